@@ -1,0 +1,37 @@
+//! Channels whose every message is a [`Labeled`](crate::Labeled) value. Needs feature `alloc`.
+//!
+//! The [front page](crate#which-one) says which to pick. In all of them:
+//!
+//! - a message arrives at the level at which it was sent;
+//! - `send` returns `Ok` exactly when a receiver took the message, and otherwise gives it back
+//!   ([`oneshot`] does not wait, and so knows less);
+//! - a secret is wiped from the channel's memory before `send` returns;
+//! - `channel()` waits with [`Park`](crate::wait::Park), and `channel_with(Spin)` busy-waits.
+
+#![forbid(unsafe_code)]
+
+mod error;
+mod iter;
+pub mod lend;
+pub mod mpmc;
+pub mod oneshot;
+mod receive;
+pub mod rel_acq;
+pub mod rel_cas;
+mod send;
+
+pub use error::{
+    RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
+};
+
+/// Implements a `Debug` that shows a type's name alone, and so asks nothing of its parameters.
+macro_rules! opaque_debug {
+    ($name:ident<$($parameter:ident $(: ?$sized:ident)?),+>) => {
+        impl<$($parameter $(: ?$sized)?,)+ W: $crate::wait::Wait> core::fmt::Debug for $name<$($parameter,)+ W> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(crate) use opaque_debug;

@@ -1,0 +1,161 @@
+//! The paper's message passing: one message, and a sender that does not wait.
+//!
+//! | sender | receiver |
+//! |---|---|
+//! | write the slot; store `Release` 1 (public) or 2 (secret) | |
+//! | | load `Acquire` until not 0; read the slot; wipe a secret |
+//!
+//! ```
+//! use secrsl_prims::{Labeled, Level, channel::oneshot};
+//!
+//! let (tx, rx) = oneshot::channel();
+//! tx.send(Labeled::secret(7)).unwrap();
+//! assert_eq!(rx.recv().unwrap().level(), Level::Secret);
+//! ```
+
+use core::pin::Pin;
+use core::task::{Context, Poll};
+
+use super::{RecvError, SendError, TryRecvError, opaque_debug};
+use crate::label::Labeled;
+use crate::logic::Stop;
+use crate::logic::relay::{self, Empty, Reader};
+use crate::sys::{Deadline, note_caller};
+use crate::wait::{Park, Wait};
+
+/// The sending end.
+pub struct Sender<T, W: Wait = Park> {
+    slot: Empty<T, W>,
+}
+
+/// The receiving end. It is also a future of the message.
+///
+/// Awaiting `&mut receiver` is cancel-safe: the message stays until a poll returns it. After that,
+/// the channel counts as disconnected.
+///
+/// ```
+/// use secrsl_prims::{Labeled, channel::oneshot};
+///
+/// # futures::executor::block_on(async {
+/// let (tx, rx) = oneshot::channel();
+/// std::thread::spawn(move || tx.send(Labeled::Public("done")));
+/// assert_eq!(rx.await.unwrap().into_public().ok(), Some("done"));
+/// # });
+/// ```
+pub struct Receiver<T, W: Wait = Park> {
+    /// `None` once the message has been received.
+    reader: Option<Reader<T, W>>,
+}
+
+/// Makes a channel whose receiver waits with [`Park`].
+#[doc(alias = "MP")]
+#[track_caller]
+pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
+    channel_with(Park)
+}
+
+/// Makes a channel with a chosen way of waiting.
+#[track_caller]
+pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
+    note_caller();
+    let (slot, reader): (Empty<T, W>, Reader<T, W>) = relay::pair(0);
+    (
+        Sender { slot },
+        Receiver {
+            reader: Some(reader),
+        },
+    )
+}
+
+impl<T, W: Wait> Sender<T, W> {
+    /// Leaves `message` for the receiver, and returns at once.
+    ///
+    /// If the receiver is then dropped without reading it, the message is dropped and wiped.
+    ///
+    /// # Errors
+    /// The receiver is already gone. The error holds the message.
+    #[track_caller]
+    pub fn send(self, message: Labeled<T>) -> Result<(), SendError<T>> {
+        if self.is_disconnected() {
+            return Err(SendError(message));
+        }
+        drop(self.slot.fill(message).release()); // Rel-W: the slot is the receiver's for good
+        Ok(())
+    }
+
+    /// Whether the receiver is gone.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.slot.is_closed()
+    }
+}
+
+impl<T, W: Wait> Receiver<T, W> {
+    /// Waits for the message.
+    ///
+    /// # Errors
+    /// The sender was dropped without sending, or the message has been received already.
+    #[track_caller]
+    pub fn recv(mut self) -> Result<Labeled<T>, RecvError> {
+        self.receive(&Deadline::Never).map_err(|_| RecvError)
+    }
+
+    /// Takes the message if it has been sent.
+    ///
+    /// # Errors
+    /// It has not been sent yet, or no message will come.
+    #[track_caller]
+    pub fn try_recv(&mut self) -> Result<Labeled<T>, TryRecvError> {
+        self.receive(&Deadline::Now).map_err(TryRecvError::new)
+    }
+
+    /// Waits for the message for at most `timeout`.
+    ///
+    /// # Errors
+    /// It did not come in time, or no message will come.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    pub fn recv_timeout(
+        &mut self,
+        timeout: core::time::Duration,
+    ) -> Result<Labeled<T>, super::RecvTimeoutError> {
+        self.receive(&Deadline::after(timeout))
+            .map_err(super::RecvTimeoutError::new)
+    }
+
+    /// Whether the sender is gone. It may have left a message.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.reader.as_ref().is_none_or(Reader::is_closed)
+    }
+
+    #[track_caller]
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+        note_caller();
+        let reader: &mut Reader<T, W> = self.reader.as_mut().ok_or(Stop::Disconnected)?;
+        let message: Labeled<T> = reader.acquire(deadline)?.read_last(); // Acq-R
+        self.reader = None;
+        Ok(message)
+    }
+}
+
+impl<T, W: Wait> Future for Receiver<T, W> {
+    type Output = Result<Labeled<T>, RecvError>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        if let Some(reader) = &mut self.reader {
+            reader.made_at().resume();
+            // A send ends by dropping the sender, so that is the one event to watch for.
+            reader.watch(context.waker());
+        }
+        match self.receive(&Deadline::Now) {
+            Err(Stop::TimedOut) => Poll::Pending,
+            result => Poll::Ready(result.map_err(|_| RecvError)),
+        }
+    }
+}
+
+opaque_debug!(Sender<T>);
+opaque_debug!(Receiver<T>);

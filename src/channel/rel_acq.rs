@@ -1,0 +1,142 @@
+//! The paper's Release/Acquire channel: the fastest way from one thread to one other.
+//!
+//! Both ends count n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
+//!
+//! | step | sender | receiver |
+//! |---|---|---|
+//! | 1 | write the slot; store `Release` n + k | |
+//! | 2 | | load `Acquire` until n + 1 or n + 2 |
+//! | 3 | | read the slot; store `Release` n + 3 |
+//! | 4 | load `Acquire` until n + 3; wipe a secret | |
+//!
+//! A posted message is the receiver's, so a send cannot time out. [`rel_cas`](super::rel_cas) can.
+//!
+//! ```
+//! use secrsl_prims::{Labeled, Level, channel::rel_acq};
+//!
+//! let (mut tx, rx) = rel_acq::channel();
+//! std::thread::spawn(move || {
+//!     tx.send(Labeled::Public(1)).unwrap();
+//!     tx.send(Labeled::secret(2)).unwrap();
+//! });
+//! let levels: Vec<Level> = rx.into_iter().map(|message| message.level()).collect();
+//! assert_eq!(levels, [Level::Public, Level::Secret]);
+//! ```
+
+use super::receive::receiving_methods;
+use super::{SendError, opaque_debug};
+use crate::label::Labeled;
+use crate::logic::Stop;
+use crate::logic::relay::{self, Empty, Reader};
+use crate::sys::{Deadline, note_caller};
+use crate::wait::{Park, Wait};
+
+/// The sending end.
+pub struct Sender<T, W: Wait = Park> {
+    /// `None` once a send has found the receiver gone.
+    pub(crate) slot: Option<Empty<T, W>>,
+}
+
+/// The receiving end.
+pub struct Receiver<T, W: Wait = Park> {
+    pub(crate) reader: Reader<T, W>,
+}
+
+/// Makes a channel whose ends wait with [`Park`].
+#[doc(alias = "new_channel")]
+#[track_caller]
+pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
+    channel_with(Park)
+}
+
+/// Makes a channel with a chosen way of waiting.
+#[track_caller]
+pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
+    note_caller();
+    starting_at(0)
+}
+
+/// For this crate's models of the counter's wrap. Not part of the API.
+#[cfg(secrsl_test_hooks)]
+#[doc(hidden)]
+pub fn channel_starting_at<T, W: Wait>(counter: u32, _wait: W) -> (Sender<T, W>, Receiver<T, W>) {
+    starting_at(counter)
+}
+
+fn starting_at<T, W: Wait>(counter: u32) -> (Sender<T, W>, Receiver<T, W>) {
+    let (slot, reader): (Empty<T, W>, Reader<T, W>) = relay::pair(counter);
+    (Sender { slot: Some(slot) }, Receiver { reader })
+}
+
+impl<T, W: Wait> Sender<T, W> {
+    /// Waits until the receiver has taken `message`: `{Sender(n)} send {Sender(n + 3)}`.
+    ///
+    /// # Errors
+    /// The receiver is gone. The error holds the message.
+    #[inline]
+    #[track_caller]
+    pub fn send(&mut self, message: Labeled<T>) -> Result<(), SendError<T>> {
+        note_caller();
+        let Some(slot) = self.slot.take() else {
+            return Err(SendError(message));
+        };
+        let posted = slot.fill(message).release(); // Rel-W: the slot is the receiver's
+        self.slot = Some(posted.acquire().map_err(SendError)?); // Acq-R: and ours again, wiped
+        Ok(())
+    }
+
+    /// Whether the receiver is gone.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.slot.as_ref().is_none_or(Empty::is_closed)
+    }
+}
+
+impl<T, W: Wait> Receiver<T, W> {
+    /// `{Recver(n)} recv {Recver(n + 3)}`
+    #[inline]
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+        let (message, slot) = self.reader.acquire(deadline)?.read(); // Acq-R: the slot is ours
+        slot.release(); // Rel-W: and the sender's again
+        Ok(message)
+    }
+
+    /// Whether the sender is gone.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.reader.is_closed()
+    }
+}
+
+receiving_methods!(&mut);
+opaque_debug!(Sender<T>);
+opaque_debug!(Receiver<T>);
+
+#[cfg(all(test, feature = "std", not(loom)))]
+mod tests {
+    use std::{thread, vec::Vec};
+
+    use super::*;
+    use crate::{Level, wait::Spin};
+
+    #[test]
+    fn levels_survive_the_counters_wrap_from_each_offset() {
+        fn check<W: Wait>(start: u32, level: Level) {
+            let (mut tx, rx) = starting_at::<u32, W>(start);
+            let sender = thread::spawn(move || {
+                (0..4).for_each(|value| tx.send(Labeled::from_parts(level, value)).unwrap());
+            });
+            let received: Vec<_> = rx.into_iter().map(Labeled::into_parts).collect();
+            assert_eq!(received, [0, 1, 2, 3].map(|value| (level, value)));
+            sender.join().unwrap();
+        }
+        for start in u32::MAX - 5..u32::MAX - 2 {
+            for level in [Level::Public, Level::Secret] {
+                check::<Spin>(start, level);
+                check::<Park>(start, level);
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! A Release/CAS channel from one thread to one other, whose sends can time out.
+//!
+//! The paper gives this channel's specification but not its code, so the protocol is ours. 0 is
+//! taken, k is 1 for a public message and 2 for a secret one, and 3 is the acknowledgement. Each
+//! CAS is `Acquire` on success and `Relaxed` on failure.
+//!
+//! | step | sender | receiver |
+//! |---|---|---|
+//! | 1 | write the slot; store `Release` k | |
+//! | 2 | | load `Relaxed` until 1 or 2; CAS k → 0 |
+//! | 3 | | read the slot; store `Release` 3 |
+//! | 4 | load `Relaxed` until 3; CAS 3 → 0; wipe a secret | |
+//!
+//! A sender that times out races step 2 with a CAS of its own, so just one end gets the message.
+//!
+//! ```
+//! use std::time::Duration;
+//! use secrsl_prims::channel::{SendTimeoutError, rel_cas};
+//! use secrsl_prims::Labeled;
+//!
+//! let (mut tx, _rx) = rel_cas::channel();
+//! let result = tx.send_timeout(Labeled::secret(7), Duration::from_millis(1));
+//! assert!(matches!(result, Err(SendTimeoutError::Timeout(Labeled::Secret(_)))));
+//! ```
+
+use super::opaque_debug;
+use super::receive::receiving_methods;
+use super::send::sending_methods;
+use crate::label::Labeled;
+use crate::logic::Stop;
+use crate::logic::mailbox::{self, Empty, Reader, Withdrawn};
+use crate::sys::{Deadline, note_caller};
+use crate::wait::{Park, Wait};
+
+/// The sending end.
+pub struct Sender<T, W: Wait = Park> {
+    /// `None` only during a send.
+    slot: Option<Empty<T, W>>,
+}
+
+/// The receiving end.
+pub struct Receiver<T, W: Wait = Park> {
+    reader: Reader<T, W>,
+}
+
+/// Makes a channel whose ends wait with [`Park`].
+#[doc(alias = "new_channel_CAS")]
+#[track_caller]
+pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
+    channel_with(Park)
+}
+
+/// Makes a channel with a chosen way of waiting.
+#[track_caller]
+pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
+    note_caller();
+    let (slot, reader): (Empty<T, W>, Reader<T, W>) = mailbox::pair();
+    (Sender { slot: Some(slot) }, Receiver { reader })
+}
+
+impl<T, W: Wait> Sender<T, W> {
+    /// `{Sender} send_CAS {Sender}`
+    #[inline]
+    fn offer(&mut self, message: Labeled<T>, deadline: &Deadline) -> Result<(), Withdrawn<T>> {
+        let Some(slot) = self.slot.take() else {
+            return Err((message, Stop::Disconnected));
+        };
+        let posted = slot.fill(message).release(); // Rel-W: either end may claim the slot
+        let (slot, outcome) = posted.claim(deadline); // CAS: ours again, wiped
+        self.slot = Some(slot);
+        outcome
+    }
+
+    /// Whether the receiver is gone.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.slot.as_ref().is_none_or(Empty::is_closed)
+    }
+}
+
+impl<T, W: Wait> Receiver<T, W> {
+    /// `{Recver} recv_CAS {Recver}`
+    #[inline]
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+        Ok(self.reader.claim(deadline)?.read_and_release()) // CAS, then Rel-W
+    }
+
+    /// Whether the sender is gone.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.reader.is_closed()
+    }
+}
+
+sending_methods!(&mut);
+receiving_methods!(&mut);
+opaque_debug!(Sender<T>);
+opaque_debug!(Receiver<T>);

@@ -1,0 +1,213 @@
+//! Explains a difference between two executions.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::error::Error;
+use core::fmt;
+
+use crate::sys::model::trace::{Action, AtomicAccess, Event, Site};
+
+/// How many of the steps before a difference are shown.
+const CONTEXT: usize = 12;
+
+/// Two executions that differ only in their secret, and that an observer can tell apart.
+///
+/// Its text, the same for `Display` and `Debug`, names the property that broke. It shows the steps
+/// that lead there and the first two actions that differ, each with your file and line. A drop or
+/// a poll is shown at the line where its value was made.
+///
+/// Secrets are named by their place in the list. The values that leaked are shown, so check with
+/// made-up secrets.
+#[derive(Clone)]
+pub struct Leak(String);
+
+/// The same execution of two runs. If one of them has no such execution, it shows no actions.
+pub(super) struct Pair {
+    runs: [Vec<Action>; 2],
+    /// How many actions they share before they part.
+    shared: usize,
+}
+
+impl Leak {
+    /// `pair` holds the runs with the first secret and with secret number `other`.
+    pub(super) fn new(other: usize, execution: usize, pair: Pair) -> Self {
+        let (property, help): (&str, &str) = pair.diagnosis();
+        let site: Site = pair
+            .parting()
+            .into_iter()
+            .flatten()
+            .next()
+            .map_or(Site(None), |action| action.site);
+        Self(format!(
+            "leak: {property}\n  --> {site}\n  in execution {}, secrets[0] and secrets[{other}] can be told apart\n{}\n  help: {help}",
+            execution + 1,
+            pair.table(["with secrets[0]", &format!("with secrets[{other}]")]),
+        ))
+    }
+}
+
+impl Pair {
+    pub(super) fn new(left: Option<Vec<Action>>, right: Option<Vec<Action>>) -> Self {
+        let runs: [Vec<Action>; 2] = left.zip(right).unwrap_or_default().into();
+        let same = |(left, right): &(&Action, &Action)| {
+            left.thread == right.thread && left.event == right.event
+        };
+        let shared: usize = runs[0].iter().zip(&runs[1]).take_while(same).count();
+        Self { runs, shared }
+    }
+
+    fn parting(&self) -> [Option<&Action>; 2] {
+        self.runs.each_ref().map(|run| run.get(self.shared))
+    }
+
+    /// The property that broke, and what to do about it.
+    fn diagnosis(&self) -> (&'static str, &'static str) {
+        match self
+            .parting()
+            .map(|action| action.map(|action| &action.event))
+        {
+            [None, None] => (
+                "location safety is broken: the number of executions depends on the secret",
+                "a secret decides what a thread does with one of loom's own types, which are not traced",
+            ),
+            [Some(Event::Observe(_)), _] | [_, Some(Event::Observe(_))] => (
+                "low safety is broken: a public output depends on the secret",
+                "keep what is computed from a secret in a `Secret`, and do not let it decide whether to output",
+            ),
+            [
+                Some(Event::Atomic(here, left)),
+                Some(Event::Atomic(there, right)),
+            ] if (here, left.operation, left.orderings)
+                == (there, right.operation, right.orderings) =>
+            {
+                (
+                    "location safety is broken: an atomic's value depends on the secret",
+                    "atomics are public, and so is a message's level: keep secrets in cells and in messages",
+                )
+            }
+            _ => (
+                "location safety is broken: which memory is accessed, or how, depends on the secret",
+                "look for a branch, a loop bound or an index that uses the secret, just before these lines",
+            ),
+        }
+    }
+
+    /// The last shared steps, then the two actions that differ, side by side.
+    pub(super) fn table(&self, titles: [&str; 2]) -> String {
+        if self.parting().iter().all(Option::is_none) {
+            return String::new();
+        }
+        let skipped: usize = self.shared.saturating_sub(CONTEXT);
+        let mut steps: Vec<Vec<String>> = Vec::new();
+        for (index, action) in self.runs[0][..self.shared].iter().enumerate().skip(skipped) {
+            let [thread, event, site] = describe(action);
+            steps.push(vec![format!("{:>4}", index + 1), thread, event, site]);
+        }
+        let ended = || {
+            [
+                "(no further action)".to_string(),
+                String::new(),
+                String::new(),
+            ]
+        };
+        let [left, right] = self
+            .parting()
+            .map(|action| action.map_or_else(ended, describe));
+        let mut sides: Vec<Vec<String>> = vec![titles.map(String::from).to_vec()];
+        sides.extend(
+            left.into_iter()
+                .zip(right)
+                .map(|(left, right)| vec![left, right]),
+        );
+
+        let lead: String = match (self.shared, skipped) {
+            (0, _) => String::new(),
+            (_, 0) => format!("\n  both runs begin:\n{}", columns(&steps, "  ")),
+            _ => format!(
+                "\n  after {skipped} more steps in common:\n{}",
+                columns(&steps, "  ")
+            ),
+        };
+        format!(
+            "{lead}\n  at step {} they differ:\n{}",
+            self.shared + 1,
+            columns(&sides, "  |  ")
+        )
+    }
+}
+
+fn describe(action: &Action) -> [String; 3] {
+    let event: String = match &action.event {
+        Event::Create(location, kind) => format!("create {kind} #{location}"),
+        Event::Atomic(location, access) => format!("atomic #{location}: {access}"),
+        Event::Read(location) => format!("cell #{location}: read"),
+        Event::Write(location) => format!("cell #{location}: write"),
+        Event::Sleep(location) => format!("atomic #{location}: sleep"),
+        Event::Wake(location) => format!("atomic #{location}: wake"),
+        Event::Observe(value) => format!("observe({value})"),
+    };
+    [
+        format!("thread {}", action.thread),
+        event,
+        action.site.to_string(),
+    ]
+}
+
+/// Lines up rows of equal length.
+fn columns(rows: &[Vec<String>], gap: &str) -> String {
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let line = |row: &Vec<String>| {
+        let pad = |(column, cell): (usize, &String)| format!("{cell:0$}", width(column));
+        let cells: Vec<String> = row.iter().enumerate().map(pad).collect();
+        format!("    {}\n", cells.join(gap).trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+impl fmt::Display for AtomicAccess {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values = [self.expected, self.given]
+            .into_iter()
+            .flatten()
+            .map(|value| value.to_string());
+        let orderings = self
+            .orderings
+            .iter()
+            .flatten()
+            .map(|order| format!("{order:?}"));
+        write!(
+            f,
+            "{}({})",
+            self.operation,
+            values.chain(orderings).collect::<Vec<String>>().join(", ")
+        )?;
+        self.found
+            .map_or(Ok(()), |found| write!(f, " found {found}"))
+    }
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.map_or(Ok(()), |location| location.fmt(f))
+    }
+}
+
+impl fmt::Display for Leak {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl fmt::Debug for Leak {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Error for Leak {}

@@ -1,0 +1,80 @@
+//! A value that must not be seen.
+
+use core::fmt;
+
+use zeroize::ZeroizeOnDrop;
+
+use super::Wipeable;
+use crate::sys::Wiped;
+
+/// A secret value: it cannot be printed or compared, and its bytes are zeroed when it is dropped.
+///
+/// Every way to the value has `expose` or `declassify` in its name, so one `grep` audits a program.
+/// Moving a `Secret` is an ordinary Rust move, which does not wipe the place that it leaves.
+///
+/// ```
+/// use secrsl_prims::{Secret, Zeroizing};
+///
+/// let key = Secret::new([7u8; 32]);
+/// assert_eq!(format!("{key:?}"), "Secret(..)");
+///
+/// let first = Secret::new(key.expose()[0]); // computed from a secret, so still secret
+/// assert_eq!(first.declassify(), 7);
+///
+/// // A type that owns heap memory must wipe it.
+/// let password = Secret::new(Zeroizing::new(String::from("hunter2")));
+/// ```
+#[doc(alias = "High")]
+pub struct Secret<T>(Wiped<T>);
+
+impl<T> Secret<T> {
+    /// Makes `value` secret.
+    ///
+    /// `T` must be `Copy` or [`ZeroizeOnDrop`], because a `Secret` can zero only its own bytes. Wrap
+    /// a `Vec` or a `String` in [`Zeroizing`](crate::Zeroizing). `How` is inferred.
+    pub const fn new<How>(value: T) -> Self
+    where
+        T: Wipeable<How>,
+    {
+        Self::wrap(value)
+    }
+
+    /// For a value that has been secret before, or that no caller will see as one.
+    pub(crate) const fn wrap(value: T) -> Self {
+        Self(Wiped::new(value))
+    }
+
+    /// Borrows the value, to compute with it. The result is still secret, and yours to guard.
+    pub fn expose(&self) -> &T {
+        self.0.get()
+    }
+
+    /// Borrows the value, to change it in place.
+    pub fn expose_mut(&mut self) -> &mut T {
+        self.0.get_mut()
+    }
+
+    /// Returns the value: a decision that it may be seen. It is no longer wiped.
+    pub fn declassify(self) -> T {
+        self.0.into_inner()
+    }
+
+    /// Swaps in `value`, and leaves no byte of the old one in this place.
+    pub(crate) fn replace(&mut self, value: T) -> T {
+        self.0.replace(value)
+    }
+}
+
+impl<T: Clone> Clone for Secret<T> {
+    fn clone(&self) -> Self {
+        Self::wrap(self.expose().clone())
+    }
+}
+
+impl<T> fmt::Debug for Secret<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Secret(..)")
+    }
+}
+
+impl<T> ZeroizeOnDrop for Secret<T> {}

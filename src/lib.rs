@@ -1,0 +1,83 @@
+//! Locks and rendezvous channels for programs that handle secrets and public data side by side.
+//!
+//! A value carries its [`Level`], public or secret, through every lock and channel. A [`Secret`]
+//! cannot be printed or compared, no branch or address in this crate depends on it, and it is
+//! wiped from the memory that it passes through.
+//!
+//! ```
+//! use secrsl_prims::{Labeled, channel::rel_acq};
+//!
+//! let (mut tx, rx) = rel_acq::channel();
+//! std::thread::spawn(move || {
+//!     tx.send(Labeled::Public(80)).unwrap();
+//!     tx.send(Labeled::secret(1234)).unwrap();
+//! });
+//! let log: Vec<String> = rx.into_iter().map(|message| format!("{message:?}")).collect();
+//! assert_eq!(log, ["Public(80)", "Secret(Secret(..))"]);
+//! ```
+//!
+//! # Which one?
+//!
+//! | you want | pick |
+//! |---|---|
+//! | many senders or receivers, async or select | [`channel::mpmc`] |
+//! | the fastest way from one thread to one other | [`channel::rel_acq`] |
+//! | the same, with sends that time out | [`channel::rel_cas`] |
+//! | one message, such as a reply, without the sender waiting | [`channel::oneshot`] |
+//! | to show another thread a large value, without a copy | [`channel::lend`] |
+//! | a fixed exchange whose rounds the compiler counts | [`typestate`] |
+//! | a shared value that is sometimes secret, or a lock that sleeps | [`lock::MixedMutex`] |
+//! | a tiny lock for short sections | [`lock::SpinLock`] |
+//!
+//! # What is promised
+//!
+//! The locks and the Release/Acquire channel follow P. Yan and T. Murray, [*SecRSL: Security
+//! Separation Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA
+//! 2021. Its authors proved those algorithms free of data races and of leaks, in Coq. This Rust is
+//! not proved: it is model-checked with loom, within the bounds given in `docs/security.md`.
+//!
+//! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
+//! to check. Speculation, power analysis, swap, core dumps, and the copies that a move leaves in
+//! registers or on the stack are out of scope.
+//!
+//! # Checking your own code
+//!
+//! With `RUSTFLAGS="--cfg loom"` and feature `loom`, everything here is built on loom's types, and
+//! the module `check` appears. Its `noninterference` finds the first step at which two runs with
+//! different secrets can be told apart. See `docs/model-checking.md`.
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | none | labels and locks, on `core` alone |
+//! | `alloc` | channels |
+//! | `std` (default) | `alloc`, timeouts, and sleep for [`wait::Park`] |
+//! | `ctutils` | `Secret::ct_eq` and `Secret::ct_select` |
+//! | `stream` | `mpmc::Receiver::into_stream` |
+//! | `lock_api` | `lock::RawSpinLock` |
+//! | `portable-atomic` | chips without CAS; also turn on one of that crate's ways to do it, such as `critical-section` |
+//! | `loom` | nothing, until `--cfg loom` is set too |
+
+#![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+#[cfg(any(feature = "alloc", loom))]
+extern crate alloc;
+#[cfg(any(feature = "std", loom))]
+extern crate std;
+
+#[cfg(feature = "alloc")]
+pub mod channel;
+#[cfg(all(loom, feature = "loom"))]
+pub mod check;
+mod label;
+pub mod lock;
+mod logic;
+mod sys;
+#[cfg(feature = "alloc")]
+pub mod typestate;
+pub mod wait;
+
+pub use label::{Labeled, Level, Secret};
+pub use zeroize::Zeroizing;

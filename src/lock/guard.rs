@@ -1,0 +1,124 @@
+//! The guards of a mixed mutex. A guard's type is the level at which it unlocks.
+
+use core::fmt;
+use core::ops::{Deref, DerefMut};
+
+use crate::label::{Level, Secret, Wipeable};
+use crate::logic::guarded::Held;
+use crate::wait::{Park, Wait};
+
+/// Access to the value of a [`MixedMutex`](super::MixedMutex), at the level that it was found.
+#[derive(Debug)]
+#[must_use = "the lock is released as soon as its guard is dropped"]
+pub enum MixedGuard<'a, T, W: Wait = Park> {
+    /// The value is public.
+    Public(PublicGuard<'a, T, W>),
+    /// The value is secret.
+    Secret(SecretGuard<'a, T, W>),
+}
+
+/// Access to a public value. Dropping it unlocks as public: the paper's `unlock_L`.
+#[doc(alias = "unlock_L", alias = "unlock_MSM_L")]
+#[must_use = "the lock is released as soon as its guard is dropped"]
+pub struct PublicGuard<'a, T, W: Wait = Park>(Held<'a, Secret<T>, W>);
+
+/// Access to a secret value. Dropping it unlocks as secret: the paper's `unlock_H`.
+#[doc(alias = "unlock_H", alias = "unlock_MSM_H")]
+#[must_use = "the lock is released as soon as its guard is dropped"]
+pub struct SecretGuard<'a, T, W: Wait = Park>(Held<'a, Secret<T>, W>);
+
+impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
+    #[inline]
+    pub(super) fn new(held: Held<'a, Secret<T>, W>) -> Self {
+        match held.level() {
+            Level::Public => Self::Public(PublicGuard(held)),
+            Level::Secret => Self::Secret(SecretGuard(held)),
+        }
+    }
+
+    /// The value's level.
+    pub fn level(&self) -> Level {
+        match self {
+            Self::Public(_) => Level::Public,
+            Self::Secret(_) => Level::Secret,
+        }
+    }
+}
+
+impl<'a, T, W: Wait> PublicGuard<'a, T, W> {
+    /// Makes the value secret. Do this *before* you write a secret into it.
+    ///
+    /// It takes the same types as [`Secret::new`].
+    ///
+    /// ```
+    /// use secrsl_prims::lock::{MixedGuard, MixedMutex};
+    ///
+    /// let key = MixedMutex::new([0u8; 16]);
+    /// if let MixedGuard::Public(empty) = key.lock() {
+    ///     empty.classify().expose_mut().fill(0x5a);
+    /// }
+    /// assert!(key.into_inner().into_public().is_err());
+    /// ```
+    pub fn classify<How>(mut self) -> SecretGuard<'a, T, W>
+    where
+        T: Wipeable<How>,
+    {
+        self.0.set_level(Level::Secret);
+        SecretGuard(self.0)
+    }
+}
+
+impl<'a, T, W: Wait> SecretGuard<'a, T, W> {
+    /// Wipes the secret, and puts the public `value` in its place.
+    pub fn overwrite(mut self, value: T) -> PublicGuard<'a, T, W> {
+        // Assignment drops the old secret where it lies, so it is wiped without being copied.
+        *self.0 = Secret::wrap(value);
+        self.declassify()
+    }
+
+    /// Makes the value public as it is: a decision that it may be seen.
+    pub fn declassify(mut self) -> PublicGuard<'a, T, W> {
+        self.0.set_level(Level::Public);
+        PublicGuard(self.0)
+    }
+}
+
+impl<T, W: Wait> Deref for PublicGuard<'_, T, W> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.expose()
+    }
+}
+
+impl<T, W: Wait> DerefMut for PublicGuard<'_, T, W> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.expose_mut()
+    }
+}
+
+impl<T, W: Wait> Deref for SecretGuard<'_, T, W> {
+    type Target = Secret<T>;
+
+    fn deref(&self) -> &Secret<T> {
+        &self.0
+    }
+}
+
+impl<T, W: Wait> DerefMut for SecretGuard<'_, T, W> {
+    fn deref_mut(&mut self) -> &mut Secret<T> {
+        &mut self.0
+    }
+}
+
+impl<T: fmt::Debug, W: Wait> fmt::Debug for PublicGuard<'_, T, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        T::fmt(self, f)
+    }
+}
+
+impl<T, W: Wait> fmt::Debug for SecretGuard<'_, T, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Secret::fmt(self, f)
+    }
+}

@@ -1,0 +1,140 @@
+//! The paper's mixed-sensitivity mutex.
+
+use core::fmt;
+
+use super::MixedGuard;
+use crate::label::{Labeled, Level, Secret};
+use crate::logic::guarded::{Guarded, Held};
+use crate::sys::{Deadline, const_unless_loom, note_caller};
+use crate::wait::{Park, Wait};
+
+/// A mutex whose value is public at some times and secret at others. The lock's word says which.
+///
+/// Under [`Park`], a running thread may overtake a sleeping one, but a caller of
+/// [`lock`](Self::lock) that keeps losing reserves the next turn. Locking it twice from one thread
+/// never returns.
+///
+/// | operation | accesses (0 is held, 1 is free and public, 2 is free and secret) |
+/// |---|---|
+/// | lock | load `Relaxed` until some x ≠ 0; CAS x → 0, `Acquire`/`Relaxed`; x is the level |
+/// | unlock | store `Release` 1 or 2, by the level of what is there now |
+///
+/// ```
+/// use secrsl_prims::lock::{MixedGuard, MixedMutex};
+/// use secrsl_prims::{Labeled, Level};
+///
+/// let buffer = MixedMutex::new([0u8; 4]);
+/// buffer.replace(Labeled::secret(*b"1234"));
+///
+/// match buffer.lock() {
+///     MixedGuard::Public(bytes) => println!("{:?}", *bytes),
+///     MixedGuard::Secret(pin) => drop(pin.overwrite(*b"none")),
+/// }
+/// assert_eq!(buffer.lock().level(), Level::Public);
+/// ```
+#[doc(alias = "MSM")]
+pub struct MixedMutex<T, W: Wait = Park>(
+    // Stored as a secret at either level, so that it is always wiped.
+    Guarded<Secret<T>, W>,
+);
+
+impl<T> MixedMutex<T> {
+    const_unless_loom! {
+        /// Makes a free mutex that holds `value` as public.
+        #[doc(alias = "new_MSM")]
+        #[track_caller]
+        pub const fn new(value: T) -> Self {
+            Self::with_wait(value, Park)
+        }
+    }
+}
+
+impl<T, W: Wait> MixedMutex<T, W> {
+    const_unless_loom! {
+        /// As [`new`](MixedMutex::new), with a chosen way of waiting.
+        #[track_caller]
+        pub const fn with_wait(value: T, _wait: W) -> Self {
+            note_caller();
+            Self(Guarded::new(Secret::wrap(value)))
+        }
+    }
+
+    /// Waits for the lock, and returns a guard for the value's level.
+    #[doc(alias = "lock_MSM")]
+    #[inline]
+    #[track_caller]
+    pub fn lock(&self) -> MixedGuard<'_, T, W> {
+        note_caller();
+        MixedGuard::new(self.0.lock())
+    }
+
+    /// Takes the lock if it is free, and not reserved for a waiter.
+    #[inline]
+    #[track_caller]
+    pub fn try_lock(&self) -> Option<MixedGuard<'_, T, W>> {
+        self.lock_until(&Deadline::Now)
+    }
+
+    /// Waits for the lock for at most `timeout`.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    pub fn try_lock_for(&self, timeout: core::time::Duration) -> Option<MixedGuard<'_, T, W>> {
+        self.lock_until(&Deadline::after(timeout))
+    }
+
+    /// Waits for the lock until `deadline`.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    pub fn try_lock_until(&self, deadline: crate::sys::Instant) -> Option<MixedGuard<'_, T, W>> {
+        self.lock_until(&Deadline::at(deadline))
+    }
+
+    /// Locks, swaps in `new` with its level, and unlocks. No byte of the old value stays behind.
+    #[track_caller]
+    pub fn replace(&self, new: Labeled<T>) -> Labeled<T> {
+        note_caller();
+        let (level, value): (Level, T) = new.into_parts();
+        let mut held: Held<'_, Secret<T>, W> = self.0.lock();
+        let old: Labeled<T> = Labeled::from_parts(held.level(), held.replace(value));
+        held.set_level(level);
+        old
+    }
+
+    /// Returns the value with its level.
+    ///
+    /// A guard that was forgotten never published a level, so the value then counts as secret.
+    #[track_caller]
+    pub fn into_inner(mut self) -> Labeled<T> {
+        note_caller();
+        let level: Level = self.0.level().unwrap_or(Level::Secret);
+        Labeled::from_parts(level, self.0.into_inner().declassify())
+    }
+
+    #[inline]
+    #[track_caller]
+    fn lock_until(&self, deadline: &Deadline) -> Option<MixedGuard<'_, T, W>> {
+        note_caller();
+        self.0.lock_until(deadline).map(MixedGuard::new)
+    }
+}
+
+impl<T: Default, W: Wait> Default for MixedMutex<T, W> {
+    #[track_caller]
+    fn default() -> Self {
+        Self::with_wait(T::default(), W::default())
+    }
+}
+
+impl<T> From<T> for MixedMutex<T> {
+    /// Holds `value` as public.
+    #[track_caller]
+    fn from(value: T) -> Self {
+        Self::new(value)
+    }
+}
+
+impl<T, W: Wait> fmt::Debug for MixedMutex<T, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MixedMutex").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,113 @@
+//! The paper's lock word: 0 is held, 1 is free with public data, and 2 is free with secret data.
+//!
+//! Under `Park`, a running thread may take the lock ahead of one that is still waking, which keeps
+//! it fast. So that none starves, a thread that keeps losing sets `RESERVED`, and is then the only
+//! one that can claim.
+
+#![forbid(unsafe_code)]
+
+use super::word::{self, Word};
+use crate::label::Level;
+use crate::sys::{self, Backoff, Deadline, Wake, const_unless_loom};
+use crate::wait::Wait;
+
+/// Hides a free lock from `decode`. The claim of the thread that set it clears it.
+const RESERVED: u32 = 1 << 30;
+
+/// A lock that guards nothing by itself.
+pub(crate) struct Latch<W>(Word<W>);
+
+impl<W: Wait> Latch<W> {
+    const_unless_loom! {
+        pub(super) const fn new() -> Self {
+            Self(Word::new(word::PUBLIC))
+        }
+    }
+
+    #[inline]
+    pub(super) fn try_lock(&self) -> Option<Level> {
+        self.0.claim(word::decode)
+    }
+
+    #[inline]
+    pub(super) fn lock(&self) -> Level {
+        loop {
+            if let Some(level) = self.lock_until(&Deadline::Never) {
+                return level;
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn lock_until(&self, deadline: &Deadline) -> Option<Level> {
+        self.try_lock().or_else(|| self.contend(deadline))
+    }
+
+    #[cold]
+    fn contend(&self, deadline: &Deadline) -> Option<Level> {
+        let mut backoff: Backoff = Backoff::default();
+        let mut sleeps: u32 = 0;
+        // `RESERVED` once the reservation is ours.
+        let mut ours: u32 = 0;
+        loop {
+            let expired: bool = deadline.has_passed();
+            if expired && sleeps == 0 {
+                return None;
+            }
+            if !W::SLEEPS {
+                sys::spin(deadline);
+            } else if expired || !backoff.pause() {
+                // A timed waiter never reserves, so it has nothing to give back when it leaves.
+                let starving: bool = sleeps >= sys::SLEEPS_BEFORE_RESERVING;
+                let reserve: u32 = if starving && matches!(deadline, Deadline::Never) {
+                    RESERVED
+                } else {
+                    0
+                };
+                let seen: u32 = self.0.announce_sleep(reserve);
+                ours |= reserve & !seen;
+                if word::decode(seen & !ours).is_none() {
+                    if expired {
+                        // The announcement has passed on any wake-up that we used.
+                        return None;
+                    }
+                    self.0.sleep(seen | reserve, deadline);
+                    sleeps = sleeps.saturating_add(1);
+                    backoff = Backoff::default();
+                }
+            }
+            if let Some(level) = self
+                .0
+                .claim_after_sleep(sleeps > 0, |value| word::decode(value & !ours))
+            {
+                return Some(level);
+            }
+        }
+    }
+
+    /// Only the holder may call this.
+    #[inline]
+    pub(super) fn unlock(&self, level: Level) {
+        if self.0.unlock(word::encode(level)) {
+            // Which sleeper holds the reservation is not known, so all of them look.
+            self.0.rouse(|value| {
+                if value & RESERVED == 0 {
+                    Wake::One
+                } else {
+                    Wake::All
+                }
+            });
+        }
+    }
+
+    /// The level at which the lock is free, or `None` while it is held or reserved.
+    pub(super) fn peek(&self) -> Option<Level> {
+        word::decode(self.0.peek())
+    }
+
+    /// An order in which to take several locks.
+    #[cfg(feature = "alloc")]
+    pub(super) fn rank(&self) -> sys::Address {
+        self.0.address()
+    }
+}

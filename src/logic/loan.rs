@@ -1,0 +1,67 @@
+//! A relay that passes a borrow, which lasts from the release of the slot until its return.
+
+use core::ptr::NonNull;
+
+use super::Stop;
+use super::relay::{self, Empty, Reader};
+use crate::label::{Labeled, Level};
+use crate::sys::{Deadline, Site};
+use crate::wait::Wait;
+
+/// A `&T` without its lifetime.
+struct Loan<T: ?Sized>(NonNull<T>);
+
+// SAFETY: as for `&T`.
+unsafe impl<T: ?Sized + Sync> Send for Loan<T> {}
+
+/// `None` once the borrower is known to be gone.
+pub(crate) struct Lender<T: ?Sized, W: Wait>(Option<Empty<Loan<T>, W>>);
+
+pub(crate) struct Borrower<T: ?Sized, W: Wait>(Reader<Loan<T>, W>);
+
+pub(crate) fn pair<T: ?Sized, W: Wait>() -> (Lender<T, W>, Borrower<T, W>) {
+    let (slot, reader) = relay::pair(0);
+    (Lender(Some(slot)), Borrower(reader))
+}
+
+impl<T: ?Sized, W: Wait> Lender<T, W> {
+    /// Returns only when the borrower has finished or gone. The `Posted` token never leaves this
+    /// function, and nothing here panics, so no caller can end the borrow sooner.
+    #[inline]
+    pub(crate) fn lend<'a>(&mut self, message: Labeled<&'a T>) -> Result<(), Labeled<&'a T>> {
+        let Some(slot) = self.0.take() else {
+            return Err(message);
+        };
+        let (level, target): (Level, &'a T) = message.into_parts();
+        let loan: Labeled<Loan<T>> = Labeled::from_parts(level, Loan(NonNull::from(target)));
+        self.0 = slot.fill(loan).release().acquire().ok();
+        if self.0.is_some() {
+            Ok(())
+        } else {
+            Err(Labeled::from_parts(level, target))
+        }
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.as_ref().is_none_or(Empty::is_closed)
+    }
+}
+
+impl<T: ?Sized, W: Wait> Borrower<T, W> {
+    #[inline]
+    pub(crate) fn borrow<R>(&mut self, read: impl FnOnce(Labeled<&T>) -> R) -> Result<R, Stop> {
+        let called_at: Site = Site::current();
+        let (loan, slot) = self.0.acquire(&Deadline::Never)?.read();
+        let (level, Loan(target)) = loan.into_parts();
+        // SAFETY: the lender keeps its borrow until `slot` is released, which is after `read` has
+        // returned or unwound. `read` takes any lifetime, so it cannot keep the reference.
+        let result: R = read(Labeled::from_parts(level, unsafe { target.as_ref() }));
+        called_at.resume();
+        slot.release();
+        Ok(result)
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.is_closed()
+    }
+}

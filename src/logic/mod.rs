@@ -1,0 +1,35 @@
+//! The paper's two ways to pass ownership, as move-only tokens.
+//!
+//! An atomic word guards a plain slot, and the word's value says who owns the slot and at what
+//! level. To hold a token is to own the slot: a release consumes it, and an acquire yields it. What
+//! this module gives to the rest of the crate is safe, so the primitives need no `unsafe`.
+//!
+//! | rule | who may acquire | tokens | used by |
+//! |---|---|---|---|
+//! | A-R, Rel-W, Acq-R | one party, once for each value | `relay`, `loan` | `oneshot`, `rel_acq`, `lend` |
+//! | A-M, Rel-W, CAS | the winner of the CAS | `guarded`, `mailbox`, `room` | the locks, `rel_cas`, `mpmc` |
+//!
+//! The accesses of both rules are written once, in `word`.
+
+pub(crate) mod guarded;
+pub(crate) mod latch;
+#[cfg(feature = "alloc")]
+mod link;
+#[cfg(feature = "alloc")]
+pub(crate) mod loan;
+#[cfg(feature = "alloc")]
+pub(crate) mod mailbox;
+#[cfg(all(feature = "lock_api", not(loom)))]
+pub(crate) mod raw_spin_lock;
+#[cfg(feature = "alloc")]
+pub(crate) mod relay;
+#[cfg(feature = "alloc")]
+pub(crate) mod room;
+#[cfg_attr(
+    not(feature = "alloc"),
+    allow(dead_code, reason = "the channels use the rest")
+)]
+mod word;
+
+#[cfg(feature = "alloc")]
+pub(crate) use link::Stop;

@@ -1,0 +1,235 @@
+//! A-R, Rel-W and Acq-R: a slot that goes back and forth between one writer and one reader.
+//!
+//! | word | the slot belongs to | token |
+//! |---|---|---|
+//! | n | the writer | [`Empty`], then [`Filled`] |
+//! | n + 1, n + 2 | the reader, with a public or a secret value | [`Full`]; the writer has [`Posted`] |
+//! | n + 3 | the writer | [`Empty`] for the next round |
+//!
+//! The counter wraps, and no power of two is a multiple of 3, so only differences mean anything.
+
+use core::panic::RefUnwindSafe;
+use core::task::Waker;
+
+use crossbeam_utils::CachePadded;
+
+use super::link::{Link, Stop};
+use super::word::{self, Word};
+use crate::label::{Labeled, Level};
+use crate::sys::{Arc, Deadline, Site, UnsafeCell};
+use crate::wait::Wait;
+
+/// How far the counter moves in a round.
+pub(crate) const ROUND: u32 = 3;
+
+#[repr(C)]
+struct Relay<T, W: Wait> {
+    link: Link<T, W>,
+    /// The round that the reader would have read next. It writes this as it leaves.
+    unread: UnsafeCell<u32>,
+}
+
+// SAFETY: `Link` is `Sync`, and `unread` passes from the reader to the writer by `close`.
+unsafe impl<T: Send, W: Wait> Sync for Relay<T, W> {}
+impl<T, W: Wait> RefUnwindSafe for Relay<T, W> {}
+
+/// What each side holds throughout.
+struct End<T, W: Wait> {
+    relay: Arc<CachePadded<Relay<T, W>>>,
+    /// The paper's n.
+    counter: u32,
+    made_at: Site,
+}
+
+/// The writer's end, which tells the reader when it is dropped.
+struct Writer<T, W: Wait>(End<T, W>);
+
+/// The writer owns the slot, which holds nothing.
+pub(crate) struct Empty<T, W: Wait>(Writer<T, W>);
+
+/// The writer owns the slot, which holds a value.
+#[must_use = "the value leaks unless it is released"]
+pub(crate) struct Filled<T, W: Wait>(Writer<T, W>, Level);
+
+/// The writer has given the slot away. Dropping this leaves the value for the reader.
+pub(crate) struct Posted<T, W: Wait>(Writer<T, W>, Level);
+
+/// The right to acquire the slot in each round.
+pub(crate) struct Reader<T, W: Wait>(End<T, W>);
+
+/// The reader owns the slot, which holds a value.
+pub(crate) struct Full<'a, T, W: Wait>(&'a mut End<T, W>, Level);
+
+/// The reader owns the slot, and has moved its value out. Dropping this gives the slot back.
+pub(crate) struct Emptied<'a, T, W: Wait>(&'a mut End<T, W>);
+
+/// Makes both ends, in one allocation.
+pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
+    let relay: Relay<T, W> = Relay {
+        link: Link::new(counter),
+        unread: UnsafeCell::new(counter),
+    };
+    let relay: Arc<CachePadded<Relay<T, W>>> = Arc::new(CachePadded::new(relay));
+    let end = |relay| End {
+        relay,
+        counter,
+        made_at: Site::current(),
+    };
+    (Empty(Writer(end(relay.clone()))), Reader(end(relay)))
+}
+
+impl<T, W: Wait> Relay<T, W> {
+    /// Acq-R: how far the word is past `counter`.
+    #[inline]
+    fn progress(&self, counter: u32) -> u32 {
+        self.link.word.acquire().wrapping_sub(counter) & Word::<W>::VALUE
+    }
+
+    /// Takes the value that the reader left, if it left one.
+    ///
+    /// # Safety
+    /// The reader's `close` happens before this, and no writer holds `Filled`.
+    unsafe fn take_unread(&self) -> Option<Labeled<T>> {
+        // SAFETY: with the reader gone, `unread` and the slot are the caller's. The word says whether
+        // that round was posted, and moving `unread` on keeps it from being read twice.
+        self.unread.with_mut(|unread| unsafe {
+            let level: Level = word::decode(self.progress(*unread))?;
+            *unread = (*unread).wrapping_add(ROUND);
+            Some(self.link.read_and_wipe(level))
+        })
+    }
+}
+
+impl<T, W: Wait> Empty<T, W> {
+    #[inline]
+    pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
+        // SAFETY: this token owns the slot.
+        let level: Level = unsafe { self.0.0.relay.link.write(message) };
+        Filled(self.0, level)
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.0.relay.link.is_closed()
+    }
+}
+
+impl<T, W: Wait> Filled<T, W> {
+    /// Rel-W of n + k.
+    #[inline]
+    pub(crate) fn release(self) -> Posted<T, W> {
+        let Self(writer, level) = self;
+        writer
+            .0
+            .relay
+            .link
+            .word
+            .release(writer.0.counter.wrapping_add(word::encode(level)));
+        Posted(writer, level)
+    }
+}
+
+impl<T, W: Wait> Posted<T, W> {
+    /// Acq-R of n + 3, then the wipe. If the reader leaves instead, returns what it did not take.
+    #[inline]
+    pub(crate) fn acquire(self) -> Result<Empty<T, W>, Labeled<T>> {
+        let Self(mut writer, level) = self;
+        let (relay, counter): (&Relay<T, W>, u32) = (&writer.0.relay, writer.0.counter);
+        let acknowledged = || (relay.progress(counter) == ROUND).then_some(());
+        if relay.link.wait(&Deadline::Never, acknowledged).is_err() {
+            // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
+            if let Some(message) = unsafe { relay.take_unread() } {
+                return Err(message);
+            }
+        }
+        // SAFETY: the reader has read the value, and has given the slot back or gone.
+        unsafe { relay.link.wipe(level) };
+        writer.0.counter = counter.wrapping_add(ROUND);
+        Ok(Empty(writer))
+    }
+}
+
+impl<T, W: Wait> Reader<T, W> {
+    /// Acq-R of n + 1 or n + 2.
+    #[inline]
+    pub(crate) fn acquire(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Stop> {
+        let (relay, counter): (&Relay<T, W>, u32) = (&self.0.relay, self.0.counter);
+        let level: Level = relay
+            .link
+            .wait(deadline, || word::decode(relay.progress(counter)))?;
+        Ok(Full(&mut self.0, level))
+    }
+
+    /// Has the writer wake `waker` when it is dropped.
+    pub(crate) fn watch(&mut self, waker: &Waker) {
+        // SAFETY: only the one reader watches, and it is borrowed exclusively.
+        unsafe { self.0.relay.link.watch(waker) }
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.relay.link.is_closed()
+    }
+
+    pub(crate) fn made_at(&self) -> Site {
+        self.0.made_at
+    }
+}
+
+impl<'a, T, W: Wait> Full<'a, T, W> {
+    #[inline]
+    pub(crate) fn read(self) -> (Labeled<T>, Emptied<'a, T, W>) {
+        let Self(end, level) = self;
+        end.counter = end.counter.wrapping_add(ROUND);
+        // SAFETY: this token owns the slot, and the counter has moved past its value.
+        (unsafe { end.relay.link.read(level) }, Emptied(end))
+    }
+
+    /// Reads and wipes, and keeps the slot: for a writer that will not come back for it.
+    pub(crate) fn read_last(self) -> Labeled<T> {
+        let Self(end, level) = self;
+        end.counter = end.counter.wrapping_add(ROUND);
+        // SAFETY: as in `read`.
+        unsafe { end.relay.link.read_and_wipe(level) }
+    }
+}
+
+impl<T, W: Wait> Emptied<'_, T, W> {
+    /// Rel-W of n + 3.
+    #[inline]
+    pub(crate) fn release(self) {}
+}
+
+impl<T, W: Wait> Drop for Emptied<'_, T, W> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.relay.link.word.release(self.0.counter);
+    }
+}
+
+impl<T, W: Wait> Drop for Writer<T, W> {
+    fn drop(&mut self) {
+        self.0.made_at.resume();
+        if let Some(waker) = self.0.relay.link.close() {
+            waker.wake();
+        }
+    }
+}
+
+impl<T, W: Wait> Drop for Reader<T, W> {
+    fn drop(&mut self) {
+        self.0.made_at.resume();
+        // SAFETY: nobody else touches `unread` before the `close` below.
+        self.0
+            .relay
+            .unread
+            .with_mut(|unread| unsafe { *unread = self.0.counter });
+        // Any waker is our own.
+        self.0.relay.link.close();
+    }
+}
+
+impl<T, W: Wait> Drop for Relay<T, W> {
+    fn drop(&mut self) {
+        // SAFETY: both ends are gone.
+        drop(unsafe { self.take_unread() });
+    }
+}

@@ -1,0 +1,196 @@
+//! The atomic word, and every access that passes ownership through it.
+//!
+//! ORDERING: this table covers the file.
+//!
+//! | method | under `Spin` | under `Park` | why |
+//! |---|---|---|---|
+//! | `release` (Rel-W) | store `Release` | swap `Release` | gives away the slot and our writes to it |
+//! | `unlock` (Rel-W) | store `Release` | add `Release` | the same, but keeps the flags |
+//! | `acquire` (Acq-R) | load `Acquire` | the same | receives them |
+//! | `claim` (CAS) | load `Relaxed`, CAS `Acquire`/`Relaxed` | the same | only the winner receives them |
+//! | `announce_sleep` | | or `Acquire` | sees what was done before an earlier `rouse` |
+//! | `rouse` | | and `Release` | shows it to a later `announce_sleep` |
+//!
+//! No wake-up is lost. A waiter sets `SLEEPER`, looks once more, and sleeps only while the word is
+//! unchanged. Whoever clears `SLEEPER` wakes. Both are read-modify-writes of one word, so the later
+//! sees the earlier.
+
+#![forbid(unsafe_code)]
+
+use core::marker::PhantomData;
+use core::sync::atomic::Ordering;
+
+use crate::label::Level;
+use crate::sys::{self, Address, AtomicU32, Deadline, Pace, Wake, const_unless_loom};
+use crate::wait::Wait;
+
+/// What a successful claim leaves in the word.
+pub(super) const CLAIMED: u32 = 0;
+/// The paper's k for public data.
+pub(super) const PUBLIC: u32 = 1;
+/// The paper's k for secret data.
+pub(super) const SECRET: u32 = 2;
+
+/// Someone may be asleep on the word. Only `Park` sets this bit aside.
+const SLEEPER: u32 = 1 << 31;
+
+#[inline]
+pub(super) const fn encode(level: Level) -> u32 {
+    match level {
+        Level::Public => PUBLIC,
+        Level::Secret => SECRET,
+    }
+}
+
+#[inline]
+pub(super) const fn decode(value: u32) -> Option<Level> {
+    match value {
+        PUBLIC => Some(Level::Public),
+        SECRET => Some(Level::Secret),
+        _ => None,
+    }
+}
+
+pub(super) struct Word<W> {
+    atomic: AtomicU32,
+    wait: PhantomData<W>,
+}
+
+impl<W: Wait> Word<W> {
+    /// The bits that hold the value. A counter wraps within them.
+    pub(super) const VALUE: u32 = if W::SLEEPS { !SLEEPER } else { u32::MAX };
+
+    const_unless_loom! {
+        pub(super) const fn new(value: u32) -> Self {
+            Self { atomic: AtomicU32::new(value & Self::VALUE), wait: PhantomData }
+        }
+    }
+
+    /// Rel-W.
+    #[inline]
+    pub(super) fn release(&self, value: u32) {
+        if let Some(sleepers) = self.release_without_waking(value) {
+            sys::wake(sleepers, Wake::All);
+        }
+    }
+
+    /// Rel-W, which returns the address to wake. The word may be freed as soon as it has changed.
+    #[inline]
+    #[must_use]
+    pub(super) fn release_without_waking(&self, value: u32) -> Option<Address> {
+        if !W::SLEEPS {
+            self.atomic.store(value, Ordering::Release);
+            return None;
+        }
+        let address: Address = self.address();
+        let old: u32 = self.atomic.swap(value & Self::VALUE, Ordering::Release);
+        (old & SLEEPER != 0).then_some(address)
+    }
+
+    /// Rel-W on a claimed word whose flags must last. Returns whether to `rouse`.
+    #[inline]
+    #[must_use]
+    pub(super) fn unlock(&self, value: u32) -> bool {
+        if !W::SLEEPS {
+            self.release(value);
+            return false;
+        }
+        self.atomic.fetch_add(value, Ordering::Release) & SLEEPER != 0
+    }
+
+    /// Acq-R.
+    #[inline]
+    pub(super) fn acquire(&self) -> u32 {
+        self.atomic.load(Ordering::Acquire) & Self::VALUE
+    }
+
+    /// The value, with no right to the slot.
+    #[inline]
+    pub(super) fn peek(&self) -> u32 {
+        self.atomic.load(Ordering::Relaxed) & Self::VALUE
+    }
+
+    /// CAS: replaces a value that `accept` likes with `CLAIMED`.
+    #[inline]
+    pub(super) fn claim<R>(&self, accept: impl Fn(u32) -> Option<R>) -> Option<R> {
+        self.claim_after_sleep(false, accept)
+    }
+
+    /// As `claim`. A thread that `has_slept` may have been woken on behalf of other sleepers, so it
+    /// sets `SLEEPER` again for them.
+    #[inline]
+    pub(super) fn claim_after_sleep<R>(
+        &self,
+        has_slept: bool,
+        accept: impl Fn(u32) -> Option<R>,
+    ) -> Option<R> {
+        loop {
+            let seen: u32 = self.atomic.load(Ordering::Relaxed);
+            let accepted: R = accept(seen & Self::VALUE)?;
+            let new: u32 = CLAIMED | (seen & !Self::VALUE) | if has_slept { SLEEPER } else { 0 };
+            if self
+                .atomic
+                .compare_exchange(seen, new, Ordering::Acquire, Ordering::Relaxed)
+                .is_ok()
+            {
+                return Some(accepted);
+            }
+        }
+    }
+
+    /// Repeats `attempt` until it succeeds or the deadline passes. What it waits for must come with
+    /// a `release` or a `rouse` of this word.
+    #[inline]
+    pub(super) fn wait<R>(
+        &self,
+        deadline: &Deadline,
+        mut attempt: impl FnMut() -> Option<R>,
+    ) -> Option<R> {
+        let mut pace: Pace = Pace::default();
+        let mut announced: Option<u32> = None;
+        loop {
+            if let Some(result) = attempt() {
+                if W::SLEEPS {
+                    pace.succeed();
+                }
+                return Some(result);
+            }
+            if let Some(value) = announced.take() {
+                self.sleep(value, deadline);
+            } else if deadline.has_passed() {
+                return None;
+            } else if !W::SLEEPS {
+                sys::spin(deadline);
+            } else if !pace.pause() {
+                announced = Some(self.announce_sleep(0));
+            }
+        }
+    }
+
+    /// Sets `SLEEPER` and `flags`, and returns the value from before.
+    #[cold]
+    pub(super) fn announce_sleep(&self, flags: u32) -> u32 {
+        self.atomic.fetch_or(SLEEPER | flags, Ordering::Acquire) & Self::VALUE
+    }
+
+    /// Sleeps while the word holds `value` and our announcement. It may return early.
+    #[cold]
+    pub(super) fn sleep(&self, value: u32, deadline: &Deadline) {
+        sys::sleep(&self.atomic, value | SLEEPER, deadline);
+    }
+
+    /// Wakes sleepers without changing the value, which decides `whom`.
+    #[cold]
+    pub(super) fn rouse(&self, whom: impl FnOnce(u32) -> Wake) {
+        if W::SLEEPS {
+            let old: u32 = self.atomic.fetch_and(!SLEEPER, Ordering::Release);
+            if old & SLEEPER != 0 {
+                sys::wake(self.address(), whom(old & Self::VALUE));
+            }
+        }
+    }
+
+    pub(super) fn address(&self) -> Address {
+        Address::of(&self.atomic)
+    }
+}

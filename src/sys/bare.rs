@@ -1,0 +1,45 @@
+//! No operating system: no clock and no sleep, so every wait spins and the rest is never called.
+
+use core::sync::atomic::Ordering;
+
+use super::{Address, AtomicU32, Wake};
+
+pub(crate) const CAN_SLEEP: bool = false;
+
+/// When a wait gives up.
+pub(crate) enum Deadline {
+    Now,
+    Never,
+}
+
+impl Deadline {
+    pub(crate) fn has_passed(&self) -> bool {
+        matches!(self, Self::Now)
+    }
+}
+
+/// With nothing to do but spin, there is no pace to keep.
+#[derive(Default)]
+pub(crate) struct Pace(());
+pub(crate) type Backoff = Pace;
+
+impl Pace {
+    pub(crate) fn pause(&mut self) -> bool {
+        core::hint::spin_loop();
+        true
+    }
+
+    pub(crate) fn succeed(&self) {}
+}
+
+/// Returns at once, as any sleep may.
+pub(crate) fn sleep(_word: &AtomicU32, _expected: u32, _deadline: &Deadline) {}
+
+pub(crate) fn wake(_address: Address, _whom: Wake) {}
+
+/// A number for fair choices.
+pub(crate) fn random() -> u32 {
+    static DRAWS: AtomicU32 = AtomicU32::new(0);
+    // ORDERING: a counter that guards nothing.
+    super::scramble(DRAWS.fetch_add(1, Ordering::Relaxed))
+}

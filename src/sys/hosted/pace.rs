@@ -1,0 +1,143 @@
+//! What a waiter does before it sleeps. This decides timing only, and touches no shared memory.
+
+use core::cell::Cell;
+use core::hint::spin_loop;
+use std::thread::yield_now;
+use std::time::{Duration, Instant};
+
+/// A few microseconds: enough for a peer that is running on another core.
+const SPINS: u32 = 200;
+/// Outlasts a wake-up, so that two ends do not keep falling asleep in turn.
+const YIELD_WINDOW: Duration = Duration::from_micros(60);
+/// A yield this long gave a whole time slice to some other work.
+const LOST_SLICE: Duration = Duration::from_micros(700);
+
+std::thread_local! {
+    static SPINNING: Habit = const { Habit::new() };
+    static YIELDING: Habit = const { Habit::new() };
+}
+
+/// Whether a way of waiting has paid off on this thread. Each failure skips it for more waits.
+struct Habit {
+    penalty: Cell<u32>,
+    skips: Cell<u32>,
+}
+
+impl Habit {
+    const fn new() -> Self {
+        Self {
+            penalty: Cell::new(0),
+            skips: Cell::new(0),
+        }
+    }
+
+    #[inline]
+    fn is_worth_trying(&self) -> bool {
+        self.skips.replace(self.skips.get().saturating_sub(1)) == 0
+    }
+
+    #[inline]
+    fn reward(&self) {
+        self.penalty.set(self.penalty.get() / 2);
+    }
+
+    fn punish(&self, most_skips: u32) {
+        self.skips.set(self.penalty.get().min(most_skips));
+        self.penalty
+            .set((self.penalty.get() * 2 + 1).min(most_skips));
+    }
+}
+
+/// Paces a wait for a peer: spin, then yield, then sleep.
+///
+/// Spinning is wasted when the peer shares our core, and yielding when it is far off or the core
+/// is busy, so each is left out while it keeps failing.
+#[derive(Default)]
+pub(crate) enum Pace {
+    #[default]
+    Start,
+    Spinning {
+        left: u32,
+    },
+    Yielding {
+        since: Instant,
+        last: Instant,
+    },
+    Sleeping,
+}
+
+impl Pace {
+    /// Waits a moment, or returns `false` if it is time to sleep.
+    #[inline]
+    pub(crate) fn pause(&mut self) -> bool {
+        match self {
+            Self::Start if SPINNING.with(Habit::is_worth_trying) => {
+                *self = Self::Spinning { left: SPINS };
+            }
+            Self::Spinning { left } if *left > 0 => *left -= 1,
+            _ => return self.give_way(),
+        }
+        spin_loop();
+        true
+    }
+
+    /// Records that the wait is over.
+    #[inline]
+    pub(crate) fn succeed(&self) {
+        match self {
+            Self::Spinning { .. } => SPINNING.with(Habit::reward),
+            Self::Yielding { .. } => YIELDING.with(Habit::reward),
+            Self::Start | Self::Sleeping => {}
+        }
+    }
+
+    #[cold]
+    fn give_way(&mut self) -> bool {
+        let (since, last): (Instant, Instant) = match *self {
+            Self::Sleeping => return false,
+            Self::Yielding { since, last } => (since, last),
+            Self::Start | Self::Spinning { .. } => {
+                if matches!(self, Self::Spinning { .. }) {
+                    SPINNING.with(|habit| habit.punish(255));
+                }
+                if !YIELDING.with(Habit::is_worth_trying) {
+                    *self = Self::Sleeping;
+                    return false;
+                }
+                let now: Instant = Instant::now();
+                (now, now)
+            }
+        };
+        yield_now();
+        let now: Instant = Instant::now();
+        *self = if now - last > LOST_SLICE {
+            YIELDING.with(|habit| habit.punish(1023));
+            Self::Sleeping
+        } else if now - since > YIELD_WINDOW {
+            YIELDING.with(|habit| habit.punish(15));
+            Self::Sleeping
+        } else {
+            Self::Yielding { since, last: now }
+        };
+        true
+    }
+}
+
+/// Paces a wait for a lock. Each look takes the holder's cache line away, so looks grow rarer.
+#[derive(Default)]
+pub(crate) struct Backoff {
+    looks: u32,
+}
+
+impl Backoff {
+    /// Waits a moment, or returns `false` if it is time to sleep.
+    pub(crate) fn pause(&mut self) -> bool {
+        const LOOKS: u32 = 9;
+        if self.looks == LOOKS {
+            return false;
+        }
+        (0..1_u32 << self.looks).for_each(|_| spin_loop());
+        self.looks += 1;
+        true
+    }
+}

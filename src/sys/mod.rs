@@ -1,0 +1,53 @@
+//! The platform: the only code that names `std`, `libc` or `loom`.
+//!
+//! | build | memory and tracing | time and sleep |
+//! |---|---|---|
+//! | with `std` | `native` | `hosted` |
+//! | without `std` | `native` | `bare` |
+//! | under loom | `model` | `model` |
+
+// Each feature set uses its own part of the platform; the full build still finds dead code.
+#![cfg_attr(not(feature = "std"), allow(dead_code, unused_imports))]
+
+#[cfg(all(loom, not(feature = "loom")))]
+compile_error!(
+    "`--cfg loom` is set, but the `loom` feature of secrsl-prims is off. Add \
+     `features = [\"loom\"]` to the secrsl-prims dependency in Cargo.toml"
+);
+
+#[cfg(not(any(feature = "std", all(loom, feature = "loom"))))]
+mod bare;
+#[cfg(all(feature = "std", not(all(loom, feature = "loom"))))]
+mod hosted;
+#[cfg(all(loom, feature = "loom"))]
+pub(crate) mod model;
+#[cfg(not(all(loom, feature = "loom")))]
+mod native;
+mod wipe;
+
+#[cfg(not(any(feature = "std", all(loom, feature = "loom"))))]
+pub(crate) use bare::*;
+#[cfg(all(feature = "std", not(all(loom, feature = "loom"))))]
+pub(crate) use hosted::*;
+#[cfg(all(loom, feature = "loom"))]
+pub(crate) use model::*;
+#[cfg(not(all(loom, feature = "loom")))]
+pub(crate) use native::*;
+#[cfg(feature = "std")]
+pub(crate) use std::time::Instant;
+pub(crate) use wipe::{Wiped, take_and_wipe, wipe};
+
+/// How many of a word's sleepers to wake.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wake {
+    One,
+    All,
+}
+
+/// Spreads consecutive numbers over 32 bits, by Fibonacci hashing. Not for secrets.
+fn scramble(count: u32) -> u32 {
+    const GOLDEN_RATIO: u32 = 0x9E37_79B9;
+    let spread: u32 = count.wrapping_mul(GOLDEN_RATIO);
+    let folded: u32 = (spread ^ (spread >> 15)).wrapping_mul(GOLDEN_RATIO);
+    folded ^ (folded >> 16)
+}

@@ -1,0 +1,75 @@
+//! A model of futex(2).
+//!
+//! Loom runs its threads on one real thread and switches only at its own operations, so the plain
+//! queue here changes atomically with the check of the word, as the kernel's does. It adds a
+//! happens-before edge only from a waker to a thread that really slept.
+
+use core::cell::RefCell;
+use std::vec::Vec;
+
+use loom::thread::{self, Thread, ThreadId};
+
+use super::trace::{self, Event};
+use super::{Address, AtomicU32, Deadline};
+use crate::sys::Wake;
+
+struct Sleeper {
+    address: Address,
+    thread: Thread,
+    is_parked: bool,
+}
+
+std::thread_local!(static SLEEPERS: RefCell<Vec<Sleeper>> = const { RefCell::new(Vec::new()) });
+
+pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
+    if word.newest() != expected {
+        return;
+    }
+    let address: Address = Address::of(word);
+    trace::record(Event::Sleep(address.0));
+    let me: Thread = thread::current();
+    let id: ThreadId = me.id();
+    let is_parked: bool = matches!(deadline, Deadline::Never);
+    SLEEPERS.with_borrow_mut(|all| {
+        all.push(Sleeper {
+            address,
+            thread: me,
+            is_parked,
+        })
+    });
+    if is_parked {
+        park_until_woken(id);
+    } else {
+        // A step at which others may run, so that a sleeper that times out can use up a wake-up.
+        word.newest();
+        SLEEPERS.with_borrow_mut(|all| all.retain(|sleeper| sleeper.thread.id() != id));
+    }
+}
+
+/// A futex leaves the thread's `unpark` token alone, so one that the program gave is put back.
+fn park_until_woken(id: ThreadId) {
+    let mut took_token: bool = false;
+    thread::park();
+    while SLEEPERS.with_borrow(|all| all.iter().any(|sleeper| sleeper.thread.id() == id)) {
+        took_token = true;
+        thread::park();
+    }
+    if took_token {
+        thread::current().unpark();
+    }
+}
+
+pub(crate) fn wake(address: Address, whom: Wake) {
+    trace::record(Event::Wake(address.0));
+    SLEEPERS.with_borrow_mut(|all| {
+        while let Some(index) = all.iter().position(|sleeper| sleeper.address == address) {
+            let sleeper: Sleeper = all.remove(index);
+            if sleeper.is_parked {
+                sleeper.thread.unpark();
+            }
+            if whom == Wake::One {
+                break;
+            }
+        }
+    });
+}

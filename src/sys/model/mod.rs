@@ -1,0 +1,39 @@
+//! The platform under loom: its memory, traced for [`check`](crate::check), and a model of sleep.
+
+mod atomic;
+mod cell;
+mod futex;
+mod time;
+pub(crate) mod trace;
+
+use core::cell::Cell;
+
+pub(crate) use atomic::Address;
+pub use atomic::{AtomicBool, AtomicU32, AtomicUsize};
+pub(crate) use cell::Access;
+pub use cell::UnsafeCell;
+pub(crate) use futex::{sleep, wake};
+pub(crate) use loom::model::Builder as Explorer;
+pub(crate) use loom::sync::Arc;
+pub(crate) use time::{Backoff, Deadline, Pace, spin};
+pub(crate) use trace::{Site, note_caller};
+
+pub(crate) const CAN_SLEEP: bool = true;
+
+// The smallest counts that still reach every path.
+pub(crate) const BRIEF_ATTEMPTS: u32 = 1;
+pub(crate) const SLEEPS_BEFORE_RESERVING: u32 = 1;
+
+/// Declares a function that is `const` except under loom, whose constructors are not.
+macro_rules! const_unless_loom {
+    ($(#[$attribute:meta])* $visibility:vis const fn $($rest:tt)*) => {
+        $(#[$attribute])* $visibility fn $($rest)*
+    };
+}
+pub(crate) use const_unless_loom;
+
+/// A number for fair choices: the same sequence in every execution, as loom requires.
+pub(crate) fn random() -> u32 {
+    loom::thread_local!(static DRAWS: Cell<u32> = Cell::new(0));
+    DRAWS.with(|draws| super::scramble(draws.replace(draws.get() + 1)))
+}

@@ -1,0 +1,60 @@
+//! Time under loom, where no clock may decide anything.
+
+use core::cell::Cell;
+use std::time::{Duration, Instant};
+
+/// When a wait gives up.
+pub(crate) enum Deadline {
+    Now,
+    /// Passes the second time that it is asked. Loom puts the other threads' steps before, between
+    /// and after, so a timeout races every one of them.
+    Soon {
+        asked: Cell<bool>,
+    },
+    Never,
+}
+
+impl Deadline {
+    pub(crate) fn after(timeout: Duration) -> Self {
+        if timeout.is_zero() {
+            Self::Now
+        } else {
+            Self::Soon {
+                asked: Cell::new(false),
+            }
+        }
+    }
+
+    pub(crate) fn at(_instant: Instant) -> Self {
+        Self::after(Duration::MAX)
+    }
+
+    pub(crate) fn has_passed(&self) -> bool {
+        match self {
+            Self::Now => true,
+            Self::Soon { asked } => asked.replace(true),
+            Self::Never => false,
+        }
+    }
+}
+
+/// One turn of a busy wait. A yield forces another thread to move, which would hide the early
+/// timeouts, so only an endless wait yields.
+pub(crate) fn spin(deadline: &Deadline) {
+    if matches!(deadline, Deadline::Never) {
+        loom::thread::yield_now();
+    }
+}
+
+/// Sleeps at once: more looks at the word would add executions but no behaviour.
+#[derive(Default)]
+pub(crate) struct Pace(());
+pub(crate) type Backoff = Pace;
+
+impl Pace {
+    pub(crate) fn pause(&mut self) -> bool {
+        false
+    }
+
+    pub(crate) fn succeed(&self) {}
+}

@@ -1,0 +1,101 @@
+//! Real memory, in the shape of the model's. Tracing compiles to nothing.
+
+#[cfg(all(feature = "alloc", not(feature = "portable-atomic")))]
+pub(crate) use alloc::sync::Arc;
+#[cfg(not(feature = "portable-atomic"))]
+pub(crate) use core::sync::atomic::{AtomicBool, AtomicU32};
+#[cfg(feature = "portable-atomic")]
+pub(crate) use portable_atomic::{AtomicBool, AtomicU32};
+#[cfg(all(feature = "alloc", feature = "portable-atomic"))]
+pub(crate) use portable_atomic_util::Arc;
+
+use super::Deadline;
+
+/// How often a call that must not wait tries a lock that is only ever held for a moment.
+pub(crate) const BRIEF_ATTEMPTS: u32 = 1000;
+
+/// How often a thread may wake and find a lock taken before it reserves the lock.
+pub(crate) const SLEEPS_BEFORE_RESERVING: u32 = 3;
+
+/// Declares a function that is `const` except under loom, whose constructors are not.
+macro_rules! const_unless_loom {
+    ($function:item) => {
+        $function
+    };
+}
+pub(crate) use const_unless_loom;
+
+/// One turn of a busy wait.
+#[inline]
+pub(crate) fn spin(_deadline: &Deadline) {
+    core::hint::spin_loop();
+}
+
+/// Names an atomic without borrowing it, so it may outlive the atomic.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Address(pub(super) usize);
+
+impl Address {
+    #[inline]
+    pub(crate) fn of(word: &AtomicU32) -> Self {
+        Self(word.as_ptr().addr())
+    }
+}
+
+/// A place in the user's code. Only the model keeps one.
+#[derive(Clone, Copy)]
+pub(crate) struct Site;
+
+impl Site {
+    #[inline]
+    pub(crate) const fn current() -> Self {
+        Self
+    }
+
+    #[inline]
+    pub(crate) const fn resume(self) {}
+}
+
+/// Under loom, charges this thread's next accesses to the caller's line.
+#[inline]
+pub(crate) const fn note_caller() {}
+
+/// Plain memory, whose every access loom would check.
+pub(crate) struct UnsafeCell<T: ?Sized>(core::cell::UnsafeCell<T>);
+
+/// An access to a cell that lasts until it is dropped.
+pub(crate) struct Access<T: ?Sized>(*mut T);
+
+impl<T> UnsafeCell<T> {
+    pub(crate) const fn new(value: T) -> Self {
+        Self(core::cell::UnsafeCell::new(value))
+    }
+
+    pub(crate) fn into_inner(self) -> T {
+        self.0.into_inner()
+    }
+}
+
+impl<T: ?Sized> UnsafeCell<T> {
+    pub(crate) fn get_mut(&mut self) -> &mut T {
+        self.0.get_mut()
+    }
+
+    pub(crate) fn access(&self) -> Access<T> {
+        Access(self.0.get())
+    }
+
+    pub(crate) fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
+        read(self.0.get())
+    }
+
+    pub(crate) fn with_mut<R>(&self, write: impl FnOnce(*mut T) -> R) -> R {
+        write(self.0.get())
+    }
+}
+
+impl<T: ?Sized> Access<T> {
+    pub(crate) fn as_ptr(&self) -> *mut T {
+        self.0
+    }
+}

@@ -1,0 +1,52 @@
+//! How a blocked thread waits: [`Park`], the default, or [`Spin`].
+//!
+//! ```
+//! use secrsl_prims::{channel::rel_acq, lock::MixedMutex, wait::Spin};
+//!
+//! let (tx, rx) = rel_acq::channel_with::<u64, _>(Spin);
+//! let mutex = MixedMutex::with_wait(0, Spin);
+//! ```
+
+#![forbid(unsafe_code)]
+
+use core::fmt::Debug;
+use core::panic::{RefUnwindSafe, UnwindSafe};
+
+use crate::sys;
+
+/// A way of waiting. It is sealed: [`Spin`] and [`Park`] are the only ones.
+#[allow(private_bounds, reason = "the private supertrait is the seal")]
+pub trait Wait:
+    Sealed + Copy + Debug + Default + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + 'static
+{
+}
+
+pub(crate) trait Sealed {
+    /// Whether a waiter may sleep, so that every release must look for one.
+    const SLEEPS: bool;
+}
+
+/// The paper's busy wait, with exactly the paper's accesses.
+///
+/// It never yields or sleeps, so give each waiting thread a core of its own. Two threads on one
+/// core pass one message for each time slice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Spin;
+
+/// The default: spin briefly, yield, then sleep until woken.
+///
+/// It sleeps on a futex on Linux, and on a condition variable elsewhere. It makes no system call
+/// while both sides keep up. Without feature `std` it only spins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Park;
+
+impl Wait for Spin {}
+impl Wait for Park {}
+
+impl Sealed for Spin {
+    const SLEEPS: bool = false;
+}
+
+impl Sealed for Park {
+    const SLEEPS: bool = sys::CAN_SLEEP;
+}
