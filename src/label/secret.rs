@@ -31,7 +31,8 @@ impl<T> Secret<T> {
     /// Makes `value` secret.
     ///
     /// `T` must be `Copy` or [`ZeroizeOnDrop`], because a `Secret` can zero only its own bytes. Wrap
-    /// a `Vec` or a `String` in [`Zeroizing`](crate::Zeroizing). `How` is inferred.
+    /// a `Vec` or a `String` in [`Zeroizing`](crate::Zeroizing). `How` is inferred, except for a
+    /// type that is both, such as `()`: wrap that in `Zeroizing` too.
     pub const fn new<How>(value: T) -> Self
     where
         T: Wipeable<How>,

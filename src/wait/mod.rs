@@ -37,6 +37,9 @@ pub struct Spin;
 ///
 /// It sleeps on a futex on Linux, and on a condition variable elsewhere. It makes no system call
 /// while both sides keep up. Without feature `std` it only spins.
+///
+/// Waking a condition variable takes a mutex. So off Linux, even a `try_` call that has a sleeper to
+/// wake can be held up by a thread that was preempted as it fell asleep.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Park;
 
