@@ -1,0 +1,174 @@
+//! A channel is one allocation, and a round or a lock makes none.
+#![cfg(all(feature = "std", not(loom)))]
+
+#[macro_use]
+#[allow(
+    dead_code,
+    unused_imports,
+    reason = "shared with the behaviour tests, which use all of it"
+)]
+mod support;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::pin::pin;
+use std::task::{Context, Waker};
+
+use secrsl_prims::channel::{mpmc, oneshot};
+use secrsl_prims::wait::Wait;
+
+use support::channels::{Channel, Lend, Mpmc, RelAcq, RelCas, TimedSend, Typestate};
+use support::locks::Lock;
+use support::payload::{number_of, numbered};
+use support::threads::{SHORT, both, crowd, on_threads, pause, rounds};
+
+thread_local! {
+    /// Counted for each thread, because the harness runs other tests meanwhile.
+    static ALLOCATED_AND_FREED: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+}
+
+struct Counting;
+
+// SAFETY: every call goes to the system allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let (allocated, freed) = ALLOCATED_AND_FREED.get();
+        ALLOCATED_AND_FREED.set((allocated + 1, freed));
+        // SAFETY: the caller's promises are those that `System` needs.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        let (allocated, freed) = ALLOCATED_AND_FREED.get();
+        ALLOCATED_AND_FREED.set((allocated, freed + 1));
+        // SAFETY: `block` came from `System`, with this layout.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocated_and_freed_by(work: impl FnOnce()) -> (usize, usize) {
+    ALLOCATED_AND_FREED.set((0, 0));
+    work();
+    ALLOCATED_AND_FREED.get()
+}
+
+#[track_caller]
+fn assert_no_allocation(work: impl FnOnce()) {
+    assert_eq!(allocated_and_freed_by(work), (0, 0));
+}
+
+run_on!(channels: a_channel_is_one_allocation_and_is_freed);
+run_on!(locks: a_lock_allocates_nothing_even_when_contended);
+run_on!(waits:
+    a_round_allocates_nothing_awake_or_asleep,
+    a_oneshot_round_allocates_nothing_more,
+    a_timeout_allocates_nothing,
+    a_crowd_on_mpmc_allocates_nothing,
+    a_round_between_futures_allocates_nothing,
+);
+
+#[test]
+fn control_a_box_is_counted() {
+    assert_eq!(
+        allocated_and_freed_by(|| drop(std::hint::black_box(Box::new(7)))),
+        (1, 1)
+    );
+}
+
+fn a_channel_is_one_allocation_and_is_freed<C: Channel>() {
+    assert_eq!(
+        allocated_and_freed_by(|| drop(std::hint::black_box(C::channel::<u64>()))),
+        (1, 1)
+    );
+}
+
+fn a_lock_allocates_nothing_even_when_contended<L: Lock>() {
+    assert_no_allocation(|| drop(L::new(0)));
+    let lock = L::new(0);
+    on_threads(3, |_| {
+        assert_no_allocation(|| {
+            let _guard = L::lock(&lock);
+            pause();
+        });
+    });
+}
+
+fn a_round_allocates_nothing_awake_or_asleep<W: Wait>() {
+    fn check<C: Channel>() {
+        let (mut tx, mut rx) = C::channel();
+        // Each side is late once, so that the other sleeps.
+        let play = |late: u64, round: &mut dyn FnMut(u64)| {
+            assert_no_allocation(|| {
+                (0..8)
+                    .inspect(|&n| (n == late).then(pause).unwrap_or(()))
+                    .for_each(round);
+            });
+        };
+        both(
+            || play(2, &mut |n| C::send(&mut tx, numbered(n)).unwrap()),
+            || {
+                play(5, &mut |n| {
+                    assert_eq!(number_of(C::recv(&mut rx).unwrap()), n)
+                })
+            },
+        );
+    }
+    check::<RelAcq<W>>();
+    check::<RelCas<W>>();
+    check::<Typestate<W>>();
+    check::<Lend<W>>();
+    check::<Mpmc<W>>();
+}
+
+fn a_oneshot_round_allocates_nothing_more<W: Wait>() {
+    let (tx, rx) = oneshot::channel_with(W::default());
+    let ((receiving, _), (sending, _)) = both(
+        || allocated_and_freed_by(|| assert_eq!(number_of(rx.recv().unwrap()), 2)),
+        || {
+            pause();
+            allocated_and_freed_by(|| tx.send(numbered(2)).unwrap())
+        },
+    );
+    assert_eq!((sending, receiving), (0, 0));
+}
+
+fn a_timeout_allocates_nothing<W: Wait>() {
+    fn check<C: TimedSend>() {
+        let (mut tx, mut rx) = C::channel();
+        assert_no_allocation(|| {
+            assert!(C::send_timeout(&mut tx, numbered(2), SHORT).is_err());
+            assert!(C::recv_timeout(&mut rx, SHORT).is_err());
+            assert!(C::try_recv(&mut rx).is_err());
+        });
+    }
+    check::<RelCas<W>>();
+    check::<Mpmc<W>>();
+}
+
+fn a_crowd_on_mpmc_allocates_nothing<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let send =
+        |_| assert_no_allocation(|| rounds().for_each(|n| tx.clone().send(numbered(n)).unwrap()));
+    let receive = |_| assert_no_allocation(|| rx.clone().iter().for_each(drop));
+    both(
+        || on_threads(crowd() / 2, receive),
+        || {
+            on_threads(crowd() / 2, send);
+            tx.close();
+        },
+    );
+}
+
+fn a_round_between_futures_allocates_nothing<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let mut context = Context::from_waker(Waker::noop());
+    assert_no_allocation(|| {
+        let (mut receive, mut send) = (pin!(rx.recv_async()), pin!(tx.send_async(numbered(2))));
+        assert!(receive.as_mut().poll(&mut context).is_pending());
+        assert!(send.as_mut().poll(&mut context).is_pending());
+        assert!(receive.poll(&mut context).is_ready() && send.poll(&mut context).is_ready());
+    });
+}

@@ -1,0 +1,128 @@
+//! Nothing that holds a secret prints it.
+
+use std::error::Error;
+use std::fmt::Debug;
+
+use secrsl_prims::channel::mpmc::Select;
+use secrsl_prims::channel::{
+    RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError, lend,
+    mpmc, oneshot, rel_acq, rel_cas,
+};
+use secrsl_prims::lock::{MixedMutex, SpinLock};
+use secrsl_prims::{Labeled, Secret, typestate};
+
+use crate::support::locks::public;
+use crate::support::payload::{LEVELS, Payload};
+use crate::support::polling::Task;
+use crate::support::threads::must_finish;
+
+const CONTENT: u32 = 987_654_321;
+
+fn shows_content(value: &dyn Debug) -> bool {
+    let text = format!("{value:?} {value:#?} {value:x?}");
+    text.contains(&CONTENT.to_string()) || text.contains(&format!("{CONTENT:x}"))
+}
+
+#[track_caller]
+fn assert_hidden(values: &[&dyn Debug]) {
+    for value in values {
+        assert!(!shows_content(value), "{value:?}");
+    }
+}
+
+#[test]
+fn control_a_public_value_is_shown() {
+    assert!(shows_content(&Labeled::Public(CONTENT)));
+    assert!(shows_content(&SpinLock::new(CONTENT).lock()));
+}
+
+#[test]
+fn a_secret_prints_no_content() {
+    assert_hidden(&[&Secret::new(CONTENT), &Labeled::secret(CONTENT)]);
+}
+
+#[test]
+fn a_lock_prints_no_secret_and_does_not_wait_to_print() {
+    must_finish(|| {
+        let spin_lock = SpinLock::new(Secret::new(CONTENT));
+        assert_hidden(&[&spin_lock]);
+        assert_hidden(&[&spin_lock.lock(), &spin_lock]);
+
+        let mutex = MixedMutex::new(CONTENT);
+        assert_hidden(&[&public(mutex.lock()).classify(), &mutex]);
+        assert_hidden(&[&mutex]);
+        assert_hidden(&[&mutex.lock()]);
+    });
+}
+
+#[test]
+fn an_error_prints_no_message_at_either_level() {
+    for level in LEVELS {
+        let errors: [&dyn Error; 5] = [
+            &SendError(CONTENT.at(level)),
+            &TrySendError::Full(CONTENT.at(level)),
+            &TrySendError::Disconnected(CONTENT.at(level)),
+            &SendTimeoutError::Timeout(CONTENT.at(level)),
+            &SendTimeoutError::Disconnected(CONTENT.at(level)),
+        ];
+        for error in errors {
+            assert_hidden(&[&error, &error.to_string()]);
+        }
+    }
+}
+
+#[test]
+fn the_variants_of_an_error_read_differently() {
+    let pairs: [[&dyn Error; 2]; 5] = [
+        [&SendError(Labeled::Public(())), &RecvError],
+        [
+            &TrySendError::Full(Labeled::Public(())),
+            &TrySendError::Disconnected(Labeled::Public(())),
+        ],
+        [
+            &SendTimeoutError::Timeout(Labeled::Public(())),
+            &SendTimeoutError::Disconnected(Labeled::Public(())),
+        ],
+        [&TryRecvError::Empty, &TryRecvError::Disconnected],
+        [&RecvTimeoutError::Timeout, &RecvTimeoutError::Disconnected],
+    ];
+    for [first, second] in pairs {
+        assert_ne!(first.to_string(), second.to_string());
+        assert_ne!(format!("{first:?}"), format!("{second:?}"));
+    }
+}
+
+#[test]
+fn an_end_prints_no_waiting_message() {
+    let (tx, rx) = oneshot::channel();
+    tx.send(Labeled::secret(CONTENT)).unwrap();
+    assert_hidden(&[&rx]);
+
+    let (tx, rx) = typestate::channel();
+    let pending = tx.post(Labeled::secret(CONTENT));
+    assert_hidden(&[&pending, &rx]);
+    assert_hidden(&[&rx.into_dynamic()]);
+
+    let (tx, rx) = mpmc::channel();
+    let _send = Task::waiting(tx.send_async(Labeled::secret(CONTENT)));
+    let mut message = Some(Labeled::secret(CONTENT));
+    assert_hidden(&[&tx, &rx, &Select::new().send(&tx, &mut message, drop)]);
+}
+
+/// These types cannot print a payload, because they are `Debug` when it is not.
+mod debug_needs_nothing_of_the_payload {
+    use static_assertions::assert_impl_all;
+
+    use super::*;
+
+    struct Opaque;
+
+    assert_impl_all!(Secret<Opaque>: Debug);
+    assert_impl_all!((SendError<Opaque>, TrySendError<Opaque>, SendTimeoutError<Opaque>): Debug);
+    assert_impl_all!((oneshot::Sender<Opaque>, oneshot::Receiver<Opaque>): Debug);
+    assert_impl_all!((rel_acq::Sender<Opaque>, rel_acq::Receiver<Opaque>): Debug);
+    assert_impl_all!((rel_cas::Sender<Opaque>, rel_cas::Receiver<Opaque>): Debug);
+    assert_impl_all!((mpmc::Sender<Opaque>, mpmc::Receiver<Opaque>): Debug);
+    assert_impl_all!((lend::Sender<Opaque>, lend::Receiver<Opaque>): Debug);
+    assert_impl_all!(typestate::Sender<Opaque, typestate::Zero>: Debug);
+}

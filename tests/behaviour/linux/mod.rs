@@ -1,0 +1,9 @@
+//! Liveness, which takes signals, pinning and `/proc` to observe.
+
+mod fairness;
+mod one_core;
+mod sleeping;
+// The portable sleep has a mutex, at which a stopped thread can hold up the one that wakes it.
+#[cfg(not(secrsl_portable_sleep))]
+mod suspension;
+mod watched;

@@ -1,0 +1,29 @@
+//! The public API on real threads and real executors.
+#![cfg(all(feature = "std", not(loom)))]
+
+#[macro_use]
+#[path = "../support/mod.rs"]
+mod support;
+
+mod cancellation;
+mod delivery;
+mod executors;
+mod forgetting;
+mod formatting;
+mod labels;
+mod lend;
+#[cfg(all(target_os = "linux", not(miri)))]
+mod linux;
+mod locks;
+mod mixed_mutex;
+mod model;
+mod mpmc;
+mod oneshot;
+mod panics;
+mod payloads;
+mod races;
+mod select;
+mod select_races;
+mod timeouts;
+mod traits;
+mod typestate;

@@ -1,0 +1,232 @@
+//! Random calls, polls and drops on `mpmc`, compared step by step with a sequential model.
+
+mod reference;
+
+use std::time::Instant;
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use secrsl_prims::Labeled;
+use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
+use secrsl_prims::channel::{
+    RecvError, RecvTimeoutError, SendTimeoutError, TryRecvError, TrySendError,
+};
+use secrsl_prims::wait::{Park, Wait};
+
+use self::reference::{Answer, Flaw, Reference};
+use crate::support::payload::{Census, Tracked, level_of, open};
+use crate::support::polling::Task;
+
+run_on!(waits: mpmc_agrees_with_the_model);
+
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    NewSend,
+    NewReceive,
+    Poll(Index),
+    Drop(Index),
+    TrySend,
+    SendTooLate,
+    TryReceive,
+    ReceiveTooLate,
+    Select,
+    CloneEnds,
+    Close,
+}
+
+fn steps() -> impl Strategy<Value = Vec<Step>> {
+    let at_once = [
+        Step::TrySend,
+        Step::SendTooLate,
+        Step::TryReceive,
+        Step::ReceiveTooLate,
+        Step::Select,
+        Step::CloneEnds,
+    ];
+    let step = prop_oneof![
+        20 => Just(Step::NewSend),
+        16 => Just(Step::NewReceive),
+        70 => any::<Index>().prop_map(Step::Poll),
+        12 => any::<Index>().prop_map(Step::Drop),
+        20 => prop::sample::select(at_once.to_vec()),
+        1 => Just(Step::Close),
+    ];
+    prop::collection::vec(step, 0..100)
+}
+
+fn number(message: Labeled<Tracked<'_>>) -> u64 {
+    let (level, tracked) = open(message);
+    assert_eq!(level, level_of(tracked.number));
+    tracked.number
+}
+
+fn received(result: Result<Labeled<Tracked<'_>>, RecvError>) -> Answer {
+    result
+        .map(number)
+        .map_or(Answer::Disconnected, Answer::Received)
+}
+
+/// `answer`, for a send of message `id` that gave `message` back.
+fn refused(message: Labeled<Tracked<'_>>, id: u64, answer: Answer) -> Answer {
+    assert_eq!(number(message), id);
+    answer
+}
+
+/// The channel and the model, side by side.
+struct Run<'a, 'c, W: Wait> {
+    tx: &'a Sender<Tracked<'c>, W>,
+    rx: &'a Receiver<Tracked<'c>, W>,
+    census: &'c Census,
+    model: Reference,
+    /// Each future's number, and whether it sends.
+    futures: Vec<(u64, bool, Task<'a, Answer>)>,
+}
+
+impl<W: Wait> Run<'_, '_, W> {
+    /// The channel's answer and the model's, if the step has any.
+    fn take(&mut self, step: Step, id: u64) -> Option<(Answer, Answer)> {
+        let (tx, rx, model) = (self.tx, self.rx, &mut self.model);
+        match step {
+            Step::NewSend => {
+                let send = tx.send_async(self.census.message(id));
+                let answer = async move {
+                    send.await.map_or_else(
+                        |back| refused(back.0, id, Answer::Disconnected),
+                        |()| Answer::Sent,
+                    )
+                };
+                self.futures.push((id, true, Task::new(answer)));
+            }
+            Step::NewReceive => {
+                self.futures.push((
+                    id,
+                    false,
+                    Task::new(async { received(rx.recv_async().await) }),
+                ));
+            }
+            Step::Poll(_) | Step::Drop(_) if self.futures.is_empty() => {}
+            Step::Poll(index) => return Some(self.poll(index.index(self.futures.len()))),
+            Step::Drop(index) => {
+                model.drop_future(self.futures.remove(index.index(self.futures.len())).0)
+            }
+            Step::TrySend | Step::SendTooLate => {
+                return Some((self.send_at_once(step, id), self.model.try_send()));
+            }
+            Step::TryReceive | Step::ReceiveTooLate | Step::Select => {
+                return Some((self.receive_at_once(step), self.model.try_receive()));
+            }
+            Step::CloneEnds => drop((tx.clone(), rx.clone())),
+            Step::Close => {
+                rx.close();
+                model.closed = true;
+            }
+        }
+        None
+    }
+
+    fn poll(&mut self, index: usize) -> (Answer, Answer) {
+        let (id, sends, task) = &mut self.futures[index];
+        let expected = if *sends {
+            self.model.poll_send(*id)
+        } else {
+            self.model.poll_receive(*id)
+        };
+        let answer = task.poll();
+        if answer.is_some() {
+            self.futures.remove(index);
+        }
+        (answer.unwrap_or(Answer::NotYet), expected)
+    }
+
+    fn send_at_once(&self, step: Step, id: u64) -> Answer {
+        let message = self.census.message(id);
+        match step {
+            Step::TrySend => match self.tx.try_send(message) {
+                Ok(()) => Answer::Sent,
+                Err(TrySendError::Full(back)) => refused(back, id, Answer::NotYet),
+                Err(TrySendError::Disconnected(back)) => refused(back, id, Answer::Disconnected),
+            },
+            _ => match self.tx.send_deadline(message, Instant::now()) {
+                Ok(()) => Answer::Sent,
+                Err(SendTimeoutError::Timeout(back)) => refused(back, id, Answer::NotYet),
+                Err(SendTimeoutError::Disconnected(back)) => {
+                    refused(back, id, Answer::Disconnected)
+                }
+            },
+        }
+    }
+
+    fn receive_at_once(&self, step: Step) -> Answer {
+        match step {
+            Step::TryReceive => match self.rx.try_recv() {
+                Err(TryRecvError::Empty) => Answer::NotYet,
+                result => received(result.or(Err(RecvError))),
+            },
+            Step::ReceiveTooLate => match self.rx.recv_deadline(Instant::now()) {
+                Err(RecvTimeoutError::Timeout) => Answer::NotYet,
+                result => received(result.or(Err(RecvError))),
+            },
+            _ => Select::new()
+                .recv(self.rx, received)
+                .try_wait()
+                .unwrap_or(Answer::NotYet),
+        }
+    }
+}
+
+fn compare<W: Wait>(steps: Vec<Step>, flaw: Option<Flaw>) -> Result<(), TestCaseError> {
+    let census = &Census::default();
+    let (tx, rx) = &mpmc::channel_with(W::default());
+    let mut run = Run {
+        tx,
+        rx,
+        census,
+        model: Reference::new(flaw),
+        futures: Vec::new(),
+    };
+    for (id, step) in (0..).zip(steps) {
+        if let Some((actual, expected)) = run.take(step, id) {
+            prop_assert_eq!(actual, expected, "at step {}", id);
+        }
+        for (waiting, _, task) in &run.futures {
+            prop_assert!(
+                task.is_woken() || !run.model.is_due(*waiting),
+                "{} was not woken",
+                waiting
+            );
+        }
+    }
+    drop(run);
+    prop_assert_eq!(census.alive(), 0);
+    Ok(())
+}
+
+fn search<W: Wait>(flaw: Option<Flaw>) -> Result<(), TestError<Vec<Step>>> {
+    let config = Config {
+        cases: if cfg!(miri) { 2 } else { 256 },
+        rng_seed: RngSeed::Fixed(2021),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    TestRunner::new(config).run(&steps(), |steps| compare::<W>(steps, flaw))
+}
+
+fn mpmc_agrees_with_the_model<W: Wait>() {
+    search::<W>(None).unwrap();
+}
+
+#[test]
+#[cfg_attr(miri, ignore = "too few cases to find the flaws")]
+fn control_each_wrong_model_is_caught() {
+    for flaw in [
+        Flaw::NewestMessageFirst,
+        Flaw::LatecomersJumpTheQueue,
+        Flaw::DroppedSendStays,
+    ] {
+        assert!(matches!(
+            search::<Park>(Some(flaw)),
+            Err(TestError::Fail(..))
+        ));
+    }
+}

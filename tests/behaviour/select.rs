@@ -1,0 +1,247 @@
+//! Which arm a `Select` takes. A select of one arm also runs every channel scenario.
+
+use std::convert::identity;
+use std::time::{Duration, Instant};
+
+use secrsl_prims::channel::mpmc::{self, Select};
+use secrsl_prims::channel::{RecvError, TryRecvError};
+use secrsl_prims::wait::{Park, Spin, Wait};
+use secrsl_prims::{Labeled, Level};
+
+use crate::support::payload::{Census, number_of, numbered, open};
+use crate::support::polling::Task;
+use crate::support::threads::{LONG, SHORT, both, eventually, lasts, must_finish, panics, pause};
+
+run_on!(waits:
+    the_one_ready_arm_of_many_is_taken,
+    a_waiting_select_is_woken_through_any_arm_and_leaves_the_others,
+    a_disconnect_wakes_a_select_and_names_the_arm,
+    a_select_never_matches_itself,
+    a_biased_select_takes_the_first_ready_arm_and_only_that,
+    a_fair_select_spreads_over_ready_arms,
+    a_fair_select_spreads_over_copies_of_one_arm,
+    a_send_arm_without_a_message_is_disabled,
+    a_losing_send_arm_keeps_its_message,
+    a_handler_can_select_on_the_same_channel,
+    try_wait_reaches_a_waiting_select,
+);
+
+/// Each of `arms` arms must get a quarter of its share. Chance fails that less than once in 10¹⁵.
+fn assert_spread(arms: usize, mut choose: impl FnMut() -> usize) {
+    let mut hits = vec![0; arms];
+    (0..arms * 100).for_each(|_| hits[choose()] += 1);
+    assert!(hits.iter().all(|&count| count >= 25), "unfair: {hits:?}");
+}
+
+#[test]
+fn control_a_biased_select_is_found_unfair() {
+    let (_, rx) = mpmc::channel::<u64>();
+    assert!(panics(|| assert_spread(2, || Select::biased()
+        .recv(&rx, |_| 0)
+        .recv(&rx, |_| 1)
+        .wait())));
+}
+
+fn receive_any<'a, W: Wait>(
+    receivers: impl IntoIterator<Item = &'a mpmc::Receiver<u64, W>>,
+) -> Select<'a, (usize, Result<u64, RecvError>)> {
+    receivers
+        .into_iter()
+        .enumerate()
+        .fold(Select::new(), |select, (arm, rx)| {
+            select.recv(rx, move |received| (arm, received.map(number_of)))
+        })
+}
+
+fn channels<W: Wait>(count: usize) -> (Vec<mpmc::Sender<u64, W>>, Vec<mpmc::Receiver<u64, W>>) {
+    (0..count).map(|_| mpmc::channel_with(W::default())).unzip()
+}
+
+fn the_one_ready_arm_of_many_is_taken<W: Wait>() {
+    let (senders, receivers) = channels::<W>(20);
+    assert_eq!(receive_any(&receivers).try_wait(), None);
+    for (arm, tx) in senders.iter().enumerate() {
+        let send = Task::waiting(tx.send_async(numbered(2)));
+        assert_eq!(receive_any(&receivers).try_wait(), Some((arm, Ok(2))));
+        send.finish().unwrap();
+    }
+}
+
+fn a_waiting_select_is_woken_through_any_arm_and_leaves_the_others<W: Wait>() {
+    let (senders, receivers) = channels::<W>(3);
+    for (arm, tx) in senders.iter().enumerate() {
+        let (taken, ()) = both(
+            || receive_any(&receivers).wait(),
+            || {
+                pause();
+                drop((senders.clone(), receivers.clone()));
+                tx.send(numbered(2)).unwrap();
+            },
+        );
+        assert_eq!(taken, (arm, Ok(2)));
+        assert!(senders.iter().all(|tx| tx.try_send(numbered(3)).is_err()));
+    }
+}
+
+fn a_disconnect_wakes_a_select_and_names_the_arm<W: Wait>() {
+    let (mut senders, receivers) = channels::<W>(3);
+    let (woken, ()) = both(
+        || receive_any(&receivers).wait_timeout(LONG),
+        || {
+            pause();
+            senders.remove(1);
+        },
+    );
+    assert_eq!(
+        [woken, receive_any(&receivers).try_wait()],
+        [Some((1, Err(RecvError))); 2]
+    );
+}
+
+fn a_select_never_matches_itself<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let mut message = Some(numbered(2));
+    for timeout in [Duration::ZERO, SHORT] {
+        let select = Select::new().send(&tx, &mut message, drop).recv(&rx, drop);
+        assert_eq!(lasts(timeout, |timeout| select.wait_timeout(timeout)), None);
+    }
+    assert_eq!(number_of(message.unwrap()), 2);
+}
+
+fn a_biased_select_takes_the_first_ready_arm_and_only_that<W: Wait>() {
+    let (senders, receivers) = channels::<W>(3);
+    for _ in 0..20 {
+        let _sends = [2, 1].map(|arm| Task::waiting(senders[arm].send_async(numbered(arm as u64))));
+        let select = receivers
+            .iter()
+            .fold(Select::biased(), |select, rx| select.recv(rx, identity));
+        assert_eq!(number_of(select.wait().unwrap()), 1);
+        assert_eq!(number_of(receivers[2].try_recv().unwrap()), 2);
+    }
+}
+
+fn a_fair_select_spreads_over_ready_arms<W: Wait>() {
+    // The idle arms must not hand their share to the ready arm that follows them.
+    let (senders, receivers) = channels::<W>(if cfg!(miri) { 3 } else { 20 });
+    assert_spread(3, || {
+        let _sends = [0, 1, 2].map(|arm| Task::waiting(senders[arm].send_async(numbered(2))));
+        receive_any(&receivers).wait().0
+    });
+}
+
+fn a_fair_select_spreads_over_copies_of_one_arm<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    assert_spread(3, || {
+        let _send = Task::waiting(tx.send_async(numbered(2)));
+        receive_any([&rx; 3]).wait().0
+    });
+    drop(rx);
+    assert_spread(2, || {
+        let (mut first, mut second) = (Some(numbered(0)), Some(numbered(1)));
+        Select::new()
+            .send(&tx, &mut first, |_| 0)
+            .send(&tx, &mut second, |_| 1)
+            .wait()
+    });
+}
+
+fn a_send_arm_without_a_message_is_disabled<W: Wait>() {
+    let (tx, _) = mpmc::channel_with::<u64, _>(W::default());
+    assert_eq!(Select::new().send(&tx, &mut None, drop).try_wait(), None);
+    assert!(panics(|| Select::new().send(&tx, &mut None, drop).wait()));
+}
+
+#[test]
+fn a_select_without_arms_only_passes_time() {
+    assert_eq!(Select::<()>::new().try_wait(), None);
+    assert_eq!(
+        lasts(SHORT, |timeout| Select::<()>::new().wait_timeout(timeout)),
+        None
+    );
+    assert_eq!(Select::<()>::new().wait_deadline(Instant::now()), None);
+    assert!(panics(|| Select::<()>::new().wait()));
+}
+
+fn a_losing_send_arm_keeps_its_message<W: Wait>() {
+    let census = Census::default();
+    let (idle, idle_rx) = mpmc::channel_with(W::default());
+    let (busy, busy_rx) = mpmc::channel_with(W::default());
+    let (mut kept, mut sent) = (Some(census.message(2)), Some(census.message(3)));
+    let select = || {
+        Select::biased()
+            .send(&idle, &mut kept, |_| 0)
+            .send(&busy, &mut sent, |_| 1)
+            .wait()
+    };
+    let (arm, received) = both(select, || {
+        pause();
+        busy_rx.recv().unwrap().declassify().number
+    });
+    assert_eq!(
+        (arm, received, sent.is_none(), census.alive()),
+        (1, 3, true, 1)
+    );
+    assert_eq!(
+        kept.map(open).map(|(level, kept)| (level, kept.number)),
+        Some((Level::Secret, 2))
+    );
+    assert_eq!(idle_rx.try_recv().unwrap_err(), TryRecvError::Empty);
+}
+
+fn a_handler_can_select_on_the_same_channel<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let echo =
+        |received: Result<_, _>| Select::new().send(&tx, &mut received.ok(), identity).wait();
+    let (sent, echoed) = both(
+        || Select::new().recv(&rx, echo).wait(),
+        || {
+            tx.send(numbered(2)).unwrap();
+            rx.recv()
+        },
+    );
+    sent.unwrap();
+    assert_eq!(number_of(echoed.unwrap()), 2);
+}
+
+fn try_wait_reaches_a_waiting_select<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let mut message = Some(numbered(2));
+    let (taken, sent) = both(
+        || receive_any([&rx]).wait(),
+        || eventually(|| Select::new().send(&tx, &mut message, identity).try_wait()),
+    );
+    assert_eq!((taken, sent.is_ok()), ((0, Ok(2)), true));
+
+    let (sent, taken) = both(
+        || {
+            Select::new()
+                .send(&tx, &mut Some(numbered(3)), identity)
+                .wait()
+        },
+        || eventually(|| receive_any([&rx]).try_wait()),
+    );
+    assert_eq!((taken, sent.is_ok()), ((0, Ok(3)), true));
+}
+
+#[test]
+fn arms_can_differ_in_type_direction_and_way_of_waiting() {
+    must_finish(|| {
+        let (words_tx, words) = mpmc::channel_with(Spin);
+        let (numbers, numbers_rx) = mpmc::channel_with(Park);
+        let peer = || {
+            (
+                words_tx.send(Labeled::Public("word")),
+                numbers_rx.recv().map(number_of),
+            )
+        };
+        let mut message = Some(numbered(2));
+        let select = |_| {
+            Select::new()
+                .recv(&words, |word| word.unwrap().declassify())
+                .send(&numbers, &mut message, |_| "number")
+                .wait()
+        };
+        let ((_, number), arms) = both(peer, || [(); 2].map(select));
+        assert_eq!((arms, number), (["word", "number"], Ok(2)));
+    });
+}
