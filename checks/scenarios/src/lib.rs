@@ -1,0 +1,107 @@
+//! Everything that can happen to a secret in a lock or a channel, written once for two checks.
+//!
+//! `taint` watches these scenarios for branches and addresses that depend on a secret, and
+//! `residue` for copies left on the heap. Each does so through its own [`Probe`].
+
+mod channels;
+mod constant_time;
+mod futures;
+mod labels;
+mod lend;
+mod locks;
+mod payload;
+mod rounds;
+mod stack;
+mod threads;
+mod unfinished;
+
+use ctutils::{CtEq, CtSelect};
+use secrsl_prims::Zeroizing;
+use secrsl_prims::wait::{Park, Spin, Wait};
+
+pub use payload::{PATTERN, Payload};
+
+/// How a check follows a secret. Bytes go by pointer, because a payload may have padding.
+pub trait Probe: Sync {
+    /// Declares that these bytes, which hold [`PATTERN`], are secret.
+    fn mark(&self, bytes: *mut [u8]);
+
+    /// Whether these bytes are still a marked secret.
+    ///
+    /// # Safety
+    /// `bytes` must be valid for reads.
+    unsafe fn recognises(&self, bytes: *const [u8]) -> bool;
+
+    /// Called when every secret has been dropped, other threads have ended, and the lock or
+    /// channel is still alive.
+    fn checkpoint(&self);
+}
+
+type Body = Box<dyn Fn(&dyn Probe)>;
+
+/// One secret's life, from its making to its drop. It panics if the secret goes astray.
+pub struct Scenario {
+    /// The payload, the way of waiting, and what happens.
+    pub name: String,
+    /// Runs the scenario.
+    pub run: Body,
+}
+
+/// The scenarios for one payload and way of waiting.
+struct Group<'a> {
+    prefix: String,
+    scenarios: &'a mut Vec<Scenario>,
+}
+
+impl Group<'_> {
+    fn add(&mut self, name: &str, run: impl Fn(&dyn Probe) + 'static) {
+        self.scenarios.push(Scenario {
+            name: format!("{}: {name}", self.prefix),
+            run: Box::new(run),
+        });
+    }
+}
+
+/// Every scenario whose name contains `filter`, always in the same order.
+///
+/// # Panics
+/// If there is none, so that a mistyped filter is not a pass.
+pub fn matching(filter: &str) -> Vec<Scenario> {
+    let mut scenarios: Vec<Scenario> = Vec::new();
+    add_payload::<u64>(&mut scenarios);
+    add_payload::<[u8; 4096]>(&mut scenarios);
+    add_payload::<Option<u64>>(&mut scenarios);
+    add_payload::<Option<[u8; 32]>>(&mut scenarios);
+    add_payload::<Zeroizing<Vec<u8>>>(&mut scenarios);
+    add_computations::<u64>(&mut scenarios);
+    add_computations::<[u8; 4096]>(&mut scenarios);
+
+    scenarios.retain(|scenario| scenario.name.contains(filter));
+    assert!(!scenarios.is_empty(), "no scenario's name has {filter:?}");
+    scenarios
+}
+
+fn group<'a>(prefix: &str, scenarios: &'a mut Vec<Scenario>) -> Group<'a> {
+    let prefix: String = prefix.to_owned();
+    Group { prefix, scenarios }
+}
+
+fn add_payload<T: Payload>(scenarios: &mut Vec<Scenario>) {
+    labels::add::<T>(&mut group(T::NAME, scenarios));
+    locks::add_spin_lock::<T>(&mut group(T::NAME, scenarios));
+    add_waiting::<T, Spin>(&mut group(&format!("{}, Spin", T::NAME), scenarios));
+    add_waiting::<T, Park>(&mut group(&format!("{}, Park", T::NAME), scenarios));
+}
+
+fn add_computations<T: Payload + Copy + CtEq + CtSelect>(scenarios: &mut Vec<Scenario>) {
+    labels::add_clone::<T>(&mut group(T::NAME, scenarios));
+    constant_time::add::<T>(&mut group(T::NAME, scenarios));
+}
+
+fn add_waiting<T: Payload, W: Wait>(group: &mut Group<'_>) {
+    locks::add_mixed_mutex::<T, W>(group);
+    channels::add::<T, W>(group);
+    unfinished::add::<T, W>(group);
+    futures::add::<T, W>(group);
+    lend::add::<T, W>(group);
+}

@@ -1,0 +1,143 @@
+//! The types of value that the scenarios carry, and how to tell that one arrived.
+
+use std::error::Error;
+use std::fmt::Debug;
+use std::hint::black_box;
+use std::{array, ptr};
+
+use secrsl_prims::channel::SendError;
+use secrsl_prims::lock::{PublicGuard, SecretGuard};
+use secrsl_prims::wait::Wait;
+use secrsl_prims::{Labeled, Secret, Zeroizing};
+
+use crate::Probe;
+
+/// Every secret is these bytes, repeated.
+pub const PATTERN: [u8; 8] = [0xd3, 0x9a, 0xe7, 0xb1, 0x8c, 0xf5, 0xa6, 0xc9];
+
+/// A type with a secret value and a public one.
+pub trait Payload: Clone + Debug + PartialEq + Send + Sync + 'static {
+    /// The type, as it appears in a scenario's name.
+    const NAME: &str;
+
+    /// A value made of [`PATTERN`].
+    fn patterned() -> Self;
+
+    /// A value with none of the pattern.
+    fn public() -> Self;
+
+    /// The bytes to keep secret: by default all of them, with an enum's tag.
+    fn secret_bytes(&self) -> *const [u8] {
+        ptr::slice_from_raw_parts(ptr::from_ref(self).cast(), size_of::<Self>())
+    }
+
+    /// `Secret::new`, whose bound generic code cannot name.
+    fn into_secret(self) -> Secret<Self>;
+
+    /// `PublicGuard::classify`, likewise.
+    fn classify<W: Wait>(guard: PublicGuard<'_, Self, W>) -> SecretGuard<'_, Self, W>;
+
+    /// A patterned value that the probe has marked.
+    fn marked(probe: &dyn Probe) -> Self {
+        let mut value: Self = Self::patterned();
+        probe.mark(value.secret_bytes().cast_mut());
+        // The optimiser must read the marked bytes again, not reuse the constant.
+        black_box(&mut value);
+        value
+    }
+
+    /// A marked value, labelled as secret.
+    fn message(probe: &dyn Probe) -> Labeled<Self> {
+        Labeled::Secret(Self::marked(probe).into_secret())
+    }
+
+    /// Panics unless the mark is still there: a check that has lost it would see nothing.
+    #[track_caller]
+    fn assert_marked(&self, probe: &dyn Probe) {
+        // SAFETY: the bytes belong to `self`, which is borrowed.
+        let marked: bool = unsafe { probe.recognises(self.secret_bytes()) };
+        assert!(marked, "the secret lost its mark on the way");
+    }
+}
+
+macro_rules! payload {
+    ($type:ty, $patterned:expr, $public:expr $(, $method:item)?) => {
+        impl Payload for $type {
+            const NAME: &str = stringify!($type);
+
+            fn patterned() -> Self {
+                $patterned
+            }
+
+            fn public() -> Self {
+                $public
+            }
+
+            fn into_secret(self) -> Secret<Self> {
+                Secret::new(self)
+            }
+
+            fn classify<W: Wait>(guard: PublicGuard<'_, Self, W>) -> SecretGuard<'_, Self, W> {
+                guard.classify()
+            }
+
+            $($method)?
+        }
+    };
+}
+
+fn repeated<const N: usize>() -> [u8; N] {
+    array::from_fn(|index| PATTERN[index % PATTERN.len()])
+}
+
+payload!(u64, u64::from_ne_bytes(PATTERN), 1);
+payload!([u8; 4096], repeated(), [1; 4096]);
+// One enum travels in registers and one in memory. Writing `None` leaves `Some`'s bytes in place.
+payload!(Option<u64>, Some(u64::patterned()), None);
+payload!(Option<[u8; 32]>, Some(repeated()), None);
+payload!(
+    Zeroizing<Vec<u8>>,
+    Zeroizing::new(repeated::<64>().to_vec()),
+    Zeroizing::new(vec![1; 64]),
+    fn secret_bytes(&self) -> *const [u8] {
+        self.as_slice()
+    }
+);
+
+/// Formats a value, which for a secret must not involve its content.
+pub(crate) fn show(value: &dyn Debug) {
+    black_box(format!("{value:?} {value:#?}"));
+}
+
+/// Formats an error in every way, and gives it back.
+pub(crate) fn shown<E: Error>(error: E) -> E {
+    show(&error);
+    black_box(error.to_string());
+    error
+}
+
+pub(crate) fn refused<T>(error: SendError<T>) -> Labeled<T> {
+    shown(error).0
+}
+
+/// Inspects and drops a message.
+#[track_caller]
+pub(crate) fn expect_secret<T: Payload>(probe: &dyn Probe, message: Labeled<T>) {
+    inspect(probe, &message);
+}
+
+/// Formats a message, which must be the marked secret.
+#[track_caller]
+pub(crate) fn inspect<T: Payload>(probe: &dyn Probe, message: &Labeled<T>) {
+    show(message);
+    match message {
+        Labeled::Secret(secret) => secret.expose().assert_marked(probe),
+        Labeled::Public(_) => panic!("a secret arrived as public"),
+    }
+}
+
+/// Drops a message, which must be the public value. Comparing it shows that it has no taint.
+#[track_caller]
+pub(crate) fn expect_public<T: Payload>(message: Labeled<T>) {
+    assert_eq!(message.into_public().ok(), Some(T::public()));
+}

@@ -1,0 +1,96 @@
+//! Secrets that are offered to a channel and never received.
+
+use std::hint::black_box;
+
+use secrsl_prims::channel::mpmc::{self, Select};
+use secrsl_prims::channel::{SendTimeoutError, oneshot, rel_cas};
+use secrsl_prims::wait::Wait;
+use secrsl_prims::{Labeled, typestate};
+
+use crate::payload::{expect_secret, inspect, refused, show, shown};
+use crate::threads::{BRIEF, staggered};
+use crate::{Group, Payload, Probe};
+
+pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
+    group.add("rel_cas times out", |probe| {
+        let (mut tx, _rx) = rel_cas::channel_with(W::default());
+        expect_timeout(probe, tx.send_timeout(T::message(probe), BRIEF));
+    });
+    group.add("mpmc times out", |probe| {
+        let (tx, _rx) = mpmc::channel_with(W::default());
+        expect_timeout(probe, tx.send_timeout(T::message(probe), BRIEF));
+    });
+    group.add("mpmc is closed under a sender", |probe| {
+        let (tx, rx) = mpmc::channel_with(W::default());
+        staggered(
+            &mut || expect_secret(probe, refused(tx.send(T::message(probe)).unwrap_err())),
+            &mut || rx.close(),
+        );
+        probe.checkpoint();
+    });
+    group.add("oneshot is never read", |probe| {
+        let (tx, rx) = oneshot::channel_with(W::default());
+        tx.send(T::message(probe)).unwrap();
+        show(&rx);
+    });
+    group.add("typestate is never read", |probe| {
+        let (tx, rx) = typestate::channel_with(W::default());
+        drop(tx.post(T::message(probe)));
+        show(&rx);
+    });
+    group.add("typestate is read after its Pending is dropped", |probe| {
+        let (tx, rx) = typestate::channel_with(W::default());
+        drop(tx.post(T::message(probe)));
+        expect_secret(probe, rx.recv().unwrap().0);
+    });
+    group.add("Select times out", |probe| {
+        let (tx, _rx) = mpmc::channel_with(W::default());
+        keeps_its_message::<T>(probe, &|message| {
+            assert!(Select::new().send(&tx, message, drop).try_wait().is_none());
+            let select: Select<'_, ()> = Select::new().send(&tx, message, drop);
+            assert!(select.wait_timeout(BRIEF).is_none());
+        });
+    });
+    group.add("Select is dropped unused", |probe| {
+        let (tx, _rx) = mpmc::channel_with(W::default());
+        keeps_its_message::<T>(probe, &|message| {
+            show(&Select::new().send(&tx, message, drop));
+        });
+    });
+    group.add("Select takes another arm", |probe| {
+        let (tx, _rx) = mpmc::channel_with(W::default());
+        let (other_tx, other_rx) = mpmc::channel_with::<T, W>(W::default());
+        keeps_its_message::<T>(probe, &|message| {
+            let mut select = || {
+                Select::biased()
+                    .send(&tx, message, |_| panic!("nobody is receiving"))
+                    .recv(&other_rx, |other| expect_secret(probe, other.unwrap()))
+                    .wait();
+            };
+            staggered(&mut select, &mut || {
+                other_tx.send(T::message(probe)).unwrap();
+            });
+        });
+    });
+}
+
+fn expect_timeout<T: Payload>(probe: &dyn Probe, result: Result<(), SendTimeoutError<T>>) {
+    let Err(SendTimeoutError::Timeout(message)) = result.map_err(shown) else {
+        panic!("the send did not time out");
+    };
+    expect_secret(probe, message);
+    probe.checkpoint();
+}
+
+/// Lends `select` a boxed secret, which must still be there afterwards.
+fn keeps_its_message<T: Payload>(probe: &dyn Probe, select: &dyn Fn(&mut Option<Labeled<T>>)) {
+    let mut message: Box<Option<Labeled<T>>> = black_box(Box::new(Some(T::message(probe))));
+    select(&mut message);
+    // Moving it out would leave a copy in the box, through no fault of the channel's.
+    inspect(
+        probe,
+        Option::as_ref(&message).expect("the message is gone"),
+    );
+    drop(message);
+    probe.checkpoint();
+}
