@@ -35,3 +35,9 @@ macro_rules! opaque_debug {
     };
 }
 pub(crate) use opaque_debug;
+
+/// Returns a token to the place it was taken from. An assignment would test for an old one to drop.
+#[inline]
+fn put_back<S>(place: &mut Option<S>, token: S) {
+    core::mem::forget(place.replace(token));
+}

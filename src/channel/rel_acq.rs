@@ -24,7 +24,7 @@
 //! ```
 
 use super::receive::receiving_methods;
-use super::{SendError, opaque_debug};
+use super::{SendError, opaque_debug, put_back};
 use crate::label::Labeled;
 use crate::logic::Stop;
 use crate::logic::relay::{self, Empty, Reader};
@@ -81,7 +81,8 @@ impl<T, W: Wait> Sender<T, W> {
             return Err(SendError(message));
         };
         let posted = slot.fill(message).release(); // Rel-W: the slot is the receiver's
-        self.slot = Some(posted.acquire().map_err(SendError)?); // Acq-R: and ours again, wiped
+        let slot = posted.acquire().map_err(SendError)?; // Acq-R: and ours again, wiped
+        put_back(&mut self.slot, slot);
         Ok(())
     }
 

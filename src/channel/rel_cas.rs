@@ -67,7 +67,7 @@ impl<T, W: Wait> Sender<T, W> {
         };
         let posted = slot.fill(message).release(); // Rel-W: either end may claim the slot
         let (slot, outcome) = posted.claim(deadline); // CAS: ours again, wiped
-        self.slot = Some(slot);
+        super::put_back(&mut self.slot, slot);
         outcome
     }
 

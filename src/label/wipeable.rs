@@ -5,11 +5,10 @@ use zeroize::ZeroizeOnDrop;
 /// A type that leaves nothing behind once it is dropped and its own bytes are zeroed.
 ///
 /// `How` is always inferred. It only keeps the two implementations apart.
+// The advice is all in `message`: rustc drops the label and notes when it suggests a borrow instead.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a secret: it may own memory that would not be wiped",
-    label = "neither `Copy` nor `ZeroizeOnDrop`",
-    note = "wrap the value in `Zeroizing`, as in `Secret::new(Zeroizing::new(value))`",
-    note = "for a type of your own, implement `zeroize::ZeroizeOnDrop`"
+    message = "`{Self}` cannot be a secret, as its heap memory would not be wiped: wrap it in `Zeroizing` (borrowing it wipes nothing)",
+    label = "neither `Copy` nor `ZeroizeOnDrop`"
 )]
 pub trait Wipeable<How> {}
 

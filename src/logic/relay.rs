@@ -128,6 +128,16 @@ impl<T, W: Wait> Filled<T, W> {
     }
 }
 
+impl<T, W: Wait> Writer<T, W> {
+    /// Drops this end out of line, so that a round is small enough to inline. `scripts/codegen`
+    /// knows by this name where a successful round cannot go.
+    #[cold]
+    #[inline(never)]
+    fn refuse(self, message: Labeled<T>) -> Labeled<T> {
+        message
+    }
+}
+
 impl<T, W: Wait> Posted<T, W> {
     /// Acq-R of n + 3, then the wipe. If the reader leaves instead, returns what it did not take.
     #[inline]
@@ -138,7 +148,7 @@ impl<T, W: Wait> Posted<T, W> {
         if relay.link.wait(&Deadline::Never, acknowledged).is_err() {
             // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
             if let Some(message) = unsafe { relay.take_unread() } {
-                return Err(message);
+                return Err(writer.refuse(message));
             }
         }
         // SAFETY: the reader has read the value, and has given the slot back or gone.

@@ -44,11 +44,15 @@ pub(super) const fn encode(level: Level) -> u32 {
 
 #[inline]
 pub(super) const fn decode(value: u32) -> Option<Level> {
-    match value {
-        PUBLIC => Some(Level::Public),
-        SECRET => Some(Level::Secret),
-        _ => None,
+    // One range test, which is all that a spinning waiter runs.
+    if value.wrapping_sub(PUBLIC) > SECRET - PUBLIC {
+        return None;
     }
+    Some(if value == SECRET {
+        Level::Secret
+    } else {
+        Level::Public
+    })
 }
 
 pub(super) struct Word<W> {

@@ -140,15 +140,12 @@ impl<T, N: Round, W: Wait> Recver<T, N, W> {
     #[allow(clippy::type_complexity, reason = "an alias would hide the round")]
     #[inline]
     #[track_caller]
-    pub fn recv(mut self) -> Result<(Labeled<T>, Recver<T, Next<N>, W>), RecvError> {
-        let message: Labeled<T> = self.receiver.recv()?;
-        Ok((
-            message,
-            Recver {
-                receiver: self.receiver,
-                round: PhantomData,
-            },
-        ))
+    pub fn recv(self) -> Result<(Labeled<T>, Recver<T, Next<N>, W>), RecvError> {
+        let mut receiver: rel_acq::Receiver<T, W> = self.receiver;
+        let round: PhantomData<Next<N>> = PhantomData;
+        receiver
+            .recv()
+            .map(move |message| (message, Recver { receiver, round }))
     }
 
     /// Forgets the round, for a loop.
