@@ -1,0 +1,58 @@
+//! Several sending threads, several receiving threads, or both, on one channel.
+
+use secrsl_prims::Level;
+
+use super::ledger::{Incoming, Ledger, Outgoing};
+use crate::measure::slice::{Job, Laps};
+use crate::measure::transfer::{Receiving, Sending};
+
+/// How many parties send, and how many receive.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub senders: usize,
+    pub receivers: usize,
+}
+
+impl Shape {
+    pub fn ends<Tx: Clone, Rx: Clone>(self, (tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
+        (vec![tx; self.senders], vec![rx; self.receivers])
+    }
+
+    /// For a channel whose receiver is unique.
+    pub fn senders<Tx: Clone, Rx>(self, (tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
+        (vec![tx; self.senders], vec![rx])
+    }
+}
+
+/// One job for each end. The ends of each side share the rounds evenly.
+pub fn jobs<L: Laps>(
+    (senders, receivers): (Vec<impl Sending<u64>>, Vec<impl Receiving<u64>>),
+) -> Vec<Job<L>> {
+    let ledger: Ledger = Ledger::new(senders.len() + receivers.len());
+    let (sender_count, receiver_count): (u64, u64) = (senders.len() as u64, receivers.len() as u64);
+    let mut jobs: Vec<Job<L>> = Vec::new();
+    for (mut tx, seed) in senders.into_iter().zip(0..) {
+        let ledger: Ledger = ledger.clone();
+        jobs.push(Job::new(move |rounds: u64| {
+            let mut outgoing: Outgoing = Outgoing::new(seed);
+            let mut laps: L = L::start(rounds / sender_count);
+            for _ in 0..rounds / sender_count {
+                let (value, level): (u64, Level) = outgoing.draw();
+                tx.put(value, level);
+                laps.lap();
+            }
+            outgoing.settle(&ledger).map(|()| laps)
+        }));
+    }
+    for mut rx in receivers {
+        let ledger: Ledger = ledger.clone();
+        jobs.push(Job::new(move |rounds: u64| {
+            let mut incoming: Incoming = Incoming::default();
+            for _ in 0..rounds / receiver_count {
+                incoming.note(rx.take());
+            }
+            incoming.settle(&ledger).map(|()| L::start(0))
+        }));
+    }
+    jobs
+}

@@ -1,0 +1,12 @@
+//! What each contender does in a slice. Every workload checks what it receives.
+
+pub mod blocks;
+pub mod crowd;
+pub mod ledger;
+pub mod locks;
+pub mod payloads;
+pub mod peers;
+pub mod tasks;
+pub mod waiters;
+
+pub const SEED: u64 = 1;

@@ -1,0 +1,159 @@
+//! The other crates' channels at capacity 0, each in its flavour that best suits the parties.
+//!
+//! They carry a bare `u64` with no level and no wiping, which is the kindest load: kanal, for one,
+//! passes a value of that size in place of a pointer.
+
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::Duration;
+
+use fibre::{
+    mpmc::rendezvous as fibre_mpmc, mpsc::rendezvous as fibre_mpsc, spsc::rendezvous as fibre_spsc,
+};
+use secrsl_prims::Level;
+use tokio::runtime::Runtime;
+
+use super::SEED;
+use super::crowd::{self, Shape};
+use super::tasks::{self, ReceivingAsync, SendingAsync};
+use crate::contender::{Contender, contender};
+use crate::measure::transfer::{self, CONNECTED, Receiving, Sending};
+
+/// kanal counts the cores once, on the first thread that needs to know. If that thread were pinned
+/// it would count one, and take its single-core path for the rest of the run.
+pub fn let_kanal_count_cores() {
+    let (_tx, rx): (kanal::Sender<u64>, kanal::Receiver<u64>) = kanal::bounded(0);
+    rx.recv_timeout(Duration::from_millis(10))
+        .expect_err("nobody sends");
+}
+
+pub fn crossbeam() -> Contender {
+    contender!(
+        "crossbeam-channel",
+        transfer::jobs(crossbeam_channel::bounded(0), SEED)
+    )
+}
+
+pub fn for_two_threads() -> Vec<Contender> {
+    vec![
+        contender!("kanal", transfer::jobs(kanal::bounded(0), SEED)),
+        contender!("fibre", transfer::jobs(fibre_spsc::rendezvous(), SEED)),
+        crossbeam(),
+        contender!("flume", transfer::jobs(flume::bounded(0), SEED)),
+        contender!("std", transfer::jobs(mpsc::sync_channel(0), SEED)),
+    ]
+}
+
+pub fn for_crowd(shape: Shape) -> Vec<Contender> {
+    let mut peers: Vec<Contender> = vec![
+        contender!("kanal", crowd::jobs(shape.ends(kanal::bounded(0)))),
+        contender!(
+            "crossbeam-channel",
+            crowd::jobs(shape.ends(crossbeam_channel::bounded(0)))
+        ),
+        contender!("flume", crowd::jobs(shape.ends(flume::bounded(0)))),
+    ];
+    peers.extend(match shape.receivers {
+        1 => [
+            contender!(
+                "fibre",
+                crowd::jobs(shape.senders(fibre_mpsc::rendezvous()))
+            ),
+            contender!("std", crowd::jobs(shape.senders(mpsc::sync_channel(0)))),
+        ],
+        _ => [
+            contender!("fibre", crowd::jobs(shape.ends(fibre_mpmc::rendezvous()))),
+            contender!("std", crowd::jobs(shape.ends(std_with_shared_receiver()))),
+        ],
+    });
+    peers
+}
+
+/// crossbeam-channel and std have no async ends.
+pub fn for_tasks(runtime: &'static Runtime, shape: Shape) -> Vec<Contender> {
+    vec![
+        contender!(
+            "kanal",
+            tasks::jobs(runtime, shape.ends(kanal::bounded_async(0)))
+        ),
+        contender!("flume", tasks::jobs(runtime, shape.ends(flume::bounded(0)))),
+        match (shape.senders, shape.receivers) {
+            (1, 1) => contender!(
+                "fibre",
+                tasks::jobs(runtime, alone(fibre_spsc::rendezvous_async()))
+            ),
+            _ => contender!(
+                "fibre",
+                tasks::jobs(runtime, shape.ends(fibre_mpmc::rendezvous_async()))
+            ),
+        },
+    ]
+}
+
+fn alone<Tx, Rx>((tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
+    (vec![tx], vec![rx])
+}
+
+/// std's receiver is unique, and the Rust book shares it this way.
+type SharedReceiver = Arc<Mutex<mpsc::Receiver<u64>>>;
+
+fn std_with_shared_receiver() -> (mpsc::SyncSender<u64>, SharedReceiver) {
+    let (tx, rx): (mpsc::SyncSender<u64>, mpsc::Receiver<u64>) = mpsc::sync_channel(0);
+    (tx, Arc::new(Mutex::new(rx)))
+}
+
+impl Receiving<u64> for SharedReceiver {
+    fn take(&mut self) -> (u64, Option<Level>) {
+        self.lock().expect("no receiver panics").take()
+    }
+}
+
+macro_rules! blocking_ends {
+    ($($sender:ty, $receiver:ty;)*) => {$(
+        impl Sending<u64> for $sender {
+            #[inline]
+            fn put(&mut self, value: u64, _: Level) {
+                self.send(value).expect(CONNECTED);
+            }
+        }
+
+        impl Receiving<u64> for $receiver {
+            #[inline]
+            fn take(&mut self) -> (u64, Option<Level>) {
+                (self.recv().expect(CONNECTED), None)
+            }
+        }
+    )*};
+}
+
+blocking_ends! {
+    kanal::Sender<u64>, kanal::Receiver<u64>;
+    fibre_spsc::RendezvousSyncSender<u64>, fibre_spsc::RendezvousSyncReceiver<u64>;
+    fibre_mpsc::RendezvousSyncSender<u64>, fibre_mpsc::RendezvousSyncReceiver<u64>;
+    fibre_mpmc::RendezvousSyncSender<u64>, fibre_mpmc::RendezvousSyncReceiver<u64>;
+    crossbeam_channel::Sender<u64>, crossbeam_channel::Receiver<u64>;
+    flume::Sender<u64>, flume::Receiver<u64>;
+    mpsc::SyncSender<u64>, mpsc::Receiver<u64>;
+}
+
+macro_rules! async_ends {
+    ($($sender:ty: $send:ident, $receiver:ty: $recv:ident;)*) => {$(
+        impl SendingAsync for $sender {
+            async fn put(&mut self, value: u64, _: Level) {
+                self.$send(value).await.expect(CONNECTED);
+            }
+        }
+
+        impl ReceivingAsync for $receiver {
+            async fn take(&mut self) -> (u64, Option<Level>) {
+                (self.$recv().await.expect(CONNECTED), None)
+            }
+        }
+    )*};
+}
+
+async_ends! {
+    kanal::AsyncSender<u64>: send, kanal::AsyncReceiver<u64>: recv;
+    fibre_spsc::RendezvousAsyncSender<u64>: send, fibre_spsc::RendezvousAsyncReceiver<u64>: recv;
+    fibre_mpmc::RendezvousAsyncSender<u64>: send, fibre_mpmc::RendezvousAsyncReceiver<u64>: recv;
+    flume::Sender<u64>: send_async, flume::Receiver<u64>: recv_async;
+}

@@ -1,0 +1,84 @@
+//! One task serves a long queue of waiting tasks. Each rejoins the queue once it has been served.
+//!
+//! A receiver takes waiting messages without yielding, so a queue of senders drains and then refills.
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use secrsl_prims::Level;
+use secrsl_prims::channel::mpmc;
+use tokio::runtime::Runtime;
+
+use super::SEED;
+use super::tasks::{ReceivingAsync, SendingAsync, current_thread};
+use crate::contender::Contender;
+use crate::measure::data::{Messages, Mismatch};
+use crate::measure::slice::Job;
+
+#[derive(Clone, Copy)]
+pub enum Waiting {
+    Receivers,
+    Senders,
+}
+
+/// One thread runs every task, and waiters are served in order, so messages arrive in the order drawn.
+struct Script {
+    outgoing: Messages,
+    expected: Messages,
+    verdict: Result<(), Mismatch>,
+}
+
+#[derive(Clone)]
+struct Party {
+    tx: mpmc::Sender<u64>,
+    rx: mpmc::Receiver<u64>,
+    script: Arc<Mutex<Script>>,
+}
+
+impl Party {
+    fn script(&self) -> MutexGuard<'_, Script> {
+        self.script.lock().expect("no task panics")
+    }
+
+    async fn run(mut self, sends: bool, rounds: u64) {
+        for _ in 0..rounds {
+            if sends {
+                let (value, level): (u64, Level) = self.script().outgoing.draw();
+                self.tx.put(value, level).await;
+            } else {
+                let (value, level): (u64, Option<Level>) = self.rx.take().await;
+                let script: &mut Script = &mut self.script();
+                script.verdict = script.verdict.and(script.expected.check(value, level));
+            }
+        }
+    }
+}
+
+/// The queue is built once and lasts through every slice, so only its steady state is timed.
+pub fn contender(name: &'static str, waiting: Waiting, tasks: usize) -> Contender {
+    let (tx, rx): (mpmc::Sender<u64>, mpmc::Receiver<u64>) = mpmc::channel();
+    let script: Script = Script {
+        outgoing: Messages::new(SEED),
+        expected: Messages::new(SEED),
+        verdict: Ok(()),
+    };
+    let party: Party = Party {
+        tx,
+        rx,
+        script: Arc::new(Mutex::new(script)),
+    };
+    let waiters_send: bool = matches!(waiting, Waiting::Senders);
+    let runtime: Arc<Runtime> = Arc::new(current_thread());
+    for _ in 0..tasks {
+        runtime.spawn(party.clone().run(waiters_send, u64::MAX));
+    }
+    Contender::new(name, move || {
+        let (runtime, party): (Arc<Runtime>, Party) = (Arc::clone(&runtime), party.clone());
+        vec![Job::new(move |rounds: u64| {
+            // Spawned, so that it runs after every waiter that has yet to join the queue.
+            runtime
+                .block_on(runtime.spawn(party.clone().run(!waiters_send, rounds)))
+                .expect("no task panics");
+            party.script().verdict
+        })]
+    })
+}
