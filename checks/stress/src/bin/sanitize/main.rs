@@ -1,0 +1,58 @@
+//! Stresses every primitive, for `scripts/sanitize` to run under the sanitizers.
+//!
+//! With no argument it runs every scenario. With the name of a control it commits that fault.
+
+mod controls;
+mod crowds;
+mod locks;
+mod pairs;
+mod work;
+
+use std::process::ExitCode;
+
+use secrsl_prims::wait::{Park, Spin, Wait};
+
+/// Returns how many messages or updates it checked.
+type Scenario = fn() -> usize;
+
+fn run_all<W: Wait>(way: &str) {
+    let scenarios: [(&str, Scenario); 12] = [
+        ("SpinLock", locks::spin_lock),
+        ("MixedMutex", locks::mixed_mutex::<W>),
+        (
+            "MixedMutex, freed by its last holder",
+            locks::freed_by_last_holder::<W>,
+        ),
+        ("oneshot", pairs::oneshot::<W>),
+        ("rel_acq", pairs::rel_acq::<W>),
+        ("rel_cas", pairs::rel_cas::<W>),
+        ("typestate", pairs::typestate::<W>),
+        ("lend", pairs::lend::<W>),
+        ("mpmc, threads", crowds::threads::<W>),
+        ("mpmc, futures and streams", crowds::futures::<W>),
+        ("mpmc, selects", crowds::selects::<W>),
+        ("mpmc, every kind of waiter", crowds::mixed::<W>),
+    ];
+    for (name, scenario) in scenarios {
+        let checked: usize = scenario();
+        assert!(checked > 0, "{name} did nothing");
+        println!("{checked:>8}  {name} ({way})");
+    }
+}
+
+fn main() -> ExitCode {
+    match std::env::args().nth(1).as_deref() {
+        None => {
+            run_all::<Spin>("Spin");
+            run_all::<Park>("Park");
+        }
+        Some("relaxed-handover") => controls::relaxed_handover(),
+        Some("wake-freed-future") => controls::wake_freed_future(),
+        Some("wake-returned-thread") => controls::wake_returned_thread(),
+        Some(other) => {
+            eprintln!("no control is called {other}");
+            return ExitCode::FAILURE;
+        }
+    }
+    ExitCode::SUCCESS
+}
