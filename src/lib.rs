@@ -38,7 +38,8 @@
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
 //! to check. Speculation, power analysis, swap, core dumps, and the copies that a move leaves in
-//! registers or on the stack are out of scope.
+//! registers or on the stack are out of scope. A later value can carry such a copy to the heap in
+//! its unused bytes, above all in a debug build.
 //!
 //! # Checking your own code
 //!

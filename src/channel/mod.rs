@@ -5,7 +5,7 @@
 //! - a message arrives at the level at which it was sent;
 //! - `send` returns `Ok` exactly when a receiver took the message, and otherwise gives it back
 //!   ([`oneshot`] does not wait, and so knows less);
-//! - a secret is wiped from the channel's memory before `send` returns;
+//! - once a secret's send and receive have both returned, no copy is left in the channel;
 //! - `channel()` waits with [`Park`](crate::wait::Park), and `channel_with(Spin)` busy-waits.
 
 #![forbid(unsafe_code)]

@@ -12,6 +12,7 @@
 //! | 4 | load `Relaxed` until 3; CAS 3 → 0; wipe a secret | |
 //!
 //! A sender that times out races step 2 with a CAS of its own, so just one end gets the message.
+//! The receiver must come for it, so a timeout shorter than a wake-up rarely reaches one that sleeps.
 //!
 //! ```
 //! use std::time::Duration;

@@ -71,6 +71,10 @@ impl Pair {
                 "location safety is broken: the number of executions depends on the secret",
                 "a secret decides what a thread does with one of loom's own types, which are not traced",
             ),
+            [Some(Event::Fact(_)), Some(Event::Fact(_))] => (
+                "location safety is broken: a message's level depends on the secret",
+                "levels are public: send the message as secret in both cases",
+            ),
             [Some(Event::Observe(_)), _] | [_, Some(Event::Observe(_))] => (
                 "low safety is broken: a public output depends on the secret",
                 "keep what is computed from a secret in a `Secret`, and do not let it decide whether to output",
@@ -145,6 +149,7 @@ fn describe(action: &Action) -> [String; 3] {
         Event::Write(location) => format!("cell #{location}: write"),
         Event::Sleep(location) => format!("atomic #{location}: sleep"),
         Event::Wake(location) => format!("atomic #{location}: wake"),
+        Event::Fact(fact) => fact.to_string(),
         Event::Observe(value) => format!("observe({value})"),
     };
     [

@@ -8,8 +8,13 @@
 //!   same orderings, and every atomic holds the same values;
 //! - **low safety:** the program passes the same values to [`observe`].
 //!
-//! It sees this crate's primitives and this module's atomics and cell, and nothing else. Start
-//! threads with `loom::thread::spawn`.
+//! Start threads with `loom::thread::spawn`. It sees this crate's primitives and this module's
+//! atomics and cell. It does not see:
+//!
+//! - what a message or a lock holds, even a public one: [`observe`] it where it is used;
+//! - what is done through a guard, which counts as one write;
+//! - how long a timeout is;
+//! - a branch on a secret that changes none of the traced actions.
 //!
 //! ```
 //! use secrsl_prims::{Labeled, channel::oneshot, check};
@@ -46,7 +51,9 @@ use crate::sys::note_caller;
 /// # Panics
 /// - If there are fewer than two secrets.
 /// - If the program differs from itself under one secret, as when it reads a clock.
-/// - If the program panics, or loom finds a data race or a deadlock.
+/// - If the program panics, or loom finds a data race.
+///
+/// On a deadlock, loom's panic usually aborts the process. Run with `--nocapture` to read it.
 #[track_caller]
 pub fn noninterference<S: Clone + Send + Sync + 'static>(
     secrets: impl IntoIterator<Item = S>,

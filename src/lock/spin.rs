@@ -46,7 +46,9 @@ impl<T> SpinLock<T> {
     }
 
     /// Returns the value.
+    #[track_caller]
     pub fn into_inner(self) -> T {
+        note_caller();
         self.0.into_inner()
     }
 }
@@ -69,7 +71,9 @@ impl<T: ?Sized> SpinLock<T> {
     }
 
     /// Borrows the value without locking, which the exclusive borrow makes needless.
+    #[track_caller]
     pub fn get_mut(&mut self) -> &mut T {
+        note_caller();
         self.0.get_mut()
     }
 }

@@ -1,8 +1,8 @@
 //! The paper's lock word: 0 is held, 1 is free with public data, and 2 is free with secret data.
 //!
 //! Under `Park`, a running thread may take the lock ahead of one that is still waking, which keeps
-//! it fast. So that none starves, a thread that keeps losing sets `RESERVED`, and is then the only
-//! one that can claim.
+//! it fast. A thread that keeps losing sets `RESERVED`, and is then the only one that can claim.
+//! Several such threads race for the bit, in no fixed order.
 
 #![forbid(unsafe_code)]
 
@@ -26,7 +26,7 @@ impl<W: Wait> Latch<W> {
 
     #[inline]
     pub(super) fn try_lock(&self) -> Option<Level> {
-        self.0.claim(word::decode)
+        self.0.claim(word::decode).ok()
     }
 
     #[inline]
@@ -76,7 +76,7 @@ impl<W: Wait> Latch<W> {
                     backoff = Backoff::default();
                 }
             }
-            if let Some(level) = self
+            if let Ok(level) = self
                 .0
                 .claim_after_sleep(sleeps > 0, |value| word::decode(value & !ours))
             {

@@ -14,7 +14,7 @@ use core::panic::RefUnwindSafe;
 use core::sync::atomic::Ordering;
 use core::task::Waker;
 
-use super::word::Word;
+use super::word::{Look, Word};
 use crate::label::{Labeled, Level};
 use crate::sys::{self, AtomicU32, Deadline, UnsafeCell, Wake};
 use crate::wait::Wait;
@@ -107,18 +107,18 @@ impl<T, W: Wait> Link<T, W> {
         }
     }
 
-    /// Repeats `attempt`, which reads the word, for as long as it may still succeed.
+    /// Repeats `look` for as long as it may still succeed.
     #[inline]
     pub(super) fn wait<R>(
         &self,
         deadline: &Deadline,
-        attempt: impl Fn() -> Option<R>,
+        look: impl Fn() -> Look<R>,
     ) -> Result<R, Stop> {
-        // The peer may have taken its last step between our two loads, so look once more.
-        let last_look = || self.is_closed().then(&attempt);
-        let outcome: Option<Option<R>> = self
-            .word
-            .wait(deadline, || attempt().map(Some).or_else(last_look));
+        let outcome: Option<Option<R>> = self.word.wait(deadline, || match look() {
+            // The peer may have taken its last step between our two loads, so look once more.
+            Err(_) if self.is_closed() => Ok(look().ok()),
+            first => first.map(Some),
+        });
         outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)
     }
 

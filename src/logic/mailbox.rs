@@ -87,7 +87,7 @@ impl<T, W: Wait> Posted<T, W> {
         };
         let mut deadline: &Deadline = deadline;
         while let Err(stop) = link.wait(deadline, acknowledged) {
-            if link.word.claim(word::decode).is_some() {
+            if link.word.claim(word::decode).is_ok() {
                 // SAFETY: we won the claim, so the slot is ours and its value unread.
                 let message: Labeled<T> = unsafe { link.read_and_wipe(level) };
                 return (Empty(end), Err((message, stop)));

@@ -14,7 +14,7 @@ use core::task::Waker;
 use crossbeam_utils::CachePadded;
 
 use super::link::{Link, Stop};
-use super::word::{self, Word};
+use super::word::{self, Look, Word};
 use crate::label::{Labeled, Level};
 use crate::sys::{Arc, Deadline, Site, UnsafeCell};
 use crate::wait::Wait;
@@ -79,10 +79,12 @@ pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
 }
 
 impl<T, W: Wait> Relay<T, W> {
-    /// Acq-R: how far the word is past `counter`.
+    /// Acq-R, where `accept` is told how far the word is past `counter`.
     #[inline]
-    fn progress(&self, counter: u32) -> u32 {
-        self.link.word.acquire().wrapping_sub(counter) & Word::<W>::VALUE
+    fn acquire<R>(&self, counter: u32, accept: impl FnOnce(u32) -> Option<R>) -> Look<R> {
+        self.link
+            .word
+            .acquire(|value| accept(value.wrapping_sub(counter) & Word::<W>::VALUE))
     }
 
     /// Takes the value that the reader left, if it left one.
@@ -93,7 +95,7 @@ impl<T, W: Wait> Relay<T, W> {
         // SAFETY: with the reader gone, `unread` and the slot are the caller's. The word says whether
         // that round was posted, and moving `unread` on keeps it from being read twice.
         self.unread.with_mut(|unread| unsafe {
-            let level: Level = word::decode(self.progress(*unread))?;
+            let level: Level = self.acquire(*unread, word::decode).ok()?;
             *unread = (*unread).wrapping_add(ROUND);
             Some(self.link.read_and_wipe(level))
         })
@@ -144,7 +146,7 @@ impl<T, W: Wait> Posted<T, W> {
     pub(crate) fn acquire(self) -> Result<Empty<T, W>, Labeled<T>> {
         let Self(mut writer, level) = self;
         let (relay, counter): (&Relay<T, W>, u32) = (&writer.0.relay, writer.0.counter);
-        let acknowledged = || (relay.progress(counter) == ROUND).then_some(());
+        let acknowledged = || relay.acquire(counter, |progress| (progress == ROUND).then_some(()));
         if relay.link.wait(&Deadline::Never, acknowledged).is_err() {
             // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
             if let Some(message) = unsafe { relay.take_unread() } {
@@ -165,7 +167,7 @@ impl<T, W: Wait> Reader<T, W> {
         let (relay, counter): (&Relay<T, W>, u32) = (&self.0.relay, self.0.counter);
         let level: Level = relay
             .link
-            .wait(deadline, || word::decode(relay.progress(counter)))?;
+            .wait(deadline, || relay.acquire(counter, word::decode))?;
         Ok(Full(&mut self.0, level))
     }
 

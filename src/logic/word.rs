@@ -11,9 +11,9 @@
 //! | `announce_sleep` | | or `Acquire` | sees what was done before an earlier `rouse` |
 //! | `rouse` | | and `Release` | shows it to a later `announce_sleep` |
 //!
-//! No wake-up is lost. A waiter sets `SLEEPER`, looks once more, and sleeps only while the word is
-//! unchanged. Whoever clears `SLEEPER` wakes. Both are read-modify-writes of one word, so the later
-//! sees the earlier.
+//! No wake-up is lost. A waiter sets `SLEEPER`, looks once more, and sleeps only while the word holds
+//! that bit and the value that it has just rejected. Whoever clears `SLEEPER` wakes. Setting and
+//! clearing are read-modify-writes of one word, so the later sees the earlier.
 
 #![forbid(unsafe_code)]
 
@@ -54,6 +54,9 @@ pub(super) const fn decode(value: u32) -> Option<Level> {
         Level::Public
     })
 }
+
+/// What a look at the word gave: a result, or the value that would not do.
+pub(super) type Look<R> = Result<R, u32>;
 
 pub(super) struct Word<W> {
     atomic: AtomicU32,
@@ -102,10 +105,11 @@ impl<W: Wait> Word<W> {
         self.atomic.fetch_add(value, Ordering::Release) & SLEEPER != 0
     }
 
-    /// Acq-R.
+    /// Acq-R of a value that `accept` likes.
     #[inline]
-    pub(super) fn acquire(&self) -> u32 {
-        self.atomic.load(Ordering::Acquire) & Self::VALUE
+    pub(super) fn acquire<R>(&self, accept: impl FnOnce(u32) -> Option<R>) -> Look<R> {
+        let value: u32 = self.atomic.load(Ordering::Acquire) & Self::VALUE;
+        accept(value).ok_or(value)
     }
 
     /// The value, with no right to the slot.
@@ -116,7 +120,7 @@ impl<W: Wait> Word<W> {
 
     /// CAS: replaces a value that `accept` likes with `CLAIMED`.
     #[inline]
-    pub(super) fn claim<R>(&self, accept: impl Fn(u32) -> Option<R>) -> Option<R> {
+    pub(super) fn claim<R>(&self, accept: impl Fn(u32) -> Option<R>) -> Look<R> {
         self.claim_after_sleep(false, accept)
     }
 
@@ -127,46 +131,46 @@ impl<W: Wait> Word<W> {
         &self,
         has_slept: bool,
         accept: impl Fn(u32) -> Option<R>,
-    ) -> Option<R> {
+    ) -> Look<R> {
         loop {
             let seen: u32 = self.atomic.load(Ordering::Relaxed);
-            let accepted: R = accept(seen & Self::VALUE)?;
+            let accepted: R = accept(seen & Self::VALUE).ok_or(seen & Self::VALUE)?;
             let new: u32 = CLAIMED | (seen & !Self::VALUE) | if has_slept { SLEEPER } else { 0 };
             if self
                 .atomic
                 .compare_exchange(seen, new, Ordering::Acquire, Ordering::Relaxed)
                 .is_ok()
             {
-                return Some(accepted);
+                return Ok(accepted);
             }
         }
     }
 
-    /// Repeats `attempt` until it succeeds or the deadline passes. What it waits for must come with
-    /// a `release` or a `rouse` of this word.
+    /// Repeats `look` until it succeeds or the deadline passes. What it waits for must come with a
+    /// `release` or a `rouse` of this word.
     #[inline]
-    pub(super) fn wait<R>(
-        &self,
-        deadline: &Deadline,
-        mut attempt: impl FnMut() -> Option<R>,
-    ) -> Option<R> {
+    pub(super) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Look<R>) -> Option<R> {
         let mut pace: Pace = Pace::default();
-        let mut announced: Option<u32> = None;
+        let mut announced: bool = false;
         loop {
-            if let Some(result) = attempt() {
-                if W::SLEEPS {
-                    pace.succeed();
+            match look() {
+                Ok(result) => {
+                    if W::SLEEPS {
+                        pace.succeed();
+                    }
+                    return Some(result);
                 }
-                return Some(result);
-            }
-            if let Some(value) = announced.take() {
-                self.sleep(value, deadline);
-            } else if deadline.has_passed() {
-                return None;
-            } else if !W::SLEEPS {
-                sys::spin(deadline);
-            } else if !pace.pause() {
-                announced = Some(self.announce_sleep(0));
+                Err(rejected) if announced => {
+                    self.sleep(rejected, deadline);
+                    announced = false;
+                }
+                Err(_) if deadline.has_passed() => return None,
+                Err(_) if !W::SLEEPS => sys::spin(deadline),
+                Err(_) if pace.pause() => {}
+                Err(_) => {
+                    self.announce_sleep(0);
+                    announced = true;
+                }
             }
         }
     }

@@ -60,6 +60,10 @@ impl Site {
 #[inline]
 pub(crate) const fn note_caller() {}
 
+/// Under loom, records a fact that an observer may know, though no atomic holds it.
+#[inline]
+pub(crate) const fn note_public(_fact: &'static str) {}
+
 /// Plain memory, whose every access loom would check.
 pub(crate) struct UnsafeCell<T: ?Sized>(core::cell::UnsafeCell<T>);
 

@@ -26,7 +26,7 @@ pub(crate) trait Sealed {
     const SLEEPS: bool;
 }
 
-/// The paper's busy wait, with exactly the paper's accesses.
+/// The paper's busy wait, with the paper's accesses and, in a channel, a look at its closed flag.
 ///
 /// It never yields or sleeps, so give each waiting thread a core of its own. Two threads on one
 /// core pass one message for each time slice.

@@ -1,7 +1,7 @@
 //! A rendezvous for any number of senders and receivers, threads and tasks alike.
 //!
 //! The channel holds no messages: one passes only when a sender and a receiver meet. Waiters on
-//! each side are served in the order that they came. It is disconnected when either side's last
+//! each side get their turns in the order that they came. It is disconnected when either side's last
 //! end is dropped, or when any end calls `close`. This channel is not from the paper, though it
 //! passes ownership by the same rules.
 //!
@@ -37,12 +37,13 @@
 //! - **`try_send` never succeeds against a waiting future.** It needs a thread that is blocked in
 //!   a receive or a [`Select`]. `try_recv` does succeed against a waiting send future.
 //! - A receive future or stream that has been polled, and is then neither polled nor dropped,
-//!   holds up one sender.
+//!   holds up one sender. Later senders pass it by, and it gets its turn back when it is polled.
 //!
 //! # Calls that do not wait
 //!
 //! The `try_` calls do not wait for a thread that was preempted inside the channel either. While
-//! there is one, they report `Full` or `Empty` even if a partner is waiting.
+//! there is one, they report `Full` or `Empty` even if a partner is waiting. Timed calls do wait for
+//! it, and can be late by that much.
 
 mod end;
 mod select;

@@ -141,7 +141,7 @@ impl<'a, R> Select<'a, R> {
         operation: Operation<'a, T, W>,
         then: impl FnOnce(Option<Labeled<T>>) -> R + 'a,
     ) -> Self {
-        self.arms.push(Box::new((operation, then)));
+        self.arms.push(Box::new((operation, Some(then))));
         self
     }
 
@@ -197,7 +197,9 @@ trait Arm<R> {
     fn finish(self: Box<Self>) -> R;
 }
 
-impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R> for (Operation<'_, T, W>, F) {
+impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
+    for (Operation<'_, T, W>, Option<F>)
+{
     fn prepare(&mut self) -> Candidate<'_> {
         if let Some(source) = &mut self.0.source {
             self.0.visit.put_message(source);
@@ -205,9 +207,9 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R> for (Operation<'_
         self.0.visit.candidate()
     }
 
-    fn finish(self: Box<Self>) -> R {
-        // Taken before the box is opened, so that the heap copy is wiped.
-        let held: Option<Labeled<T>> = self.0.visit.take_message();
-        self.1(held)
+    fn finish(mut self: Box<Self>) -> R {
+        // Both leave the box by a wiping move, since the closure may own a secret too.
+        let then: F = sys::take_and_wipe(&mut self.1).expect("an arm finishes once");
+        then(self.0.visit.take_message())
     }
 }

@@ -48,7 +48,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait, F> Awaited<R, T, W, F> {
         }
     }
 
-    /// The first poll. Returns whether the visit is over.
+    /// A poll from outside the queues. Returns whether the visit is over.
     #[inline]
     fn arrive(self: Pin<&Self>, waker: &Waker) -> bool {
         let visit: &Visit<R, T, W> = &self.visit;
@@ -66,12 +66,12 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait, F> Awaited<R, T, W, F> {
         })
     }
 
-    /// A later poll. Returns whether the visit is over.
+    /// A poll while lent. Returns whether the waiter is back.
     #[inline]
     fn resume(&self, waker: &Waker) -> bool {
         // Dropping a waker can drop a task, and so another future, which needs the lock.
         let mut old_waker: Party = Party::Thread;
-        self.visit.is_back()
+        self.visit.acquire().is_ok()
             || self.visit.room.enter(|queues, wakeups| {
                 // SAFETY: these are the visit's queues, and it is lent.
                 unsafe { self.look_again(queues, waker, &mut old_waker, wakeups) }
@@ -127,7 +127,8 @@ where
         this.made_at.resume();
         let waker: &Waker = context.waker();
         let done: bool = if this.visit.is_lent() {
-            this.resume(waker)
+            // Back with no partner: the room has closed, or has passed over us.
+            this.resume(waker) && (this.visit.has_met() || this.arrive(waker))
         } else {
             this.arrive(waker)
         };

@@ -30,10 +30,11 @@ impl<T, W: Wait> List<T, W> {
         self.len
     }
 
-    pub(super) fn front_ticket(&mut self) -> Option<u64> {
+    #[inline]
+    pub(super) fn with_front<R>(&mut self, work: impl FnOnce(&State<T, W>) -> R) -> Option<R> {
         // SAFETY: the front is a member.
         self.front
-            .map(|front| unsafe { self.with(front, |state| state.ticket) })
+            .map(|front| unsafe { self.with(front, |state| work(state)) })
     }
 
     #[inline]

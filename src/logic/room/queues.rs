@@ -67,7 +67,7 @@ impl<T, W: Wait> Queues<T, W> {
         can_wait: bool,
         wakeups: &mut Wakeups,
     ) -> bool {
-        while !(can_wait && self.task_is_next()) {
+        while !(can_wait && self.task_is_next(wakeups)) {
             let Some(receiver) = self.threads.pop_front() else {
                 break;
             };
@@ -112,7 +112,7 @@ impl<T, W: Wait> Queues<T, W> {
         is_free
     }
 
-    /// Queues a newcomer that met nobody.
+    /// Queues a party that met nobody. A receiver that was sent away empty goes back to the front.
     #[inline]
     pub(super) fn join(&mut self, side: Side, mut waiter: Queued<T, W>, wakeups: &mut Wakeups) {
         if side == Side::Send {
@@ -120,16 +120,23 @@ impl<T, W: Wait> Queues<T, W> {
             self.invite(wakeups);
             return;
         }
-        self.tickets_issued += 1;
-        let line: Line = waiter.with(|state| {
-            state.ticket = self.tickets_issued;
-            if matches!(state.party, Party::Task(_)) {
-                Line::Tasks
-            } else {
-                Line::Threads
+        let (line, has_waited): (Line, bool) = waiter.with(|state| {
+            let has_waited: bool = state.ticket != 0;
+            if !has_waited {
+                self.tickets_issued += 1;
+                state.ticket = self.tickets_issued;
             }
+            let is_task: bool = matches!(state.party, Party::Task(_));
+            (
+                if is_task { Line::Tasks } else { Line::Threads },
+                has_waited,
+            )
         });
-        self.line(line).push_back(waiter, line);
+        if has_waited {
+            self.line(line).push_front(waiter, line);
+        } else {
+            self.line(line).push_back(waiter, line);
+        }
     }
 
     /// Takes back invitations whose senders have gone. Those futures keep their places.
@@ -146,7 +153,7 @@ impl<T, W: Wait> Queues<T, W> {
     /// Gives the sender that a dropped future leaves behind to the next receiver.
     pub(super) fn pass_on_invitation(&mut self, wakeups: &mut Wakeups) {
         while self.senders.len() > self.invited.len() {
-            if self.task_is_next() {
+            if self.task_is_next(wakeups) {
                 self.invite(wakeups);
                 continue;
             }
@@ -167,6 +174,7 @@ impl<T, W: Wait> Queues<T, W> {
 
     #[inline]
     fn invite(&mut self, wakeups: &mut Wakeups) {
+        self.pass_over_idle_tasks(wakeups);
         if let Some(mut task) = self.tasks.pop_front() {
             task.wake_task(wakeups);
             self.invited.push_back(task, Line::Invited);
@@ -175,13 +183,29 @@ impl<T, W: Wait> Queues<T, W> {
 
     /// Whether the receiver that has waited longest, of those not yet invited, is a future.
     #[inline]
-    fn task_is_next(&mut self) -> bool {
-        let task: Option<u64> = self.tasks.front_ticket();
-        task.is_some_and(|task| {
-            self.threads
-                .front_ticket()
-                .is_none_or(|thread| task < thread)
-        })
+    fn task_is_next(&mut self, wakeups: &mut Wakeups) -> bool {
+        self.pass_over_idle_tasks(wakeups);
+        let Some(task) = self.tasks.with_front(|state| state.ticket) else {
+            return false;
+        };
+        self.threads
+            .with_front(|thread| task < thread.ticket)
+            .unwrap_or(true)
+    }
+
+    /// Dismisses futures that have ignored one invitation, or each would hold up every sender with
+    /// a timeout. They have been woken, and come back when they are polled.
+    #[inline]
+    fn pass_over_idle_tasks(&mut self, wakeups: &mut Wakeups) {
+        while self
+            .tasks
+            .with_front(|state| matches!(state.party, Party::Task(None)))
+            == Some(true)
+        {
+            if let Some(task) = self.tasks.pop_front() {
+                task.dismiss(wakeups);
+            }
+        }
     }
 
     pub(super) fn line(&mut self, line: Line) -> &mut List<T, W> {

@@ -8,8 +8,9 @@ use super::queues::Queues;
 use super::waiter::{DISMISSED, Line, Party, Queued, State, WAITING, Waiter};
 use super::wakeups::Wakeups;
 use super::{Room, Side};
-use crate::label::Labeled;
-use crate::sys::{Deadline, take_and_wipe};
+use crate::label::{Labeled, Level};
+use crate::logic::word::Look;
+use crate::sys::{self, Deadline, take_and_wipe};
 use crate::wait::Wait;
 
 /// One send or receive. `R` is a `&Room` or an `Arc<Room>`.
@@ -34,6 +35,7 @@ enum Stage {
 impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     #[inline]
     pub(crate) fn new(room: R, side: Side, message: Option<Labeled<T>>) -> Self {
+        note_level(&message);
         Self {
             room,
             side,
@@ -42,14 +44,18 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
         }
     }
 
-    /// Moves the message out, and wipes its place.
+    /// Ends the visit: moves the message out, and wipes its place.
     #[inline]
     pub(crate) fn take_message(&self) -> Option<Labeled<T>> {
-        self.with_ours(|state| take_and_wipe(&mut state.message))
+        self.with_ours(|state| {
+            state.ticket = 0;
+            take_and_wipe(&mut state.message)
+        })
     }
 
     /// Moves `message` in, and wipes its place.
     pub(crate) fn put_message(&self, message: &mut Option<Labeled<T>>) {
+        note_level(message);
         self.with_ours(|state| state.message = take_and_wipe(message));
     }
 
@@ -72,13 +78,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
                 unsafe { self.lend(queues, Party::Thread, wakeups) };
             }
         });
-        if self.is_lent()
-            && self
-                .waiter
-                .word
-                .wait(deadline, || self.is_back().then_some(()))
-                .is_none()
-        {
+        if self.is_lent() && self.waiter.word.wait(deadline, || self.acquire()).is_none() {
             self.take_back();
         }
     }
@@ -129,20 +129,18 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
         self.stage.get() == Stage::Lent
     }
 
-    /// Acq-R: whether the room has dismissed the lent waiter.
+    /// Acq-R: succeeds if the room has dismissed the lent waiter.
     #[inline]
-    pub(super) fn is_back(&self) -> bool {
-        let dismissed: bool = self.waiter.word.acquire() == DISMISSED;
-        if dismissed {
-            self.stage.set(Stage::Returned);
-        }
-        dismissed
+    pub(super) fn acquire(&self) -> Look<()> {
+        self.waiter
+            .word
+            .acquire(|value| (value == DISMISSED).then(|| self.stage.set(Stage::Returned)))
     }
 
     /// Makes the waiter ours again, whether or not it has met a partner.
     #[inline]
     pub(super) fn take_back(&self) {
-        if self.is_lent() && !self.is_back() {
+        if self.is_lent() && self.acquire().is_err() {
             self.leave_queue();
         }
     }
@@ -201,5 +199,16 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Drop for Visit<R, T, W> {
     #[inline]
     fn drop(&mut self) {
         self.take_back();
+    }
+}
+
+/// A level is public, but here it travels in a slot, where the checker would not see it.
+#[inline]
+fn note_level<T>(message: &Option<Labeled<T>>) {
+    if let Some(message) = message {
+        sys::note_public(match message.level() {
+            Level::Public => "offer a public message",
+            Level::Secret => "offer a secret message",
+        });
     }
 }

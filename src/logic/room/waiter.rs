@@ -27,7 +27,7 @@ pub(super) struct State<T, W> {
     pub(super) message: Option<Labeled<T>>,
     pub(super) party: Party,
     pub(super) line: Option<Line>,
-    /// Orders receivers across their lines.
+    /// Orders receivers across their lines. It is 0 until this receive first waits.
     pub(super) ticket: u64,
     pub(super) previous: Option<NonNull<Waiter<T, W>>>,
     pub(super) next: Option<NonNull<Waiter<T, W>>>,
@@ -87,16 +87,18 @@ impl Choice {
     /// Returns whether the choice was made in time. It passes no ownership: each waiter comes back
     /// through its own room.
     pub(super) fn wait(&self, deadline: &Deadline) -> bool {
-        self.0
-            .wait(deadline, || (self.0.peek() == Self::MADE).then_some(()))
-            .is_some()
+        let look = || match self.0.peek() {
+            Self::MADE => Ok(()),
+            other => Err(other),
+        };
+        self.0.wait(deadline, look).is_some()
     }
 
     fn make(&self, wakeups: &mut Wakeups) -> bool {
         let won: bool = self
             .0
             .claim(|value| (value == Self::OPEN).then_some(()))
-            .is_some();
+            .is_ok();
         if won {
             wakeups.add_thread(self.0.release_without_waking(Self::MADE));
         }

@@ -2,17 +2,26 @@
 
 mod deadline;
 mod pace;
+// 32-bit RISC-V has only the 64-bit-time futex call, which libc does not name.
 #[cfg_attr(
-    all(target_os = "linux", not(secrsl_portable_sleep)),
+    all(
+        target_os = "linux",
+        not(any(target_arch = "riscv32", secrsl_portable_sleep))
+    ),
     path = "futex.rs"
 )]
 #[cfg_attr(
-    any(not(target_os = "linux"), secrsl_portable_sleep),
+    any(
+        not(target_os = "linux"),
+        target_arch = "riscv32",
+        secrsl_portable_sleep
+    ),
     path = "condvar.rs"
 )]
 mod sleep;
 
 use core::cell::Cell;
+use std::hash::{BuildHasher, RandomState};
 
 pub(crate) use deadline::Deadline;
 pub(crate) use pace::{Backoff, Pace};
@@ -22,6 +31,7 @@ pub(crate) const CAN_SLEEP: bool = true;
 
 /// A number for fair choices.
 pub(crate) fn random() -> u32 {
-    std::thread_local!(static DRAWS: Cell<u32> = const { Cell::new(0) });
+    // Seeded, or every new thread would make the same first choice.
+    std::thread_local!(static DRAWS: Cell<u32> = Cell::new(RandomState::new().hash_one(()) as u32));
     super::scramble(DRAWS.replace(DRAWS.get().wrapping_add(1)))
 }

@@ -34,7 +34,10 @@ impl<T> UnsafeCell<T> {
     }
 
     /// Returns the value.
+    #[track_caller]
     pub fn into_inner(self) -> T {
+        note_caller();
+        trace::record(Event::Read(self.location));
         self.value.into_inner()
     }
 }
@@ -56,6 +59,7 @@ impl<T: ?Sized> UnsafeCell<T> {
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
+        trace::record(Event::Write(self.location));
         self.value.get_mut()
     }
 

@@ -16,7 +16,7 @@ pub(crate) use futex::{sleep, wake};
 pub(crate) use loom::model::Builder as Explorer;
 pub(crate) use loom::sync::Arc;
 pub(crate) use time::{Backoff, Deadline, Pace, spin};
-pub(crate) use trace::{Site, note_caller};
+pub(crate) use trace::{Site, note_caller, note_public};
 
 pub(crate) const CAN_SLEEP: bool = true;
 

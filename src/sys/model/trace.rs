@@ -30,6 +30,7 @@ pub(crate) enum Event {
     Write(Location),
     Sleep(Location),
     Wake(Location),
+    Fact(&'static str),
     Observe(String),
 }
 
@@ -178,6 +179,11 @@ pub(crate) fn record(mut event: Event) {
             });
         }
     });
+}
+
+/// Records a fact that an observer may know, though no atomic holds it.
+pub(crate) fn note_public(fact: &'static str) {
+    record(Event::Fact(fact));
 }
 
 pub(super) fn new_location(kind: &'static str) -> Location {
