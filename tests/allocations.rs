@@ -102,9 +102,12 @@ fn a_round_allocates_nothing_awake_or_asleep<W: Wait>() {
         // Each side is late once, so that the other sleeps.
         let play = |late: u64, round: &mut dyn FnMut(u64)| {
             assert_no_allocation(|| {
-                (0..8)
-                    .inspect(|&n| (n == late).then(pause).unwrap_or(()))
-                    .for_each(round);
+                for n in 0..8 {
+                    if n == late {
+                        pause();
+                    }
+                    round(n);
+                }
             });
         };
         both(

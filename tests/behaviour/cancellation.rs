@@ -9,7 +9,7 @@ use secrsl_prims::wait::Wait;
 use crate::races::race;
 use crate::support::payload::{Census, number_of, numbered};
 use crate::support::polling::Task;
-use crate::support::threads::{both, eventually, pause, rounds};
+use crate::support::threads::{SHORT, both, eventually, pause, rounds};
 
 run_on!(waits:
     a_future_does_nothing_until_it_is_polled,
@@ -18,6 +18,7 @@ run_on!(waits:
     a_woken_receive_that_is_dropped_passes_the_wake_up_on,
     a_woken_receive_that_is_dropped_passes_the_message_to_a_thread,
     a_receive_keeps_its_place_when_its_sender_gives_up,
+    an_idle_future_does_not_keep_timed_sends_from_a_thread,
     a_latecomer_cannot_take_the_message_of_a_woken_receive,
     try_send_skips_futures_and_serves_a_thread,
     futures_are_served_in_order_of_arrival,
@@ -95,6 +96,23 @@ fn a_receive_keeps_its_place_when_its_sender_gives_up<W: Wait>() {
     let _send = Task::waiting(tx.send_async(numbered(2)));
     assert!(second.poll().is_none());
     assert_eq!(number_of(first.finish().unwrap()), 2);
+}
+
+fn an_idle_future_does_not_keep_timed_sends_from_a_thread<W: Wait>() {
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let mut idle = Task::waiting(rx.recv_async());
+    let (received, ()) = both(
+        || rx.recv(),
+        || eventually(|| tx.send_timeout(numbered(1), SHORT).ok()),
+    );
+    assert_eq!(number_of(received.unwrap()), 1);
+
+    // It was passed over, and is first in line again once it is polled.
+    let later = Task::waiting(rx.recv_async());
+    assert!(idle.is_woken() && idle.poll().is_none());
+    let _send = Task::waiting(tx.send_async(numbered(2)));
+    assert!(!later.is_woken());
+    assert_eq!(number_of(idle.finish().unwrap()), 2);
 }
 
 fn a_latecomer_cannot_take_the_message_of_a_woken_receive<W: Wait>() {
@@ -181,4 +199,24 @@ fn a_receive_dropped_during_a_send_leaves_the_message_for_the_next<W: Wait>() {
         );
         assert_eq!(number_of(second.finish().unwrap()), n);
     }
+}
+
+#[cfg(feature = "stream")]
+run_on!(waits: a_woken_stream_that_is_dropped_passes_the_wake_up_on);
+
+#[cfg(feature = "stream")]
+fn a_woken_stream_that_is_dropped_passes_the_wake_up_on<W: Wait>() {
+    use futures::StreamExt;
+
+    let (tx, rx) = mpmc::channel_with(W::default());
+    let first = Task::waiting(rx.clone().into_stream().into_future());
+    let second = Task::waiting(rx.into_stream().into_future());
+    let send = Task::waiting(tx.send_async(numbered(2)));
+    assert!(first.is_woken() && !second.is_woken());
+    drop(first);
+    let (message, stream) = second.finish();
+    assert_eq!(message.map(number_of), Some(2));
+    send.finish().unwrap();
+    drop(stream);
+    assert!(tx.is_disconnected());
 }

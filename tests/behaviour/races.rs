@@ -17,6 +17,7 @@ run_on!(rendezvous: send_succeeds_though_the_receiver_drops_at_once);
 run_on!(timed_receivers: a_polling_receiver_sees_the_last_message_before_the_disconnect);
 run_on!(timed_senders:
     with_timeouts_on_both_sides_a_message_is_received_or_returned,
+    a_send_just_after_a_withdrawn_one_wakes_the_receiver,
     a_timeout_a_disconnect_and_a_delivery_agree_on_the_outcome,
 );
 
@@ -131,6 +132,24 @@ fn with_timeouts_on_both_sides_a_message_is_received_or_returned<C: TimedSend>()
     });
     assert_eq!(delivered, received);
     assert_eq!(census.alive(), 0);
+}
+
+fn a_send_just_after_a_withdrawn_one_wakes_the_receiver<C: TimedSend>() {
+    let (mut tx, mut rx) = C::channel();
+    let send = move || {
+        let mut random = Rng::with_seed(4);
+        let deliver = |&n: &u64| {
+            busy_for(jitter(&mut random));
+            if C::send_timeout(&mut tx, numbered(n), jitter(&mut random) / 16).is_err() {
+                C::send(&mut tx, numbered(n)).unwrap();
+            }
+        };
+        rounds().inspect(deliver).count()
+    };
+    let (sent, received) = both(send, || {
+        std::iter::from_fn(|| C::recv(&mut rx).ok()).count()
+    });
+    assert_eq!(sent, received);
 }
 
 fn a_timeout_a_disconnect_and_a_delivery_agree_on_the_outcome<C: TimedSend>() {

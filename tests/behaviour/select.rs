@@ -20,6 +20,7 @@ run_on!(waits:
     a_biased_select_takes_the_first_ready_arm_and_only_that,
     a_fair_select_spreads_over_ready_arms,
     a_fair_select_spreads_over_copies_of_one_arm,
+    fair_selects_that_face_each_other_use_both_channels,
     a_send_arm_without_a_message_is_disabled,
     a_losing_send_arm_keeps_its_message,
     a_handler_can_select_on_the_same_channel,
@@ -42,6 +43,13 @@ fn control_a_biased_select_is_found_unfair() {
         .wait())));
 }
 
+#[test]
+fn the_first_choice_of_a_new_thread_is_fair() {
+    let (_, rx) = mpmc::channel::<u64>();
+    let select = || Select::new().recv(&rx, |_| 0).recv(&rx, |_| 1).wait();
+    assert_spread(2, || both(select, || ()).0);
+}
+
 fn receive_any<'a, W: Wait>(
     receivers: impl IntoIterator<Item = &'a mpmc::Receiver<u64, W>>,
 ) -> Select<'a, (usize, Result<u64, RecvError>)> {
@@ -53,7 +61,9 @@ fn receive_any<'a, W: Wait>(
         })
 }
 
-fn channels<W: Wait>(count: usize) -> (Vec<mpmc::Sender<u64, W>>, Vec<mpmc::Receiver<u64, W>>) {
+type Ends<W> = (Vec<mpmc::Sender<u64, W>>, Vec<mpmc::Receiver<u64, W>>);
+
+fn channels<W: Wait>(count: usize) -> Ends<W> {
     (0..count).map(|_| mpmc::channel_with(W::default())).unzip()
 }
 
@@ -143,6 +153,21 @@ fn a_fair_select_spreads_over_copies_of_one_arm<W: Wait>() {
             .send(&tx, &mut second, |_| 1)
             .wait()
     });
+}
+
+fn fair_selects_that_face_each_other_use_both_channels<W: Wait>() {
+    let (senders, receivers) = channels::<W>(2);
+    let offer = || {
+        let (mut first, mut second) = (Some(numbered(0)), Some(numbered(1)));
+        Select::new()
+            .send(&senders[0], &mut first, identity)
+            .send(&senders[1], &mut second, identity)
+            .wait()
+    };
+    both(
+        || while offer().is_ok() {},
+        move || assert_spread(2, || receive_any(&receivers).wait().0),
+    );
 }
 
 fn a_send_arm_without_a_message_is_disabled<W: Wait>() {

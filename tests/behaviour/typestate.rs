@@ -27,10 +27,9 @@ fn rounds_count_in_threes() {
     );
 }
 
-fn round<N: Round, W: Wait>(
-    (tx, rx): (Sender<u64, N, W>, Recver<u64, N, W>),
-    number: u64,
-) -> (Sender<u64, Next<N>, W>, Recver<u64, Next<N>, W>) {
+type Ends<N, W> = (Sender<u64, N, W>, Recver<u64, N, W>);
+
+fn round<N: Round, W: Wait>((tx, rx): Ends<N, W>, number: u64) -> Ends<Next<N>, W> {
     let pending = tx.post(numbered(number));
     let (message, rx) = rx.recv().unwrap();
     assert_eq!(number_of(message), number);

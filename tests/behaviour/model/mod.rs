@@ -119,7 +119,7 @@ impl<W: Wait> Run<'_, '_, W> {
             Step::CloneEnds => drop((tx.clone(), rx.clone())),
             Step::Close => {
                 rx.close();
-                model.closed = true;
+                model.close();
             }
         }
         None
@@ -191,7 +191,7 @@ fn compare<W: Wait>(steps: Vec<Step>, flaw: Option<Flaw>) -> Result<(), TestCase
         }
         for (waiting, _, task) in &run.futures {
             prop_assert!(
-                task.is_woken() || !run.model.is_due(*waiting),
+                task.is_woken() || !run.model.has_woken(*waiting),
                 "{} was not woken",
                 waiting
             );
@@ -223,10 +223,9 @@ fn control_each_wrong_model_is_caught() {
         Flaw::NewestMessageFirst,
         Flaw::LatecomersJumpTheQueue,
         Flaw::DroppedSendStays,
+        Flaw::NobodyIsPassedOver,
     ] {
-        assert!(matches!(
-            search::<Park>(Some(flaw)),
-            Err(TestError::Fail(..))
-        ));
+        let caught = matches!(search::<Park>(Some(flaw)), Err(TestError::Fail(..)));
+        assert!(caught, "{flaw:?}");
     }
 }

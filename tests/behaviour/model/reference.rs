@@ -1,4 +1,8 @@
 //! What `mpmc` should do when one thread makes every call.
+//!
+//! Both sides queue in order, and a receive is invited when there is a message for it and for each
+//! receive ahead of it. One that has ignored an invitation is passed over for the next, and comes
+//! back first in line when it is polled.
 
 use std::collections::BTreeSet;
 
@@ -12,11 +16,12 @@ pub enum Answer {
 }
 
 /// A deliberate mistake, for the controls.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flaw {
     NewestMessageFirst,
     LatecomersJumpTheQueue,
     DroppedSendStays,
+    NobodyIsPassedOver,
 }
 
 /// Futures go by number, and a send's message is its number.
@@ -26,7 +31,10 @@ pub struct Reference {
     sends: Vec<u64>,
     receives: Vec<u64>,
     taken: BTreeSet<u64>,
-    pub closed: bool,
+    passed_over: BTreeSet<u64>,
+    /// The futures that must have been woken since their last poll.
+    woken: BTreeSet<u64>,
+    closed: bool,
 }
 
 impl Reference {
@@ -42,16 +50,21 @@ impl Reference {
             return Answer::Sent;
         }
         if !self.closed && !self.sends.contains(&id) {
+            self.invite(self.sends.len());
             self.sends.push(id);
         }
         self.try_send()
     }
 
     pub fn poll_receive(&mut self, id: u64) -> Answer {
-        if !self.receives.contains(&id) {
+        self.woken.remove(&id);
+        if self.passed_over.remove(&id) {
+            self.receives
+                .insert(self.receives.len().min(self.sends.len()), id);
+        } else if !self.receives.contains(&id) {
             self.receives.push(id);
         }
-        let answer = self.take(self.receives.iter().position(|&other| other == id).unwrap());
+        let answer = self.take(self.place_of(id).unwrap());
         if answer != Answer::NotYet {
             self.receives.retain(|&other| other != id);
         }
@@ -72,6 +85,42 @@ impl Reference {
         self.take(if jumps { 0 } else { self.receives.len() })
     }
 
+    pub fn drop_future(&mut self, id: u64) {
+        if let Some(place) = self.place_of(id) {
+            self.receives.remove(place);
+            if place < self.sends.len() {
+                self.invite(self.sends.len() - 1);
+            }
+        }
+        if self.flaw != Some(Flaw::DroppedSendStays) {
+            self.sends.retain(|&other| other != id);
+        }
+    }
+
+    pub fn close(&mut self) {
+        self.closed = true;
+        self.woken
+            .extend(self.sends.drain(..).chain(self.receives.drain(..)));
+    }
+
+    pub fn has_woken(&self, id: u64) -> bool {
+        self.woken.contains(&id)
+    }
+
+    fn place_of(&self, id: u64) -> Option<usize> {
+        self.receives.iter().position(|&other| other == id)
+    }
+
+    /// Wakes the first attentive receive from `place` on.
+    fn invite(&mut self, place: usize) {
+        while let Some(&id) = self.receives.get(place) {
+            if self.woken.insert(id) || self.flaw == Some(Flaw::NobodyIsPassedOver) {
+                return;
+            }
+            self.passed_over.insert(self.receives.remove(place));
+        }
+    }
+
     /// A receiver gets the oldest message, if there is also one for each receiver `ahead` of it.
     fn take(&mut self, ahead: usize) -> Answer {
         if self.closed {
@@ -87,21 +136,7 @@ impl Reference {
             0
         });
         self.taken.insert(id);
+        self.woken.insert(id);
         Answer::Received(id)
-    }
-
-    pub fn drop_future(&mut self, id: u64) {
-        self.receives.retain(|&other| other != id);
-        if self.flaw != Some(Flaw::DroppedSendStays) {
-            self.sends.retain(|&other| other != id);
-        }
-    }
-
-    /// Whether the future is waiting and its next poll would complete it.
-    pub fn is_due(&self, id: u64) -> bool {
-        let place = self.receives.iter().position(|&other| other == id);
-        self.taken.contains(&id)
-            || (self.closed && (place.is_some() || self.sends.contains(&id)))
-            || place.is_some_and(|ahead| ahead < self.sends.len())
     }
 }
