@@ -82,3 +82,12 @@ pub mod wait;
 
 pub use label::{Labeled, Level, Secret};
 pub use zeroize::Zeroizing;
+
+/// Runs the manual's Rust snippets as doctests.
+#[cfg(all(doctest, feature = "std", not(loom)))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/migrating.md")]
+    struct Migrating;
+}
