@@ -1,0 +1,237 @@
+//! `mpmc` futures against threads and each other: waking, cancellation and reservations.
+
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::task::Poll;
+
+use futures_core::Stream;
+use loom::future::block_on;
+use loom::thread::yield_now;
+use loom_tests::{Cast, Model, Parcel, Task, for_each_wait, public, secret};
+use secrsl_prims::Labeled;
+use secrsl_prims::channel::mpmc::{self, Receiver, Sender};
+use secrsl_prims::wait::Wait;
+
+use crate::ends::{Receives, ReceivesTimed, Sends, SendsTimed};
+
+const MODEL: Model = Model::preemptions(2);
+
+/// A send future that waits in the channel.
+pub fn sending<W: Wait>(tx: &Sender<Parcel, W>, message: Labeled<Parcel>) -> Task {
+    let tx = tx.clone();
+    Task::waiting(async move { tx.send_async(message).await })
+}
+
+/// A receive future that waits in the channel.
+pub fn receiving<W: Wait>(rx: &Receiver<Parcel, W>) -> Task {
+    let rx = rx.clone();
+    Task::waiting(async move { rx.recv_async().await })
+}
+
+fn two_tasks_meet(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| block_on(tx.send_async(secret(1))))
+            .holding(rx, |rx| block_on(rx.recv_async()))
+    });
+}
+
+fn a_task_sends_to_a_thread(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| block_on(tx.send_async(secret(1))))
+            .holding(rx, Receives::get)
+    });
+}
+
+fn a_stream_yields_each_message_and_then_ends(wait: impl Wait) {
+    Model::preemptions(1).reaches(&["ok | S1, none"], move || {
+        let (mut tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .thread(move || tx.put(secret(1)))
+            .holding(rx.into_stream(), |stream| {
+                [(); 2].map(|()| {
+                    block_on(poll_fn(|context| Pin::new(&mut *stream).poll_next(context)))
+                })
+            })
+    });
+}
+
+fn a_moved_receive_is_woken_through_its_new_waker(wait: impl Wait) {
+    MODEL.reaches(&["ok | P1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let task = receiving(&rx);
+        Cast::new()
+            .holding((tx, rx), |(tx, _)| tx.put(public(1)))
+            .thread(move || task.finish())
+    });
+}
+
+fn a_moved_send_is_woken_through_its_new_waker(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let task = sending(&tx, secret(1));
+        Cast::new()
+            .thread(move || task.finish())
+            .holding((tx, rx), |(_, rx)| rx.get())
+    });
+}
+
+fn a_disconnect_wakes_a_send_and_returns_its_message(wait: impl Wait) {
+    MODEL.reaches(&["closed S1 | ok"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| block_on(tx.send_async(secret(1))))
+            .thread(move || drop(rx))
+    });
+}
+
+fn a_cancelled_receive_loses_no_message(wait: impl Wait) {
+    MODEL.reaches(&["ok | ok, S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let task = receiving(&rx);
+        Cast::new()
+            .holding(tx, |tx| tx.put(secret(1)))
+            .holding(rx, |rx| (drop(task), rx.get()))
+    });
+}
+
+fn a_cancelled_receive_passes_its_reservation_to_the_next_task(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let (first, second) = (receiving(&rx), receiving(&rx));
+        Cast::new()
+            .holding(tx, |tx| tx.put(secret(1)))
+            .holding((second, rx), |(second, _)| {
+                drop(first);
+                loop {
+                    match second.poll_if_woken() {
+                        Poll::Ready(message) => break message,
+                        Poll::Pending => yield_now(),
+                    }
+                }
+            })
+    });
+}
+
+fn a_cancelled_receive_passes_its_reservation_to_a_thread(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1 | ok"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let first = receiving(&rx);
+        let mut send = sending(&tx, secret(1));
+        Cast::new()
+            .thread(move || drop(first))
+            .holding((tx, rx), |(_, rx)| rx.get())
+            .finally(move || send.poll_if_woken())
+    });
+}
+
+fn a_reserved_message_is_not_for_a_later_receiver(wait: impl Wait) {
+    MODEL.reaches(&["ok | empty, S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let task = receiving(&rx);
+        Cast::new()
+            .holding(tx, |tx| tx.put(secret(1)))
+            .holding(rx, |rx| [rx.try_get(), task.finish()])
+    });
+}
+
+fn a_receive_keeps_its_place_when_the_sender_gives_up(wait: impl Wait) {
+    MODEL.reaches(&["ok, none | S1", "timeout S1, ok | P2"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let task = receiving(&rx);
+        Cast::new()
+            .holding((tx, rx), |(tx, _)| {
+                let timed = tx.put_timed(secret(1));
+                let retry = (timed != "ok").then(|| tx.put(public(2)));
+                (timed, retry)
+            })
+            .thread(move || task.finish())
+    });
+}
+
+fn try_send_never_succeeds_against_a_task(wait: impl Wait) {
+    MODEL.reaches(&["full S1 | closed"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .thread(move || tx.try_send(secret(1)))
+            .holding(rx, |rx| block_on(rx.recv_async()))
+    });
+}
+
+/// The send after the cancellation would come second if the cancelled message were still there.
+fn a_cancelled_send_is_taken_before_its_drop_or_never(wait: impl Wait) {
+    MODEL.reaches(
+        &["ok | S1, P2", "ok | empty, P2", "ok | P2, none"],
+        move || {
+            let (tx, rx) = mpmc::channel_with(wait);
+            let task = sending(&tx, secret(1));
+            Cast::new()
+                .holding(tx, |tx| {
+                    drop(task);
+                    tx.put(public(2))
+                })
+                .holding(rx, |rx| {
+                    let first = rx.try_get();
+                    let second = (first != "P2").then(|| rx.get());
+                    (first, second)
+                })
+        },
+    );
+}
+
+fn a_cancelled_send_races_the_receive_that_it_woke(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1", "ok | pending"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let receive = receiving(&rx);
+        let send = sending(&tx, secret(1));
+        Cast::new()
+            .holding((tx, rx), |_| drop(send))
+            .holding(receive, Task::poll_if_woken)
+    });
+}
+
+fn a_cancellation_races_a_close(wait: impl Wait) {
+    MODEL.reaches(&["ok | ok"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let tasks = (receiving(&rx), sending(&tx, secret(1)));
+        Cast::new()
+            .thread(move || drop(tasks))
+            .holding((tx, rx), |(tx, _)| tx.close())
+    });
+}
+
+fn waiting_messages_are_taken_oldest_first(wait: impl Wait) {
+    MODEL.reaches(
+        &["S1 | P2 | ok, ok, pending", "P2 | S1 | ok, ok, pending"],
+        move || {
+            let (tx, rx) = mpmc::channel_with(wait);
+            let mut sends = [secret(1), public(2), secret(3)].map(|message| sending(&tx, message));
+            Cast::new()
+                .holding(rx.clone(), Receives::get)
+                .holding(rx, |rx| block_on(rx.recv_async()))
+                .finally(move || sends.each_mut().map(Task::poll_if_woken))
+        },
+    );
+}
+
+for_each_wait!(
+    two_tasks_meet,
+    a_task_sends_to_a_thread,
+    a_stream_yields_each_message_and_then_ends,
+    a_moved_receive_is_woken_through_its_new_waker,
+    a_moved_send_is_woken_through_its_new_waker,
+    a_disconnect_wakes_a_send_and_returns_its_message,
+    a_cancelled_receive_loses_no_message,
+    a_cancelled_receive_passes_its_reservation_to_the_next_task,
+    a_cancelled_receive_passes_its_reservation_to_a_thread,
+    a_reserved_message_is_not_for_a_later_receiver,
+    a_receive_keeps_its_place_when_the_sender_gives_up,
+    try_send_never_succeeds_against_a_task,
+    a_cancelled_send_is_taken_before_its_drop_or_never,
+    a_cancelled_send_races_the_receive_that_it_woke,
+    a_cancellation_races_a_close,
+    waiting_messages_are_taken_oldest_first,
+);

@@ -1,0 +1,18 @@
+//! Loom models of every primitive. Each also runs through the non-interference checker.
+//!
+//! They share one binary so that they build once and run in parallel.
+#![cfg(loom)]
+
+mod controls;
+mod ends;
+mod futures;
+mod lend;
+mod locks;
+mod mpmc;
+mod mutex;
+mod oneshot;
+mod rounds;
+mod select;
+mod timeouts;
+mod typestate;
+mod wrap;

@@ -1,0 +1,141 @@
+//! What `mpmc` adds for threads: many parties, `try_send` and `close`.
+
+use loom_tests::{Cast, Model, Parcel, for_each_wait, public, secret};
+use secrsl_prims::channel::mpmc;
+use secrsl_prims::wait::{Park, Wait};
+
+use crate::ends::{Receives, ReceivesTimed, Sends, SendsTimed};
+
+const TWO_THREADS: Model = Model::preemptions(3);
+const THREE_THREADS: Model = Model::preemptions(1);
+
+fn try_send_succeeds_only_against_a_waiting_receiver(wait: impl Wait) {
+    TWO_THREADS.reaches(&["ok | S1", "full S1 | closed"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .thread(move || tx.try_send(secret(1)))
+            .holding(rx, Receives::get)
+    });
+}
+
+fn two_tries_never_meet(wait: impl Wait) {
+    Model::UNBOUNDED.reaches(&["full S1 | empty"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| tx.try_send(secret(1)))
+            .holding(rx, |rx| rx.try_get())
+    });
+}
+
+fn try_send_races_a_receiver_that_times_out(wait: impl Wait) {
+    TWO_THREADS.reaches(&["ok | S1", "full S1 | timeout"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| tx.try_send(secret(1)))
+            .holding(rx, |rx| rx.get_timed())
+    });
+}
+
+fn closing_returns_a_waiting_message(wait: impl Wait) {
+    TWO_THREADS.reaches(&["closed S1 | ok, closed"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| tx.put(secret(1)))
+            .holding(rx, |rx| (rx.close(), rx.get()))
+    });
+}
+
+fn closing_ends_a_receivers_wait(wait: impl Wait) {
+    TWO_THREADS.reaches(&["ok, closed S1 | closed"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| (tx.close(), tx.put(secret(1))))
+            .holding(rx, Receives::get)
+    });
+}
+
+fn a_clone_keeps_its_side_connected(wait: impl Wait) {
+    Model::preemptions(2).reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .holding(tx, |tx| {
+                *tx = tx.clone();
+                tx.put(secret(1))
+            })
+            .holding(rx, |rx| {
+                *rx = rx.clone();
+                rx.get()
+            })
+    });
+}
+
+fn the_last_of_two_racing_drops_disconnects(wait: impl Wait) {
+    TWO_THREADS.reaches(&["ok | ok | closed"], move || {
+        let (tx, mut rx) = mpmc::channel_with::<Parcel, _>(wait);
+        let other = tx.clone();
+        Cast::new()
+            .thread(move || drop(tx))
+            .thread(move || drop(other))
+            .finally(move || rx.get())
+    });
+}
+
+for_each_wait!(
+    try_send_succeeds_only_against_a_waiting_receiver,
+    two_tries_never_meet,
+    try_send_races_a_receiver_that_times_out,
+    closing_returns_a_waiting_message,
+    closing_ends_a_receivers_wait,
+    a_clone_keeps_its_side_connected,
+    the_last_of_two_racing_drops_disconnects,
+);
+
+// Loom cannot finish a search in which three threads spin, so the rest use `Park` alone.
+
+#[test]
+fn two_senders_both_deliver() {
+    THREE_THREADS.reaches(&["ok | ok | S1, P2", "ok | ok | P2, S1"], || {
+        let (tx, rx) = mpmc::channel_with(Park);
+        Cast::new()
+            .holding(tx.clone(), |tx| tx.put(secret(1)))
+            .holding(tx, |tx| tx.put(public(2)))
+            .holding(rx, |rx| [rx.get(), rx.get()])
+    });
+}
+
+#[test]
+fn two_receivers_get_one_message_each() {
+    THREE_THREADS.reaches(&["ok, ok | S1 | P2", "ok, ok | P2 | S1"], || {
+        let (tx, rx) = mpmc::channel_with(Park);
+        Cast::new()
+            .holding(tx, |tx| [tx.put(secret(1)), tx.put(public(2))])
+            .holding(rx.clone(), Receives::get)
+            .holding(rx, Receives::get)
+    });
+}
+
+#[test]
+fn closing_races_a_delivery() {
+    THREE_THREADS.reaches(&["ok | S1 | ok", "closed S1 | closed | ok"], || {
+        let (tx, rx) = mpmc::channel_with(Park);
+        Cast::new()
+            .holding(tx.clone(), |tx| tx.put(secret(1)))
+            .holding(rx, Receives::get)
+            .holding(tx, |tx| tx.close())
+    });
+}
+
+#[test]
+fn a_sender_that_times_out_leaves_the_queue_to_the_next() {
+    THREE_THREADS.reaches(&["ok | ok | S1, P2", "timeout S1 | ok | P2, none"], || {
+        let (tx, rx) = mpmc::channel_with(Park);
+        Cast::new()
+            .holding(tx.clone(), |tx| tx.put_timed(secret(1)))
+            .holding(tx, |tx| tx.put(public(2)))
+            .holding(rx, |rx| {
+                let first = rx.get();
+                let second = (first != "P2").then(|| rx.get());
+                (first, second)
+            })
+    });
+}
