@@ -5,8 +5,7 @@ mod reference;
 use std::time::Instant;
 
 use proptest::prelude::*;
-use proptest::sample::Index;
-use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestError, TestRunner};
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
 use secrsl_prims::channel::{
@@ -24,8 +23,8 @@ run_on!(waits: mpmc_agrees_with_the_model);
 enum Step {
     NewSend,
     NewReceive,
-    Poll(Index),
-    Drop(Index),
+    Poll(usize),
+    Drop(usize),
     TrySend,
     SendTooLate,
     TryReceive,
@@ -35,23 +34,21 @@ enum Step {
     Close,
 }
 
+/// A plain `match`, because `prop_oneof!` would take most of the time of a debug build's run.
 fn steps() -> impl Strategy<Value = Vec<Step>> {
-    let at_once = [
-        Step::TrySend,
-        Step::SendTooLate,
-        Step::TryReceive,
-        Step::ReceiveTooLate,
-        Step::Select,
-        Step::CloneEnds,
-    ];
-    let step = prop_oneof![
-        20 => Just(Step::NewSend),
-        16 => Just(Step::NewReceive),
-        70 => any::<Index>().prop_map(Step::Poll),
-        12 => any::<Index>().prop_map(Step::Drop),
-        20 => prop::sample::select(at_once.to_vec()),
-        1 => Just(Step::Close),
-    ];
+    let step = (0..138_u8, 0..64_usize).prop_map(|(roll, future)| match roll {
+        0..20 => Step::NewSend,
+        20..36 => Step::NewReceive,
+        36..106 => Step::Poll(future),
+        106..120 => Step::Drop(future),
+        120..122 => Step::TrySend,
+        122..124 => Step::SendTooLate,
+        124..128 => Step::TryReceive,
+        128..132 => Step::ReceiveTooLate,
+        132..136 => Step::Select,
+        136 => Step::CloneEnds,
+        _ => Step::Close,
+    });
     prop::collection::vec(step, 0..100)
 }
 
@@ -106,9 +103,9 @@ impl<W: Wait> Run<'_, '_, W> {
                 ));
             }
             Step::Poll(_) | Step::Drop(_) if self.futures.is_empty() => {}
-            Step::Poll(index) => return Some(self.poll(index.index(self.futures.len()))),
+            Step::Poll(index) => return Some(self.poll(index % self.futures.len())),
             Step::Drop(index) => {
-                model.drop_future(self.futures.remove(index.index(self.futures.len())).0)
+                model.drop_future(self.futures.remove(index % self.futures.len()).0)
             }
             Step::TrySend | Step::SendTooLate => {
                 return Some((self.send_at_once(step, id), self.model.try_send()));
@@ -204,7 +201,8 @@ fn compare<W: Wait>(steps: Vec<Step>, flaw: Option<Flaw>) -> Result<(), TestCase
 
 fn search<W: Wait>(flaw: Option<Flaw>) -> Result<(), TestError<Vec<Step>>> {
     let config = Config {
-        cases: if cfg!(miri) { 2 } else { 256 },
+        cases: if cfg!(miri) { 2 } else { 2000 },
+        rng_algorithm: RngAlgorithm::XorShift,
         rng_seed: RngSeed::Fixed(2021),
         failure_persistence: None,
         ..Config::default()

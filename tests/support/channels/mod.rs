@@ -18,6 +18,7 @@ pub use direct::{Mpmc, RelAcq, RelCas};
 pub use driven::{Futures, Selects};
 
 pub trait Channel: 'static {
+    #[allow(dead_code, reason = "only tests that need Linux's futex ask")]
     const ONE_MESSAGE: bool = false;
 
     type Tx<T: Payload>: Send;
