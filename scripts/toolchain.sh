@@ -20,11 +20,14 @@ host_target() {
     rustc -vV | sed -n 's/^host: //p'
 }
 
-# has_target RUSTC TARGET
-has_target() {
-    local libraries
-    libraries=$("$1" --print target-libdir --target "$2" 2>/dev/null) &&
-        compgen -G "$libraries/libcore-*.rlib" >/dev/null
+# has_targets RUSTC TARGET...
+has_targets() {
+    local rustc=$1 target libraries
+    shift
+    for target; do
+        libraries=$("$rustc" --print target-libdir --target "$target" 2>/dev/null) || return
+        compgen -G "$libraries/libcore-*.rlib" >/dev/null || return
+    done
 }
 
 # has_sources RUSTC
@@ -33,25 +36,28 @@ has_sources() {
     sysroot=$("$1" --print sysroot 2>/dev/null) && [[ -d $sysroot/lib/rustlib/src/rust/library ]]
 }
 
-# cargo_for TARGET SUBCOMMAND [ARGUMENT...]
-# Runs the user's own cargo if it has the target, or else Debian's. Failing both, it builds the
-# standard library from Debian's sources. Debian's output has a directory to itself, so that the
-# two compilers do not rebuild each other's work.
+# cargo_for TARGET[,TARGET...] SUBCOMMAND [ARGUMENT...]
+# Runs the user's own cargo if it has the targets, or else Debian's. Failing both, it builds the
+# standard library from Debian's sources, which takes one core for each target. Debian's output has
+# a directory to itself, so that the two compilers do not rebuild each other's work.
 cargo_for() {
-    local target=$1 subcommand=$2
+    local targets
+    IFS=, read -ra targets <<<"$1"
+    local command=(cargo "$2" "${targets[@]/#/--target=}")
     shift 2
     local debian=(env "PATH=/usr/bin:$PATH" "CARGO_TARGET_DIR=$target_dir/debian")
     local standard_crates=std,panic_abort
-    [[ $target != *-none-* ]] || standard_crates=core,alloc
+    [[ ${targets[0]} != *-none-* ]] || standard_crates=core,alloc
 
-    if has_target rustc "$target"; then
-        CARGO_TARGET_DIR=$target_dir cargo "$subcommand" --target "$target" "$@"
-    elif has_target /usr/bin/rustc "$target"; then
-        "${debian[@]}" cargo "$subcommand" --target "$target" "$@"
+    if has_targets rustc "${targets[@]}"; then
+        CARGO_TARGET_DIR=$target_dir "${command[@]}" "$@"
+    elif has_targets /usr/bin/rustc "${targets[@]}"; then
+        "${debian[@]}" "${command[@]}" "$@"
     elif has_sources /usr/bin/rustc; then
-        "${debian[@]}" RUSTC_BOOTSTRAP=1 \
-            cargo "$subcommand" "-Zbuild-std=$standard_crates" --target "$target" "$@"
+        # The empty list of features leaves out backtraces and the crates that they need.
+        "${debian[@]}" RUSTC_BOOTSTRAP=1 "${command[@]}" \
+            "-Zbuild-std=$standard_crates" -Zbuild-std-features= "$@"
     else
-        fail "no toolchain has $target: run 'rustup target add $target' or, on Debian, scripts/install-tools"
+        fail "run 'rustup target add ${targets[*]}' or, on Debian, scripts/install-tools"
     fi
 }
