@@ -20,10 +20,10 @@ use clap::Parser;
 use core_affinity::CoreId;
 
 use measure::machine::Machine;
-use options::{MIB, Options, Waiting};
+use options::{Options, Waiting};
 use report::Report;
 use rows::Row;
-use trials::Bench;
+use trials::{Bench, Figures};
 
 fn main() -> ExitCode {
     match run(&Options::parse()) {
@@ -55,17 +55,14 @@ fn run(options: &Options) -> Result<(), Box<dyn Error>> {
     let rows: Vec<Row> = rows::all(waiting, one_core);
     let bench: Bench<'_> = Bench { rows: &rows, cores };
 
-    let trial_bytes: u64 = match options.trial_bytes() {
-        Some(bytes) => bytes,
-        None => bench.default_trial_bytes(options.trials)?,
-    };
+    let (mib, figures): (f64, Vec<Figures>) = bench.run(options.trial_bytes(), options.trials)?;
     let report: Report<'_> = Report {
         machine: &machine,
         pinned: !cores.is_empty(),
         waiting,
-        mib: trial_bytes as f64 / MIB,
+        mib,
         trials: options.trials,
-        rows: bench.run(trial_bytes, options.trials)?,
+        rows: figures,
     };
     if options.json {
         writeln!(io::stdout(), "{:#}", report.json())?;

@@ -8,7 +8,7 @@ pub const MIB: f64 = (1 << 20) as f64;
 #[derive(Parser)]
 #[command(name = "bandwidth")]
 pub struct Options {
-    /// MiB that each channel sends in a trial; fractions are allowed [default: what fits in about ten seconds]
+    /// MiB that each channel sends in a trial; fractions are allowed [default: what fits in about 8 seconds]
     #[arg(long, value_parser = parse_mib, allow_negative_numbers = true)]
     mib: Option<f64>,
 

@@ -54,7 +54,7 @@ impl fmt::Display for Report<'_> {
             if self.pinned { "pinned" } else { "not pinned" },
             self.waiting.name(),
             self.trials,
-            (self.mib * 1e4).round() / 1e4,
+            (self.mib * 1e3).round() / 1e3,
         )?;
         writeln!(
             f,

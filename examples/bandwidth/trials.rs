@@ -1,12 +1,12 @@
 //! Runs the trials, in slices that go round the rows so that all meet the same conditions.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use core_affinity::CoreId;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::measure::data::Mismatch;
-use crate::measure::pairing::{Pairs, median};
+use crate::measure::pairing::Pairs;
 use crate::measure::slice;
 use crate::options::MIB;
 use crate::rows::Row;
@@ -16,8 +16,9 @@ const SLICE_BYTES: u64 = 80_000;
 /// A long run pairs only this many slices of a row with the floor, evenly spread. More would double
 /// its time and grow its memory, and not move the median.
 const MOST_PAIRS: u64 = 1000;
-/// What a run of the default size aims to take, at most.
-const DEFAULT_SECONDS: f64 = 10.0;
+/// About how long a run takes if the user gives no size.
+const DEFAULT_TIME: Duration = Duration::from_secs(8);
+const TICKS_PER_TRIAL: u64 = 1000;
 
 /// One row of the table.
 pub struct Figures {
@@ -68,66 +69,79 @@ impl Tally {
 }
 
 impl Bench<'_> {
-    /// The largest power of two of bytes that keeps a whole run short, from a few small slices.
-    pub fn default_trial_bytes(&self, trials: u32) -> Result<u64, Mismatch> {
-        let sample_bytes: u64 = SLICE_BYTES / 4;
-        let mut samples: Vec<f64> = Vec::new();
-        for seed in 0..5 {
-            let mut seconds: f64 = 0.0;
-            for row in self.rows {
-                let rounds: u64 = rounds_in(sample_bytes, row);
-                seconds += rounds as f64
-                    * (self.round_time(row, rounds, seed)? + self.floor_time(rounds)?);
-            }
-            samples.push(seconds);
-        }
-        let bytes: f64 =
-            sample_bytes as f64 * DEFAULT_SECONDS / f64::from(trials) / median(&samples);
-        Ok(1 << (bytes as u64).max(1024).ilog2())
-    }
-
-    pub fn run(&self, trial_bytes: u64, trials: u32) -> Result<Vec<Figures>, Mismatch> {
-        let slices_per_trial: u64 = trial_bytes.div_ceil(SLICE_BYTES);
-        let slices: u64 = slices_per_trial * u64::from(trials);
-        let pairing_stride: u64 = slices.div_ceil(MOST_PAIRS);
+    /// Returns the MiB of a trial, and the table. With no `trial_bytes`, the first trial ends by
+    /// the clock and the others send as much as it did, so a slow or busy machine finishes too.
+    pub fn run(
+        &self,
+        mut trial_bytes: Option<u64>,
+        trials: u32,
+    ) -> Result<(f64, Vec<Figures>), Mismatch> {
+        let pairing_stride: u64 = trial_bytes.map_or(1, |bytes: u64| {
+            (bytes.div_ceil(SLICE_BYTES) * u64::from(trials)).div_ceil(MOST_PAIRS)
+        });
         let mut tallies: Vec<Tally> = self.rows.iter().map(|_| Tally::default()).collect();
-        // It draws on standard error, only if that is a terminal, and only between slices.
-        let progress: ProgressBar = ProgressBar::new(slices).with_style(
-            ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
-                .expect("the template is valid"),
-        );
+        let progress: ProgressBar = progress_bar(u64::from(trials) * TICKS_PER_TRIAL);
+        let start: Instant = Instant::now();
+        let (mut slices, mut sent): (u64, u64) = (0, 0);
 
-        for index in 0..slices {
-            let bytes_left: u64 = trial_bytes - index % slices_per_trial * SLICE_BYTES;
-            for (row, tally) in self.rows.iter().zip(&mut tallies) {
-                let rounds: u64 = rounds_in(bytes_left.min(SLICE_BYTES), row);
-                let mut counted_slice = || -> Result<f64, Mismatch> {
-                    let round_time: f64 = self.round_time(row, rounds, index)?;
-                    tally.rounds += rounds;
-                    tally.seconds += round_time * rounds as f64;
-                    Ok(round_time)
+        for trial in 0..u64::from(trials) {
+            let mut done: f64 = 0.0;
+            sent = 0;
+            while done < 1.0 {
+                let bytes: u64 =
+                    trial_bytes.map_or(SLICE_BYTES, |all: u64| SLICE_BYTES.min(all - sent));
+                self.slice_each_row(&mut tallies, bytes, slices, slices % pairing_stride == 0)?;
+                slices += 1;
+                sent += bytes;
+                done = match trial_bytes {
+                    Some(all) => sent as f64 / all as f64,
+                    None => start
+                        .elapsed()
+                        .div_duration_f64(DEFAULT_TIME / trials)
+                        .min(1.0),
                 };
-                if index % pairing_stride == 0 {
-                    tally
-                        .pairs
-                        .take(counted_slice, || self.floor_time(rounds))?;
-                } else if row.bytes.is_some() {
-                    counted_slice()?;
-                }
-                if bytes_left <= SLICE_BYTES {
-                    tally.end_trial();
-                }
+                progress.set_position(((trial as f64 + done) * TICKS_PER_TRIAL as f64) as u64);
             }
-            progress.inc(1);
+            trial_bytes = Some(sent);
+            tallies.iter_mut().for_each(Tally::end_trial);
         }
         progress.finish_and_clear();
-        let trial_mib: f64 = trial_bytes as f64 / MIB;
-        Ok(self
+        let trial_mib: f64 = sent as f64 / MIB;
+        let figures: Vec<Figures> = self
             .rows
             .iter()
             .zip(&tallies)
             .map(|(row, tally)| tally.figures(row, trial_mib))
-            .collect())
+            .collect();
+        Ok((trial_mib, figures))
+    }
+
+    fn slice_each_row(
+        &self,
+        tallies: &mut [Tally],
+        bytes: u64,
+        seed: u64,
+        paired: bool,
+    ) -> Result<(), Mismatch> {
+        let floor: &Row = self.rows.last().expect("the floor is a row");
+        for (row, tally) in self.rows.iter().zip(tallies) {
+            // The floor runs as many rounds as a 4-byte channel.
+            let rounds: u64 = bytes / row.bytes.unwrap_or(4);
+            let mut counted_slice = || -> Result<f64, Mismatch> {
+                let round_time: f64 = self.round_time(row, rounds, seed)?;
+                tally.rounds += rounds;
+                tally.seconds += round_time * rounds as f64;
+                Ok(round_time)
+            };
+            if paired {
+                tally
+                    .pairs
+                    .take(counted_slice, || self.round_time(floor, rounds, seed))?;
+            } else if row.bytes.is_some() {
+                counted_slice()?;
+            }
+        }
+        Ok(())
     }
 
     /// Runs one slice, and returns the seconds that a round took.
@@ -135,13 +149,11 @@ impl Bench<'_> {
         let (time, _): (Duration, Vec<()>) = slice::run((row.jobs)(seed), self.cores, rounds)?;
         Ok(time.as_secs_f64() / rounds as f64)
     }
-
-    fn floor_time(&self, rounds: u64) -> Result<f64, Mismatch> {
-        self.round_time(self.rows.last().expect("the floor is a row"), rounds, 0)
-    }
 }
 
-/// The floor runs as many rounds as a 4-byte channel.
-fn rounds_in(bytes: u64, row: &Row) -> u64 {
-    bytes / row.bytes.unwrap_or(4)
+/// It draws on standard error, only if that is a terminal, and only between slices.
+fn progress_bar(ticks: u64) -> ProgressBar {
+    let style: ProgressStyle = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
+        .expect("the template is valid");
+    ProgressBar::new(ticks).with_style(style)
 }
