@@ -54,3 +54,7 @@ macro_rules! for_each_wait {
         }
     };
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/model-checking.md")]
+struct TheGuidesSnippetsPass;

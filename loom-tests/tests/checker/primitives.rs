@@ -3,13 +3,14 @@
 use std::task::{Context, Waker};
 use std::time::Duration;
 
+use loom::future::block_on;
 use loom::thread;
 use secrsl_prims::channel::{lend, mpmc, oneshot, rel_acq, rel_cas};
 use secrsl_prims::check::observe;
 use secrsl_prims::lock::{MixedGuard, MixedMutex, SpinLock};
 use secrsl_prims::{Labeled, Secret, typestate};
 
-use crate::verdict::{ACCESS, ATOMIC_VALUE, PUBLIC_OUTPUT, culprit, leaks};
+use crate::verdict::{ACCESS, ATOMIC_VALUE, LEVEL, PUBLIC_OUTPUT, culprit, leaks};
 
 /// A level is public, so it must not depend on a secret.
 fn level_from(secret: u32) -> Labeled<u32> {
@@ -86,12 +87,23 @@ fn a_level_chosen_by_a_secret_leaks_from_each_of_the_papers_channels() {
 }
 
 #[test]
-fn a_level_chosen_by_a_secret_leaks_from_mpmc() {
-    leaks("location safety", |secret| {
-        let (tx, rx) = mpmc::channel();
-        thread::spawn(move || rx.recv());
-        culprit(tx.send(level_from(secret))).unwrap();
-    });
+fn a_level_chosen_by_a_secret_leaks_from_each_way_of_sending_on_mpmc() {
+    let sends: [fn(&mpmc::Sender<u32>, Labeled<u32>); 3] = [
+        |tx, message| culprit(tx.send(message)).unwrap(),
+        |tx, message| block_on(culprit(tx.send_async(message))).unwrap(),
+        |tx, message| {
+            let mut message = Some(message);
+            culprit(mpmc::Select::new().send(tx, &mut message, drop)).wait();
+        },
+    ];
+    for send in sends {
+        leaks(LEVEL, move |secret| {
+            let (tx, rx) = mpmc::channel();
+            let receiver = thread::spawn(move || (rx.recv(), rx));
+            send(&tx, level_from(secret));
+            receiver.join().unwrap().0.unwrap();
+        });
+    }
 }
 
 #[test]
@@ -158,6 +170,14 @@ fn a_lock_chosen_by_a_secret_leaks() {
     leaks(ACCESS, |secret| {
         let shards = [SpinLock::new(0), SpinLock::new(0)];
         *culprit(shards[secret as usize].lock()) += 1;
+    });
+}
+
+#[test]
+fn a_lock_chosen_by_a_secret_leaks_even_if_it_is_not_locked() {
+    leaks(ACCESS, |secret| {
+        let mut shards = [SpinLock::new(0), SpinLock::new(0)];
+        *culprit(shards[secret as usize].get_mut()) += 1;
     });
 }
 

@@ -9,6 +9,7 @@ pub const SECRETS: [u32; 2] = [0, 1];
 
 pub const PUBLIC_OUTPUT: &str = "low safety is broken";
 pub const ATOMIC_VALUE: &str = "location safety is broken: an atomic's value";
+pub const LEVEL: &str = "location safety is broken: a message's level";
 pub const ACCESS: &str = "location safety is broken: which memory is accessed";
 
 std::thread_local!(static CULPRIT: Cell<Option<&'static Location<'static>>> = const { Cell::new(None) });
@@ -25,7 +26,8 @@ pub fn culprit<T>(value: T) -> T {
 pub fn leaks(property: &str, program: impl Fn(u32) + Send + Sync + 'static) -> String {
     let mut checker = check::Builder::new();
     checker.preemption_bound = Some(2);
-    let leak = checker.noninterference(SECRETS, program)
+    let leak = checker
+        .noninterference(SECRETS, program)
         .expect_err("the leak was missed")
         .to_string();
     println!("{leak}");

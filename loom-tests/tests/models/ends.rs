@@ -26,6 +26,13 @@ pub trait Receives: 'static {
 
 pub trait SendsTimed: Sends {
     fn put_timed(&mut self, message: Labeled<Parcel>) -> String;
+
+    /// If `message` times out, sends another and waits.
+    fn put_timed_or(&mut self, message: Labeled<Parcel>, other: fn() -> Labeled<Parcel>) -> String {
+        let timed = self.put_timed(message);
+        let retry = (timed != "ok").then(|| self.put(other()));
+        (timed, retry).outcome()
+    }
 }
 
 pub trait ReceivesTimed: Receives {

@@ -138,17 +138,29 @@ fn a_reserved_message_is_not_for_a_later_receiver(wait: impl Wait) {
     });
 }
 
-fn a_receive_keeps_its_place_when_the_sender_gives_up(wait: impl Wait) {
+fn a_receive_outlasts_a_sender_that_gives_up(wait: impl Wait) {
     MODEL.reaches(&["ok, none | S1", "timeout S1, ok | P2"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let task = receiving(&rx);
         Cast::new()
-            .holding((tx, rx), |(tx, _)| {
-                let timed = tx.put_timed(secret(1));
-                let retry = (timed != "ok").then(|| tx.put(public(2)));
-                (timed, retry)
-            })
+            .holding((tx, rx), |(tx, _)| tx.put_timed_or(secret(1), || public(2)))
             .thread(move || task.finish())
+    });
+}
+
+fn a_task_that_ignores_its_wake_up_is_passed_over_and_can_come_back(wait: impl Wait) {
+    MODEL.reaches(&["ok | P2 | ok, S3"], move || {
+        let (mut tx, rx) = mpmc::channel_with(wait);
+        let mut idle = receiving(&rx);
+        assert_eq!(tx.put_timed(secret(1)), "timeout S1");
+        Cast::new()
+            .holding(tx.clone(), |tx| tx.put(public(2)))
+            .holding(rx, Receives::get)
+            .finally(move || {
+                let mut send = sending(&tx, secret(3));
+                let received = idle.poll_if_woken();
+                (send.poll_if_woken(), received)
+            })
     });
 }
 
@@ -228,7 +240,8 @@ for_each_wait!(
     a_cancelled_receive_passes_its_reservation_to_the_next_task,
     a_cancelled_receive_passes_its_reservation_to_a_thread,
     a_reserved_message_is_not_for_a_later_receiver,
-    a_receive_keeps_its_place_when_the_sender_gives_up,
+    a_receive_outlasts_a_sender_that_gives_up,
+    a_task_that_ignores_its_wake_up_is_passed_over_and_can_come_back,
     try_send_never_succeeds_against_a_task,
     a_cancelled_send_is_taken_before_its_drop_or_never,
     a_cancelled_send_races_the_receive_that_it_woke,

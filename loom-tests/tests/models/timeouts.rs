@@ -78,11 +78,17 @@ fn the_round_after_a_timeout_has_its_own_level<S: SendsTimed, R: Receives>(open:
     S::LONG.reaches(&["ok, none | P1", "timeout P1, ok | S2"], move || {
         let (tx, rx) = open();
         Cast::new()
-            .holding(tx, |tx| {
-                let first = tx.put_timed(public(1));
-                let second = (first != "ok").then(|| tx.put(secret(2)));
-                (first, second)
-            })
+            .holding(tx, |tx| tx.put_timed_or(public(1), || secret(2)))
+            .holding(rx, R::get)
+    });
+}
+
+/// The word returns to the value that the receiver saw as it was about to sleep.
+fn a_retry_at_the_same_level_wakes_the_receiver<S: SendsTimed, R: Receives>(open: impl Open<S, R>) {
+    S::LONG.reaches(&["ok, none | S1", "timeout S1, ok | S2"], move || {
+        let (tx, rx) = open();
+        Cast::new()
+            .holding(tx, |tx| tx.put_timed_or(secret(1), || secret(2)))
             .holding(rx, R::get)
     });
 }
@@ -116,6 +122,7 @@ fn a_timeout_races_a_disconnect_and_a_delivery<S: SendsTimed, R: ReceivesTimed>(
 for_each_channel!(sending: [rel_cas, mpmc] [
     a_message_is_received_or_taken_back,
     the_round_after_a_timeout_has_its_own_level,
+    a_retry_at_the_same_level_wakes_the_receiver,
     both_ends_agree_when_both_may_time_out,
     a_timeout_races_a_disconnect_and_a_delivery,
 ]);
