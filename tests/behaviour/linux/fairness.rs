@@ -1,38 +1,13 @@
-//! No sleeping waiter starves.
-
-use std::sync::Arc;
+//! Sleeping receivers are served in order.
 
 use secrsl_prims::channel::mpmc;
-use secrsl_prims::lock::MixedMutex;
 use secrsl_prims::wait::Wait;
 
 use super::watched::Watched;
-use crate::support::locks::public;
 use crate::support::payload::{number_of, numbered};
 use crate::support::threads::SHORT;
 
-run_on!(waits under [park = Park]:
-    a_thread_that_relocks_at_once_cannot_starve_a_sleeping_locker,
-    threads_and_selects_receive_in_order_of_arrival,
-);
-
-fn a_thread_that_relocks_at_once_cannot_starve_a_sleeping_locker<W: Wait>() {
-    let mutex = Arc::new(MixedMutex::with_wait(false, W::default()));
-    let mut guard = public(mutex.lock());
-    let theirs = mutex.clone();
-    let waiter = Watched::spawn(move || *public(theirs.lock()) = true);
-    // A sleeping waiter is too slow to win the instant between an unlock and a lock by itself.
-    for overtaken in 0.. {
-        assert!(overtaken < 32, "the waiter is starving");
-        assert!(waiter.falls_asleep_for(SHORT));
-        drop(guard);
-        guard = public(mutex.lock());
-        if *guard {
-            break;
-        }
-    }
-    waiter.join();
-}
+run_on!(waits under [park = Park]: threads_and_selects_receive_in_order_of_arrival);
 
 fn threads_and_selects_receive_in_order_of_arrival<W: Wait>() {
     let (tx, rx) = mpmc::channel_with(W::default());

@@ -2,8 +2,8 @@
 
 mod fairness;
 mod one_core;
-mod sleeping;
 // The portable sleep has a mutex, at which a stopped thread can hold up the one that wakes it.
 #[cfg(not(secrsl_portable_sleep))]
-mod suspension;
+mod preemption;
+mod sleeping;
 mod watched;

@@ -1,17 +1,14 @@
 //! A `try_` call returns while its peer is stopped at an arbitrary instruction.
 
-use std::cell::OnceCell;
-use std::ffi::c_int;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::thread;
 use std::time::Duration;
 
 use fastrand::Rng;
 use secrsl_prims::channel::mpmc;
 use secrsl_prims::wait::Wait;
 
-use super::watched::Watched;
+use super::stoppable::Stoppable;
 use crate::support::channels::TimedRecv;
 use crate::support::locks::Lock;
 use crate::support::payload::{number_of, numbered};
@@ -21,61 +18,27 @@ run_on!(locks: try_lock_returns_while_a_locker_is_stopped);
 run_on!(timed_receivers: try_recv_returns_while_the_sender_is_stopped);
 run_on!(waits: try_calls_return_while_a_thread_is_stopped_inside_mpmc);
 
-#[derive(Default)]
-struct Gate {
-    started: AtomicBool,
-    closed: AtomicBool,
-    stopped: AtomicBool,
-    done: AtomicBool,
-}
-
-thread_local! {
-    static GATE: OnceCell<Arc<Gate>> = const { OnceCell::new() };
-}
-
-/// Holds the thread until its gate opens, as a preemption would.
-extern "C" fn stop_at_gate(_: c_int) {
-    GATE.with(|gate| {
-        let gate = gate.get().unwrap();
-        gate.stopped.store(true, SeqCst);
-        while gate.closed.load(SeqCst) {
-            thread::sleep(Duration::from_micros(20));
-        }
-        gate.stopped.store(false, SeqCst);
-    });
-}
-
 /// Repeats `step` on a peer thread, and calls `attempt` each time that the peer is stopped.
 fn while_stopped(mut step: impl FnMut() + Send + 'static, mut attempt: impl FnMut()) {
-    let gate = Arc::new(Gate::default());
-    let peer_gate = gate.clone();
-    let peer = Watched::spawn(move || {
-        GATE.with(|gate| gate.set(peer_gate.clone()).is_ok());
-        peer_gate.started.store(true, SeqCst);
-        while !peer_gate.done.load(SeqCst) {
+    let done = Arc::new(AtomicBool::new(false));
+    let peer_is_done = done.clone();
+    let peer = Stoppable::spawn(move || {
+        while !peer_is_done.load(SeqCst) {
             step();
         }
     });
-    let reaches =
-        |flag: &AtomicBool, value| eventually(|| (flag.load(SeqCst) == value).then_some(()));
-    reaches(&gate.started, true);
     let mut random = Rng::with_seed(1);
     for _ in rounds() {
         busy_for(jitter(&mut random));
-        gate.closed.store(true, SeqCst);
-        peer.interrupt(libc::SIGUSR2, stop_at_gate);
-        reaches(&gate.stopped, true);
-        attempt();
-        gate.closed.store(false, SeqCst);
-        reaches(&gate.stopped, false);
+        peer.while_stopped(&mut attempt);
     }
-    gate.done.store(true, SeqCst);
+    done.store(true, SeqCst);
     // The peer's last step may need an answer.
     eventually(|| {
         attempt();
-        peer.is_finished().then_some(())
+        peer.thread.is_finished().then_some(())
     });
-    peer.join();
+    peer.thread.join();
 }
 
 fn try_lock_returns_while_a_locker_is_stopped<L: Lock>() {
