@@ -7,6 +7,8 @@ use super::explore::Run;
 use super::leak::{Leak, Pair};
 use crate::sys::model::Explorer;
 
+/// Most leaks show early, so this many executions are compared before a search that may take hours.
+const FIRST_LOOK: usize = 256;
 /// How often a short run is repeated. A program that tosses one coin gets past that many repeats
 /// once in 2³¹.
 const REPEATS: usize = 32;
@@ -102,15 +104,28 @@ fn compare(runs: &[Run]) -> Result<Report, Leak> {
         "noninterference compares runs, so it needs at least two secrets, but was given {}",
         runs.len()
     );
-    let first: &Run = &runs[0];
     // Before any search, because loom's own search can fail obscurely on such a program.
     for run in runs {
         require_repeatable(run, &run.digests(Some(1)), 1);
     }
-    let expected: Vec<u64> = first.digests(None);
+    let mut digests: Vec<u64> = search(runs, Some(FIRST_LOOK))?;
+    if digests.len() == FIRST_LOOK {
+        digests = search(runs, None)?;
+    }
+    require_repeatable(&runs[0], &digests, digests.len() + 1);
+    Ok(Report {
+        executions: digests.len(),
+    })
+}
+
+/// Compares up to `limit` executions of each run with the first run's, and returns their digests.
+#[track_caller]
+fn search(runs: &[Run], limit: Option<usize>) -> Result<Vec<u64>, Leak> {
+    let first: &Run = &runs[0];
+    let expected: Vec<u64> = first.digests(limit);
     for other in &runs[1..] {
         // One more than expected shows that there are more.
-        let found: Vec<u64> = other.digests(Some(expected.len() + 1));
+        let found: Vec<u64> = other.digests(limit.or(Some(expected.len() + 1)));
         if let Some(execution) = first_difference(&expected, &found) {
             require_repeatable(first, &expected, execution + 1);
             require_repeatable(other, &found, execution + 1);
@@ -118,10 +133,7 @@ fn compare(runs: &[Run]) -> Result<Report, Leak> {
             return Err(Leak::new(other.secret, execution, pair));
         }
     }
-    require_repeatable(first, &expected, expected.len() + 1);
-    Ok(Report {
-        executions: expected.len(),
-    })
+    Ok(expected)
 }
 
 /// Panics unless the first `limit` executions of `run` come out again as in `digests`.

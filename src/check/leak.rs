@@ -6,7 +6,7 @@ use alloc::{format, vec};
 use core::error::Error;
 use core::fmt;
 
-use crate::sys::model::trace::{Action, AtomicAccess, Event, Site};
+use crate::sys::model::trace::{Action, AtomicAccess, Event, Location, Site};
 
 /// How many of the steps before a difference are shown.
 const CONTEXT: usize = 12;
@@ -40,9 +40,11 @@ impl Leak {
             .next()
             .map_or(Site(None), |action| action.site);
         Self(format!(
-            "leak: {property}\n  --> {site}\n  in execution {}, secrets[0] and secrets[{other}] can be told apart\n{}\n  help: {help}",
+            "leak: {property}\n  --> {site}\n  in execution {}, secrets[0] and secrets[{other}] can be told apart\n{}\n{}  \
+             note: a drop or a poll is shown at the line where its value was made\n  help: {help}",
             execution + 1,
             pair.table(["with secrets[0]", &format!("with secrets[{other}]")]),
+            pair.origins(),
         ))
     }
 }
@@ -59,6 +61,23 @@ impl Pair {
 
     fn parting(&self) -> [Option<&Action>; 2] {
         self.runs.each_ref().map(|run| run.get(self.shared))
+    }
+
+    /// A note on where each location in the two differing actions was made.
+    fn origins(&self) -> String {
+        let origin = |run: &Vec<Action>| {
+            let wanted: Location = *run.get(self.shared)?.event.clone().location_mut()?;
+            run.iter().find_map(|action| match action.event {
+                Event::Create(location, kind) if location == wanted => Some(format!(
+                    "  note: {kind} #{location} was made at {}\n",
+                    action.site
+                )),
+                _ => None,
+            })
+        };
+        let mut notes: Vec<String> = self.runs.iter().filter_map(origin).collect();
+        notes.dedup();
+        notes.concat()
     }
 
     /// The property that broke, and what to do about it.
@@ -129,7 +148,7 @@ impl Pair {
             (0, _) => String::new(),
             (_, 0) => format!("\n  both runs begin:\n{}", columns(&steps, "  ")),
             _ => format!(
-                "\n  after {skipped} more steps in common:\n{}",
+                "\n  after {skipped} earlier steps:\n{}",
                 columns(&steps, "  ")
             ),
         };
@@ -159,6 +178,15 @@ fn describe(action: &Action) -> [String; 3] {
     ]
 }
 
+/// Large values are mostly flags, which read better in hexadecimal.
+fn number(value: u64) -> String {
+    if value < 1 << 30 {
+        value.to_string()
+    } else {
+        format!("{value:#x}")
+    }
+}
+
 /// Lines up rows of equal length.
 fn columns(rows: &[Vec<String>], gap: &str) -> String {
     let width = |column: usize| {
@@ -180,7 +208,7 @@ impl fmt::Display for AtomicAccess {
         let values = [self.expected, self.given]
             .into_iter()
             .flatten()
-            .map(|value| value.to_string());
+            .map(number);
         let orderings = self
             .orderings
             .iter()
@@ -193,7 +221,7 @@ impl fmt::Display for AtomicAccess {
             values.chain(orderings).collect::<Vec<String>>().join(", ")
         )?;
         self.found
-            .map_or(Ok(()), |found| write!(f, " found {found}"))
+            .map_or(Ok(()), |found| write!(f, " found {}", number(found)))
     }
 }
 

@@ -45,6 +45,9 @@ use crate::sys::note_caller;
 
 /// Checks that `program` behaves the same for each of `secrets`, with [`Builder::new`]'s bounds.
 ///
+/// By default every schedule is explored, which for more than a round or two can take hours. Use a
+/// [`Builder`] with a `preemption_bound` of 2 or 3 for those.
+///
 /// # Errors
 /// Two secrets gave different executions. The [`Leak`] shows where.
 ///

@@ -34,6 +34,20 @@ pub(crate) enum Event {
     Observe(String),
 }
 
+impl Event {
+    pub(crate) fn location_mut(&mut self) -> Option<&mut Location> {
+        match self {
+            Self::Create(location, _)
+            | Self::Atomic(location, _)
+            | Self::Read(location)
+            | Self::Write(location)
+            | Self::Sleep(location)
+            | Self::Wake(location) => Some(location),
+            Self::Fact(_) | Self::Observe(_) => None,
+        }
+    }
+}
+
 pub(crate) struct Action {
     pub(crate) thread: usize,
     pub(crate) event: Event,
@@ -156,13 +170,7 @@ fn spawn_number(id: ThreadId) -> usize {
 
 pub(crate) fn record(mut event: Event) {
     with_recording(|recording, index| {
-        if let Event::Create(location, _)
-        | Event::Atomic(location, _)
-        | Event::Read(location)
-        | Event::Write(location)
-        | Event::Sleep(location)
-        | Event::Wake(location) = &mut event
-        {
+        if let Some(location) = event.location_mut() {
             *location = location.wrapping_sub(recording.first_location);
         }
         let ThreadState {
@@ -213,7 +221,10 @@ impl Site {
 pub(crate) fn note_caller() {
     let our_sources: &str = &file!()[..file!().len() - "sys/model/trace.rs".len()];
     let caller: &'static panic::Location<'static> = panic::Location::caller();
-    if !caller.file().starts_with(our_sources) {
+    // A method passed as a function is called from `core`, and that line would help nobody.
+    if !caller.file().starts_with(our_sources)
+        && !caller.file().ends_with("core/src/ops/function.rs")
+    {
         Site(Some(caller)).resume();
     }
 }
