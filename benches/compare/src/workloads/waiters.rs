@@ -68,17 +68,28 @@ pub fn contender(name: &'static str, waiting: Waiting, tasks: usize) -> Contende
     };
     let waiters_send: bool = matches!(waiting, Waiting::Senders);
     let runtime: Arc<Runtime> = Arc::new(current_thread());
-    for _ in 0..tasks {
-        runtime.spawn(party.clone().run(waiters_send, u64::MAX));
-    }
+    runtime.block_on(async {
+        for _ in 0..tasks {
+            tokio::spawn(party.clone().run(waiters_send, u64::MAX));
+        }
+        let_waiters_queue().await;
+    });
     Contender::new(name, move || {
         let (runtime, party): (Arc<Runtime>, Party) = (Arc::clone(&runtime), party.clone());
         vec![Job::new(move |rounds: u64| {
-            // Spawned, so that it runs after every waiter that has yet to join the queue.
-            runtime
-                .block_on(runtime.spawn(party.clone().run(!waiters_send, rounds)))
-                .expect("no task panics");
+            runtime.block_on(async {
+                tokio::spawn(party.clone().run(!waiters_send, rounds))
+                    .await
+                    .expect("no task panics");
+                // Rejoining the queue is part of a message's cost, so it belongs in this slice.
+                let_waiters_queue().await;
+            });
             party.script().verdict
         })]
     })
+}
+
+/// A task spawned from inside the runtime runs after every task that is ready already.
+async fn let_waiters_queue() {
+    tokio::spawn(async {}).await.expect("no task panics");
 }
