@@ -12,8 +12,11 @@ import shutil
 import subprocess
 import sys
 import time
+from collections import Counter
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Optional
 
@@ -23,6 +26,10 @@ ROOT: Path = Path(__file__).resolve().parents[2]
 WORK: Path = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "mutants"
 EXCUSES: Path = ROOT / "scripts" / "mutants-excused.txt"
 SECONDS_FOR_A_MODEL: int = 120
+CONTROL_MODELS: int = 10
+
+# A site, its change, the verdict and the evidence for it.
+Finding = tuple[Site, str, str, str]
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,9 @@ def choose_files(arguments: list[str]) -> list[str]:
         path: Path = (Path(argument) if Path(argument).exists() else ROOT / argument).resolve()
         matches: list[Path] = [source for source in sources if source.is_relative_to(path)]
         if not matches:
-            sys.exit(f"error: {argument} is no Rust file or folder in src/\nusage: scripts/mutants [FILE_OR_DIR...]")
+            sys.exit(
+                f"error: {argument} is no Rust file or folder in src/\nusage: scripts/mutants [FILE_OR_DIR...]"
+            )
         chosen.update(matches)
     return sorted(path.relative_to(ROOT).as_posix() for path in chosen if path.name != "tests.rs")
 
@@ -82,7 +91,14 @@ def copy_tree(tree: Path, files: list[str]) -> list[Site]:
 
 def build(tree: Path) -> str:
     cargo: subprocess.CompletedProcess = subprocess.run(
-        [tree / "scripts" / "loom", "--test", "models", "--no-run", "--quiet", "--message-format=json-render-diagnostics"],
+        [
+            tree / "scripts" / "loom",
+            "--test",
+            "models",
+            "--no-run",
+            "--quiet",
+            "--message-format=json-render-diagnostics",
+        ],
         env={**os.environ, "CARGO_TARGET_DIR": str(WORK), "CARGO_PROFILE_RELEASE_OPT_LEVEL": "1"},
         stdout=subprocess.PIPE,
         text=True,
@@ -106,7 +122,11 @@ def run(binary: str, model: str, mutant: Optional[str] = None) -> Run:
     start: float = time.monotonic()
     try:
         process: subprocess.CompletedProcess = subprocess.run(
-            [binary, "--exact", model, "--nocapture"], env=env, capture_output=True, text=True, timeout=SECONDS_FOR_A_MODEL
+            [binary, "--exact", model, "--nocapture"],
+            env=env,
+            capture_output=True,
+            text=True,
+            timeout=SECONDS_FOR_A_MODEL,
         )
     except subprocess.TimeoutExpired:
         return Run(model, SECONDS_FOR_A_MODEL, None, f"timed out after {SECONDS_FOR_A_MODEL} s")
@@ -121,54 +141,82 @@ def hunt(binary: str, baseline: list[Run], site: Site, change: str) -> tuple[str
         if result.panic():
             return "caught", f"{model}: {result.panic()[:80]}"
         if result.status != 0:
-            return "UNDECIDED", f"{model} ended without a verdict: {result.stderr.splitlines()[-1:]}"
+            return (
+                "UNDECIDED",
+                f"{model} ended without a verdict: {result.stderr.splitlines()[-1:]}",
+            )
     return "SURVIVED", f"passes the {len(models)} models that reach it"
 
 
-def main() -> int:
-    sites: list[Site] = copy_tree(WORK / "tree", files := choose_files(sys.argv[1:]))
+def run_baseline(binary: str, pool: ThreadPoolExecutor) -> list[Run]:
+    """Runs every model with no mutant, and returns the runs, quickest first."""
+    baseline: list[Run] = list(pool.map(lambda model: run(binary, model), list_models(binary)))
+    for result in baseline:
+        if result.status != 0:
+            sys.exit(f"{result.stderr}\nerror: {result.model} fails with no mutant")
+    return sorted(baseline, key=lambda passed: passed.seconds)
+
+
+def run_control(binary: str, baseline: list[Run], site: Site) -> None:
+    """A stronger ordering breaks nothing, so a catch here would make every catch suspect."""
+    quickest: list[Run] = [passed for passed in baseline if passed.reached(site)][:CONTROL_MODELS]
+    verdict, evidence = hunt(binary, quickest, site, "SeqCst")
+    if verdict != "SURVIVED":
+        sys.exit(
+            f"error: the control, SeqCst at {site.path}:{site.line}, did not survive: {evidence}"
+        )
+
+
+def report(findings: Iterable[Finding], excuses: list[Excuse]) -> bool:
+    """Prints each finding as it comes, then the total. Returns whether all is well."""
+    unused: set[Excuse] = set(excuses)
+    verdicts: Counter[str] = Counter()
+    for site, change, verdict, evidence in findings:
+        excuse: Optional[Excuse] = next((each for each in excuses if each.covers(site)), None)
+        if excuse and verdict in ("SURVIVED", "UNREACHED"):
+            verdict, evidence = "excused", excuse.reason
+            unused.discard(excuse)
+        verdicts[verdict] += 1
+        print(f"{verdict:9} {site.path}:{site.line} {site.ordering} -> {change}")
+        print(f"{'':9} {evidence}", flush=True)
+    for excuse in unused:
+        print(f"STALE     `{excuse.code}` in {excuse.path} needs no excuse in {EXCUSES.name}")
+    if excused := verdicts.pop("excused", 0):
+        print(f"{excused} excused, and not counted below")
+    total: int = sum(verdicts.values())
+    print(f"{verdicts['caught']} of {total} caught")
+    return verdicts["caught"] == total and not unused
+
+
+def main(arguments: list[str]) -> bool:
+    files: list[str] = choose_files(arguments)
+    sites: list[Site] = copy_tree(WORK / "tree", files)
     if not any(site.changes() for site in sites):
         sys.exit("error: these files hold no ordering to weaken and no fence to remove")
     binary: str = build(WORK / "tree")
     pool: ThreadPoolExecutor = ThreadPoolExecutor(os.cpu_count())
 
-    baseline: list[Run] = sorted(pool.map(lambda model: run(binary, model), list_models(binary)), key=lambda passed: passed.seconds)
-    for result in baseline:
-        if result.status != 0:
-            sys.exit(f"{result.stderr}\nerror: {result.model} fails with no mutant")
-    reached: list[Site] = [site for site in sites if any(passed.reached(site) for passed in baseline)]
-    print(f"{len(baseline)} models pass unmutated, and reach {len(reached)} of {len(sites)} orderings", flush=True)
+    baseline: list[Run] = run_baseline(binary, pool)
+    reached: list[Site] = [site for site in sites if any(run.reached(site) for run in baseline)]
+    print(
+        f"{len(baseline)} tests pass unmutated, and reach {len(reached)} of {len(sites)} orderings"
+    )
+    if reached:
+        run_control(binary, baseline, reached[0])
 
-    excuses: list[Excuse] = [excuse for excuse in read_excuses() if excuse.path in files or not sys.argv[1:]]
-    used: set[Excuse] = set()
-    verdicts: list[str] = []
-
-    def report(site: Site, change: str, verdict: str, evidence: str) -> None:
-        excuse: Optional[Excuse] = next((excuse for excuse in excuses if excuse.covers(site)), None)
-        if excuse and verdict in ("SURVIVED", "UNREACHED"):
-            verdict, evidence = "excused", excuse.reason
-            used.add(excuse)
-        verdicts.append(verdict)
-        print(f"{verdict:9} {site.path}:{site.line} {site.ordering} -> {change}\n{'':9} {evidence}", flush=True)
-
-    for site in sites:
-        if site not in reached:
-            for change in site.changes() or ["(nothing weaker)"]:
-                report(site, change, "UNREACHED", f"no model runs `{site.code}`")
-    mutants: list[tuple[Site, str]] = [(site, change) for site in reached for change in site.changes()]
-    for mutant, finding in zip(mutants, pool.map(lambda mutant: hunt(binary, baseline, *mutant), mutants)):
-        report(*mutant, *finding)
-
-    stale: list[Excuse] = [excuse for excuse in excuses if excuse not in used]
-    for excuse in stale:
-        print(f"STALE     {EXCUSES.name} excuses `{excuse.code}` in {excuse.path}, which needs no excuse")
-    caught: int = verdicts.count("caught")
-    excused: int = verdicts.count("excused")
-    if excused:
-        print(f"{excused} excused, and not counted below")
-    print(f"{caught} of {len(verdicts) - excused} caught")
-    return 0 if caught + excused == len(verdicts) and not stale else 1
+    unreached: list[Finding] = [
+        (site, change, "UNREACHED", f"no model runs `{site.code}`")
+        for site in sites
+        if site not in reached
+        for change in site.changes() or ["(nothing weaker)"]
+    ]
+    hunted: Iterable[Finding] = pool.map(
+        lambda mutant: (*mutant, *hunt(binary, baseline, *mutant)),
+        [(site, change) for site in reached for change in site.changes()],
+    )
+    excuses: list[Excuse] = [each for each in read_excuses() if each.path in files or not arguments]
+    return report(chain(unreached, hunted), excuses)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(0 if main(sys.argv[1:]) else 1)

@@ -65,7 +65,9 @@ def instrument(path: str, source: str, sites: list[Site]) -> str:
         number: int = len(sites)
         line: int = source.count("\n", 0, token.start()) + 1
         ordering: str = original.rsplit("::", 1)[-1]
-        sites.append(Site(number, path, line, lines[line - 1].strip(), ordering, bool(token["fence"])))
+        sites.append(
+            Site(number, path, line, lines[line - 1].strip(), ordering, bool(token["fence"]))
+        )
         if token["fence"]:
             return f"crate::switch::fence({number}, {original}, {token['fence']})"
         return f"crate::switch::ordering({number}, {original})"

@@ -31,6 +31,7 @@ pub(crate) fn ordering(site: usize, original: Ordering) -> Ordering {
         Some("Acquire") => Ordering::Acquire,
         Some("Release") => Ordering::Release,
         Some("AcqRel") => Ordering::AcqRel,
+        Some("SeqCst") => Ordering::SeqCst,
         // A panic would look like a catch.
         Some(_) => std::process::exit(2),
     }

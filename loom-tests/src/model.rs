@@ -58,9 +58,9 @@ impl Model {
         let expected: BTreeSet<&str> = expected.iter().copied().collect();
         assert!(
             reached == expected,
-            "never reached: {:#?}\nnot expected: {:#?}",
-            &expected - &reached,
+            "not expected: {:?}; never reached: {:?}",
             &reached - &expected,
+            &expected - &reached,
         );
 
         let forwards_and_backwards = [&orders[0], &orders[orders.len() - 1]];

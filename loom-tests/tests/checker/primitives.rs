@@ -88,7 +88,8 @@ fn a_level_chosen_by_a_secret_leaks_from_each_of_the_papers_channels() {
 
 #[test]
 fn a_level_chosen_by_a_secret_leaks_from_each_way_of_sending_on_mpmc() {
-    let sends: [fn(&mpmc::Sender<u32>, Labeled<u32>); 3] = [
+    type Way = fn(&mpmc::Sender<u32>, Labeled<u32>);
+    let sends: [Way; 3] = [
         |tx, message| culprit(tx.send(message)).unwrap(),
         |tx, message| block_on(culprit(tx.send_async(message))).unwrap(),
         |tx, message| {

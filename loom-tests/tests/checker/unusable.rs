@@ -82,7 +82,7 @@ fn a_clock_read_in_a_late_execution_is_no_leak() {
 #[test]
 fn a_coin_that_decides_the_steps_of_a_race_differs_from_itself() {
     is_refused(DIFFERS, |_| {
-        if RandomState::new().hash_one(0) % 2 == 0 {
+        if RandomState::new().hash_one(0) & 1 == 0 {
             loses_a_race();
         }
     });

@@ -71,14 +71,14 @@ fn racing_try() -> Cast {
 
 #[test]
 fn an_outcome_that_was_not_listed_fails() {
-    fails_with("not expected: {\n    \"ok | empty\"", || {
+    fails_with("not expected: {\"ok | empty\"}", || {
         MODEL.reaches(&["ok | P1"], racing_try)
     });
 }
 
 #[test]
 fn a_listed_outcome_that_is_never_reached_fails() {
-    fails_with("never reached: {\n    \"ok | S1\"", || {
+    fails_with("never reached: {\"ok | S1\"}", || {
         MODEL.reaches(&["ok | P1", "ok | empty", "ok | S1"], racing_try);
     });
 }

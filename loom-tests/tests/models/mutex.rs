@@ -87,9 +87,11 @@ fn a_waiter_that_times_out_strands_no_sleeper() {
     });
 }
 
+type Rival = fn(&MixedMutex<Parcel>) -> Option<MixedGuard<'_, Parcel>>;
+
 /// A thread that takes the lock twice and then tries, against one rival for each of `rivals`.
 /// Its outcome is `reserved` if that try failed although no rival had yet taken the lock.
-fn overtake(rivals: &[fn(&MixedMutex<Parcel>) -> Option<MixedGuard<'_, Parcel>>]) -> Cast {
+fn overtake(rivals: &[Rival]) -> Cast {
     let shared = Rc::new((mutex(Park), Cell::new(false)));
     let overtaker = Cast::new().holding(shared.clone(), |shared| {
         let (mutex, rival_won) = &**shared;
