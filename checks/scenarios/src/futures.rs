@@ -18,19 +18,20 @@ use crate::{Group, Payload, Probe};
 type Task<'a, R> = Pin<Box<dyn Future<Output = R> + 'a>>;
 type Sending<'a, T> = Task<'a, Result<(), SendError<T>>>;
 type Receiving<'a, T> = Task<'a, Result<Labeled<T>, RecvError>>;
+/// What is done with an unpolled send of a secret, and the channel's other end.
+type Steps<T, W> = fn(&dyn Probe, &mut Option<Sending<'_, T>>, &mpmc::Receiver<T, W>);
 
 pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
-    let mut add =
-        |name: &str, run: fn(&dyn Probe, &mut Option<Sending<'_, T>>, &mpmc::Receiver<T, W>)| {
-            group.add(&format!("a send future {name}"), move |probe| {
-                let (tx, rx) = mpmc::channel_with(W::default());
-                let message: Labeled<T> = on_clean_stack(|| T::message(probe));
-                let mut send: Option<Sending<'_, T>> =
-                    Some(on_clean_stack(|| boxed(tx.send_async(message))));
-                on_clean_stack(|| run(probe, &mut send, &rx));
-                probe.checkpoint();
-            });
-        };
+    let mut add = |name: &str, run: Steps<T, W>| {
+        group.add(&format!("a send future {name}"), move |probe| {
+            let (tx, rx) = mpmc::channel_with(W::default());
+            let message: Labeled<T> = on_clean_stack(|| T::message(probe));
+            let mut send: Option<Sending<'_, T>> =
+                Some(on_clean_stack(|| boxed(tx.send_async(message))));
+            on_clean_stack(|| run(probe, &mut send, &rx));
+            probe.checkpoint();
+        });
+    };
     add("is dropped unpolled", |_, send, _| *send = None);
     add("is cancelled", |_, send, _| {
         assert!(poll_kept(send).is_pending());

@@ -7,8 +7,10 @@ use crate::stack::on_clean_stack;
 use crate::threads::staggered;
 use crate::{Group, Payload, Probe};
 
+/// A refusal gives the message back.
+type Sent<T> = Result<(), Labeled<T>>;
 /// Sends until the message is delivered or, because the receiver is gone, given back.
-pub(crate) type SendFn<T, Tx> = fn(&mut Tx, Labeled<T>) -> Result<(), Labeled<T>>;
+pub(crate) type SendFn<T, Tx> = fn(&mut Tx, Labeled<T>) -> Sent<T>;
 /// Receives until there is a message.
 pub(crate) type RecvFn<T, Rx> = fn(&mut Rx) -> Labeled<T>;
 
@@ -34,7 +36,7 @@ pub(crate) struct Channel<'a, T, Tx, Rx> {
 
 /// The ends with their types erased, so that the scenarios are compiled once for each payload.
 struct Ends<T> {
-    send: Box<dyn FnMut(Labeled<T>) -> Result<(), Labeled<T>> + Send>,
+    send: Box<dyn FnMut(Labeled<T>) -> Sent<T> + Send>,
     recv: Box<dyn FnMut() -> Labeled<T> + Send>,
 }
 
