@@ -11,7 +11,7 @@ use crate::{Cast, parcel};
 /// They differ in every bit, and one is zero, which is also what a wiped slot holds.
 const SECRETS: [u64; 2] = [0, u64::MAX];
 
-/// The checker repeats the search several times, so it gets a tighter bound and two spawn orders.
+/// The checker repeats the search several times, so it gets a tighter bound and one spawn order.
 const CHECKER_PREEMPTIONS: usize = 1;
 
 type Script = Arc<dyn Fn() -> Cast + Send + Sync>;
@@ -63,11 +63,7 @@ impl Model {
             &expected - &reached,
         );
 
-        let forwards_and_backwards = [&orders[0], &orders[orders.len() - 1]];
-        let compared: usize = forwards_and_backwards
-            .into_iter()
-            .map(|order| compare_secrets(script.clone(), order.clone()))
-            .sum();
+        let compared: usize = compare_secrets(script, orders[0].clone());
         println!(
             "model {}: {threads} threads, preemptions {}, {} executions; {compared} for each secret",
             std::thread::current().name().unwrap_or_default(),

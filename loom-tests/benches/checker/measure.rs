@@ -9,8 +9,8 @@ use secrsl_prims::channel::rel_acq;
 use secrsl_prims::check::{self, Report};
 
 const SECRETS: [u64; 2] = [0, u64::MAX];
-const ROUNDS: u64 = 3;
-const PREEMPTIONS: Option<usize> = Some(4);
+const ROUNDS: u64 = 4;
+const PREEMPTIONS: Option<usize> = Some(3);
 const TRIALS: usize = 3;
 
 const FEWEST_EXECUTIONS: usize = 100_000;

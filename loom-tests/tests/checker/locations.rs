@@ -78,7 +78,7 @@ fn reading_for_one_secret_and_writing_for_another_leaks() {
 #[test]
 fn a_comparison_that_exits_early_leaks() {
     leaks(ACCESS, |secret| {
-        let guess = [UnsafeCell::new(0), UnsafeCell::new(0)];
+        let guess = [0, 0].map(UnsafeCell::new);
         // SAFETY: there is one thread.
         let read = |cell: &UnsafeCell<u32>| culprit(cell).with(|digit| unsafe { *digit });
         _ = guess
