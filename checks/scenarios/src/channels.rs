@@ -14,6 +14,7 @@ use secrsl_prims::wait::Wait;
 use crate::futures::{block_on, next};
 use crate::payload::{refused, show, shown};
 use crate::rounds::{Channel, Kind, RecvFn, SendFn};
+use crate::stack::on_clean_stack;
 use crate::threads::{AMPLE, retry};
 use crate::{Group, Payload};
 
@@ -176,7 +177,8 @@ fn select_send<T: Payload, W: Wait>(
     message: Labeled<T>,
 ) -> Result<(), Labeled<T>> {
     let mut message: Box<Option<Labeled<T>>> = black_box(Box::new(Some(message)));
-    let result: Result<(), SendError<T>> = Select::new().send(tx, &mut message, |sent| sent).wait();
+    let result: Result<(), SendError<T>> =
+        on_clean_stack(|| Select::new().send(tx, &mut message, |sent| sent).wait());
     assert!(message.is_none());
     result.map_err(refused)
 }

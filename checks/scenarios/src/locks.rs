@@ -64,7 +64,7 @@ pub(crate) fn add_mixed_mutex<T: Payload, W: Wait>(group: &mut Group<'_>) {
     });
     add("is replaced", |probe, mutex| {
         expect_secret(probe, mutex.replace(T::message(probe)));
-        expect_secret(probe, mutex.replace(Labeled::Public(T::public())));
+        on_clean_stack(|| expect_secret(probe, mutex.replace(Labeled::Public(T::public()))));
         probe.checkpoint();
     });
     add("is declassified and classified", |probe, mutex| {

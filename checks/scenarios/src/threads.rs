@@ -4,6 +4,8 @@ use std::sync::Barrier;
 use std::thread;
 use std::time::Duration;
 
+use crate::stack::on_clean_stack;
+
 /// A timeout that is meant to expire.
 pub(crate) const BRIEF: Duration = Duration::from_millis(1);
 /// A timeout that is not.
@@ -14,6 +16,10 @@ pub(crate) const AMPLE: Duration = Duration::from_secs(600);
 ///
 /// Neither closure may capture or return a secret by value: `spawn` would copy it to the heap.
 pub(crate) fn staggered(early: &mut (dyn FnMut() + Send), late: &mut dyn FnMut()) {
+    on_clean_stack(|| spawn_and_join(early, late));
+}
+
+fn spawn_and_join(early: &mut (dyn FnMut() + Send), late: &mut dyn FnMut()) {
     let started: Barrier = Barrier::new(2);
     thread::scope(|scope| {
         let early: thread::ScopedJoinHandle<'_, ()> = scope.spawn(|| {

@@ -8,6 +8,7 @@ use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, typestate};
 
 use crate::payload::{expect_secret, inspect, refused, show, shown};
+use crate::stack::on_clean_stack;
 use crate::threads::{BRIEF, staggered};
 use crate::{Group, Payload, Probe};
 
@@ -47,7 +48,7 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
         let (tx, _rx) = mpmc::channel_with(W::default());
         keeps_its_message::<T>(probe, &|message| {
             assert!(Select::new().send(&tx, message, drop).try_wait().is_none());
-            let select: Select<'_, ()> = Select::new().send(&tx, message, drop);
+            let select: Select<'_, ()> = on_clean_stack(|| Select::new().send(&tx, message, drop));
             assert!(select.wait_timeout(BRIEF).is_none());
         });
     });
@@ -55,6 +56,16 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
         let (tx, _rx) = mpmc::channel_with(W::default());
         keeps_its_message::<T>(probe, &|message| {
             show(&Select::new().send(&tx, message, drop));
+        });
+    });
+    group.add("Select's closures own secrets", |probe| {
+        let (_, rx) = mpmc::channel_with::<T, W>(W::default());
+        let (won, lost): (Labeled<T>, Labeled<T>) = (T::message(probe), T::message(probe));
+        on_clean_stack(|| {
+            Select::biased()
+                .recv(&rx, |_| expect_secret(probe, won))
+                .recv(&rx, |_| expect_secret(probe, lost))
+                .wait();
         });
     });
     group.add("Select takes another arm", |probe| {
@@ -85,7 +96,7 @@ fn expect_timeout<T: Payload>(probe: &dyn Probe, result: Result<(), SendTimeoutE
 /// Lends `select` a boxed secret, which must still be there afterwards.
 fn keeps_its_message<T: Payload>(probe: &dyn Probe, select: &dyn Fn(&mut Option<Labeled<T>>)) {
     let mut message: Box<Option<Labeled<T>>> = black_box(Box::new(Some(T::message(probe))));
-    select(&mut message);
+    on_clean_stack(|| select(&mut message));
     // Moving it out would leave a copy in the box, through no fault of the channel's.
     inspect(
         probe,
