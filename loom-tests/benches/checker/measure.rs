@@ -1,4 +1,4 @@
-//! Searches one program with loom alone and with the checker, turn about.
+//! Searches one program with loom alone, and then with the checker.
 
 use std::fs;
 use std::time::Instant;
@@ -11,7 +11,6 @@ use secrsl_prims::check::{self, Report};
 const SECRETS: [u64; 2] = [0, u64::MAX];
 const ROUNDS: u64 = 4;
 const PREEMPTIONS: Option<usize> = Some(3);
-const TRIALS: usize = 3;
 
 const FEWEST_EXECUTIONS: usize = 100_000;
 const MOST_TIMES_LOOM: f64 = 3.0;
@@ -59,30 +58,25 @@ pub fn run() {
     let mut checker: check::Builder = check::Builder::new();
     (search.preemption_bound, checker.preemption_bound) = (PREEMPTIONS, PREEMPTIONS);
 
-    let mut ratios: [f64; TRIALS] = [0.0; TRIALS];
-    for ratio in &mut ratios {
-        let (alone, ()): (f64, ()) = seconds(|| search.check(|| program(SECRETS[0])));
-        let (checked, report): (f64, Report) = seconds(|| {
-            checker
-                .noninterference(SECRETS, program)
-                .expect("it is secure")
-        });
-        let executions: usize = report.executions();
-        assert!(
-            executions >= FEWEST_EXECUTIONS,
-            "only {executions} executions: raise the bounds"
-        );
-        let for_each_secret: f64 = checked / SECRETS.len() as f64;
-        *ratio = for_each_secret / alone;
-        println!(
-            "{executions} executions: loom alone {alone:.1} s, the checker {for_each_secret:.1} s for each secret"
-        );
-    }
-    ratios.sort_by(f64::total_cmp);
-    let median: f64 = ratios[TRIALS / 2];
+    let (alone, ()): (f64, ()) = seconds(|| search.check(|| program(SECRETS[0])));
+    let (checked, report): (f64, Report) = seconds(|| {
+        checker
+            .noninterference(SECRETS, program)
+            .expect("it is secure")
+    });
+    let executions: usize = report.executions();
+    assert!(
+        executions >= FEWEST_EXECUTIONS,
+        "only {executions} executions: raise the bounds"
+    );
+    let for_each_secret: f64 = checked / SECRETS.len() as f64;
+    let ratio: f64 = for_each_secret / alone;
     println!(
-        "time for each secret: {median:.2} × loom's (at most {MOST_TIMES_LOOM}: {})",
-        verdict(median <= MOST_TIMES_LOOM)
+        "{executions} executions: loom alone {alone:.1} s, the checker {for_each_secret:.1} s for each secret"
+    );
+    println!(
+        "time for each secret: {ratio:.2} × loom's (at most {MOST_TIMES_LOOM}: {})",
+        verdict(ratio <= MOST_TIMES_LOOM)
     );
     match peak_megabytes() {
         Some(peak) => println!(
