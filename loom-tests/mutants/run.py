@@ -115,7 +115,7 @@ def list_models(binary: str) -> list[str]:
 
 
 def run(binary: str, model: str, mutant: Optional[str] = None) -> Run:
-    env: dict[str, str] = {**os.environ, "RUST_BACKTRACE": "0"}
+    env: dict[str, str] = {**os.environ, "RUST_BACKTRACE": "0", "LOOM_TESTS_IN_CHILD": "1"}
     env.pop("MUTANT", None)
     if mutant:
         env["MUTANT"] = mutant

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use itertools::Itertools;
 use secrsl_prims::check;
 
-use crate::{Cast, parcel};
+use crate::{Cast, child, parcel};
 
 /// They differ in every bit, and one is zero, which is also what a wiped slot holds.
 const SECRETS: [u64; 2] = [0, u64::MAX];
@@ -44,8 +44,11 @@ impl Model {
     /// reached are not exactly `expected`, or if `check` finds that a secret parcel leaks.
     #[track_caller]
     pub fn reaches(self, expected: &[&str], script: impl Fn() -> Cast + Send + Sync + 'static) {
+        child::passes(|| self.check(expected, Arc::new(script)));
+    }
+
+    fn check(self, expected: &[&str], script: Script) {
         let preemptions: Option<usize> = self.preemptions.map(|bound| bound + extra_preemptions());
-        let script: Script = Arc::new(script);
         let threads: usize = count_threads(&script);
         let orders: Vec<Vec<usize>> = (0..threads).permutations(threads).collect();
 
