@@ -59,7 +59,7 @@ impl<T: ?Sized> SpinLock<T> {
     #[track_caller]
     pub fn lock(&self) -> SpinLockGuard<'_, T> {
         note_caller();
-        SpinLockGuard(self.0.lock())
+        SpinLockGuard(self.0.lock_public())
     }
 
     /// Takes the lock if it is free.

@@ -59,6 +59,13 @@ impl<T: ?Sized, W: Wait> Guarded<T, W> {
         self.held_at(self.latch.lock())
     }
 
+    /// `lock`, for a value whose level is never set. Its unlock is then a constant.
+    #[inline]
+    pub(crate) fn lock_public(&self) -> Held<'_, T, W> {
+        self.latch.lock_public();
+        self.held_at(Level::Public)
+    }
+
     #[inline]
     pub(crate) fn lock_until(&self, deadline: &Deadline) -> Option<Held<'_, T, W>> {
         self.latch

@@ -31,11 +31,25 @@ impl<W: Wait> Latch<W> {
 
     #[inline]
     pub(super) fn lock(&self) -> Level {
-        loop {
-            if let Some(level) = self.lock_until(&Deadline::Never) {
-                return level;
-            }
+        let free: [(u32, Level); 2] =
+            [(word::PUBLIC, Level::Public), (word::SECRET, Level::Secret)];
+        self.0
+            .claim_one_of(free)
+            .unwrap_or_else(|| self.lock_slowly())
+    }
+
+    /// `lock`, for a latch that is only ever unlocked as public.
+    #[inline]
+    pub(super) fn lock_public(&self) {
+        if self.0.claim_one_of([(word::PUBLIC, ())]).is_none() {
+            self.lock_slowly();
         }
+    }
+
+    #[cold]
+    fn lock_slowly(&self) -> Level {
+        self.lock_until(&Deadline::Never)
+            .expect("a wait with no deadline ends with the lock")
     }
 
     #[inline]

@@ -29,7 +29,7 @@ unsafe impl RawMutex for RawSpinLock {
 
     #[inline]
     fn lock(&self) -> GuardSend {
-        self.0.lock();
+        self.0.lock_public();
         GuardSend::default()
     }
 

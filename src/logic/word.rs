@@ -136,14 +136,30 @@ impl<W: Wait> Word<W> {
             let seen: u32 = self.atomic.load(Ordering::Relaxed);
             let accepted: R = accept(seen & Self::VALUE).ok_or(seen & Self::VALUE)?;
             let new: u32 = CLAIMED | (seen & !Self::VALUE) | if has_slept { SLEEPER } else { 0 };
-            if self
-                .atomic
-                .compare_exchange(seen, new, Ordering::Acquire, Ordering::Relaxed)
-                .is_ok()
-            {
+            if self.exchange(seen, new) {
                 return Ok(accepted);
             }
         }
+    }
+
+    /// One try of `claim` for the first of `values` that the word holds, with no flag set. Each CAS
+    /// has constant operands, so it need not wait for the load.
+    #[inline]
+    pub(super) fn claim_one_of<R: Copy, const N: usize>(&self, values: [(u32, R); N]) -> Option<R> {
+        let seen: u32 = self.atomic.load(Ordering::Relaxed);
+        for (value, result) in values {
+            if seen == value {
+                return self.exchange(value, CLAIMED).then_some(result);
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn exchange(&self, seen: u32, new: u32) -> bool {
+        self.atomic
+            .compare_exchange(seen, new, Ordering::Acquire, Ordering::Relaxed)
+            .is_ok()
     }
 
     /// Repeats `look` until it succeeds or the deadline passes. What it waits for must come with a

@@ -8,7 +8,7 @@ use super::{Receiver, Sender, received, sent};
 use crate::channel::{RecvError, SendError};
 use crate::label::Labeled;
 use crate::logic::room::{self, Candidate, Room, Side, Visit};
-use crate::sys::{self, Deadline, note_caller};
+use crate::sys::{self, Deadline, Wiped, note_caller};
 use crate::wait::Wait;
 
 /// Waits on several sends and receives, of any types, and completes exactly one.
@@ -141,7 +141,8 @@ impl<'a, R> Select<'a, R> {
         operation: Operation<'a, T, W>,
         then: impl FnOnce(Option<Labeled<T>>) -> R + 'a,
     ) -> Self {
-        self.arms.push(Box::new((operation, Some(then))));
+        self.arms
+            .push(Box::new(Wiped::new((operation, Some(then)))));
         self
     }
 
@@ -197,19 +198,20 @@ trait Arm<R> {
     fn finish(self: Box<Self>) -> R;
 }
 
+// The whole box is wiped, since the closure may own a secret too.
 impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
-    for (Operation<'_, T, W>, Option<F>)
+    for Wiped<(Operation<'_, T, W>, Option<F>)>
 {
     fn prepare(&mut self) -> Candidate<'_> {
-        if let Some(source) = &mut self.0.source {
-            self.0.visit.put_message(source);
+        let (Operation { visit, source }, _) = self.get_mut();
+        if let Some(source) = source {
+            visit.put_message(source);
         }
-        self.0.visit.candidate()
+        visit.candidate()
     }
 
     fn finish(mut self: Box<Self>) -> R {
-        // Both leave the box by a wiping move, since the closure may own a secret too.
-        let then: F = sys::take_and_wipe(&mut self.1).expect("an arm finishes once");
-        then(self.0.visit.take_message())
+        let (operation, then) = self.get_mut();
+        then.take().expect("an arm finishes once")(operation.visit.take_message())
     }
 }

@@ -117,7 +117,7 @@ impl<T, W: Wait> Room<T, W> {
     #[inline]
     fn enter<R>(&self, work: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> R) -> R {
         let mut wakeups: Wakeups = Wakeups::default();
-        let mut queues: Held<'_, Queues<T, W>, W> = self.queues.lock();
+        let mut queues: Held<'_, Queues<T, W>, W> = self.queues.lock_public();
         work(&mut queues, &mut wakeups)
     }
 

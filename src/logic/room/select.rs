@@ -120,7 +120,7 @@ impl<T, W: Wait> Erased for Visit<&Room<T, W>, T, W> {
     }
 
     fn lock(&self) {
-        self.room.queues.latch.lock();
+        self.room.queues.latch.lock_public();
     }
 
     fn try_meet(&self) -> bool {

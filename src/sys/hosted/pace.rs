@@ -5,8 +5,8 @@ use core::hint::spin_loop;
 use std::thread::yield_now;
 use std::time::{Duration, Instant};
 
-/// A few microseconds: enough for a peer that is running on another core.
-const SPINS: u32 = 200;
+/// About 10 µs: less than a sleep costs, and enough for a peer that is running on another core.
+const SPINS: u32 = 400;
 /// Outlasts a wake-up, so that two ends do not keep falling asleep in turn.
 const YIELD_WINDOW: Duration = Duration::from_micros(60);
 /// A yield this long gave a whole time slice to some other work.
@@ -98,7 +98,7 @@ impl Pace {
             Self::Yielding { since, last } => (since, last),
             Self::Start | Self::Spinning { .. } => {
                 if matches!(self, Self::Spinning { .. }) {
-                    SPINNING.with(|habit| habit.punish(255));
+                    SPINNING.with(|habit| habit.punish(2047));
                 }
                 if !YIELDING.with(Habit::is_worth_trying) {
                     *self = Self::Sleeping;
