@@ -31,17 +31,15 @@ impl<W: Wait> Latch<W> {
 
     #[inline]
     pub(super) fn lock(&self) -> Level {
-        let free: [(u32, Level); 2] =
-            [(word::PUBLIC, Level::Public), (word::SECRET, Level::Secret)];
         self.0
-            .claim_one_of(free)
+            .claim_at_once(Level::Secret)
             .unwrap_or_else(|| self.lock_slowly())
     }
 
     /// `lock`, for a latch that is only ever unlocked as public.
     #[inline]
     pub(super) fn lock_public(&self) {
-        if self.0.claim_one_of([(word::PUBLIC, ())]).is_none() {
+        if self.0.claim_at_once(Level::Public).is_none() {
             self.lock_slowly();
         }
     }

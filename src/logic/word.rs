@@ -142,17 +142,17 @@ impl<W: Wait> Word<W> {
         }
     }
 
-    /// One try of `claim` for the first of `values` that the word holds, with no flag set. Each CAS
-    /// has constant operands, so it need not wait for the load.
+    /// One try of `claim`, on a lock's word that has no flag set. Each CAS has constant operands, so
+    /// it need not wait for the load.
     #[inline]
-    pub(super) fn claim_one_of<R: Copy, const N: usize>(&self, values: [(u32, R); N]) -> Option<R> {
-        let seen: u32 = self.atomic.load(Ordering::Relaxed);
-        for (value, result) in values {
-            if seen == value {
-                return self.exchange(value, CLAIMED).then_some(result);
+    pub(super) fn claim_at_once(&self, highest: Level) -> Option<Level> {
+        match self.atomic.load(Ordering::Relaxed) {
+            PUBLIC if self.exchange(PUBLIC, CLAIMED) => Some(Level::Public),
+            SECRET if highest == Level::Secret && self.exchange(SECRET, CLAIMED) => {
+                Some(Level::Secret)
             }
+            _ => None,
         }
-        None
     }
 
     #[inline]

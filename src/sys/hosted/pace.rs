@@ -21,6 +21,7 @@ std::thread_local! {
 struct Habit {
     penalty: Cell<u32>,
     skips: Cell<u32>,
+    successes: Cell<u32>,
 }
 
 impl Habit {
@@ -28,6 +29,7 @@ impl Habit {
         Self {
             penalty: Cell::new(0),
             skips: Cell::new(0),
+            successes: Cell::new(0),
         }
     }
 
@@ -36,15 +38,22 @@ impl Habit {
         self.skips.replace(self.skips.get().saturating_sub(1)) == 0
     }
 
+    /// It has not failed lately, and is not due for a spot check.
+    #[inline]
+    fn is_trusted(&self) -> bool {
+        self.penalty.get() == 0 && self.successes.get() % 16 != 0
+    }
+
     #[inline]
     fn reward(&self) {
-        self.penalty.set(self.penalty.get() / 2);
+        self.successes.set(self.successes.get().wrapping_add(1));
+        self.penalty.set(self.penalty.get() / 4);
     }
 
     fn punish(&self, most_skips: u32) {
         self.skips.set(self.penalty.get().min(most_skips));
         self.penalty
-            .set((self.penalty.get() * 2 + 1).min(most_skips));
+            .set((self.penalty.get() * 8 + 1).min(most_skips));
     }
 }
 
@@ -60,8 +69,7 @@ pub(crate) enum Pace {
         left: u32,
     },
     Yielding {
-        since: Instant,
-        last: Instant,
+        since: Option<Instant>,
     },
     Sleeping,
 }
@@ -91,33 +99,42 @@ impl Pace {
         }
     }
 
-    #[cold]
+    #[inline]
     fn give_way(&mut self) -> bool {
-        let (since, last): (Instant, Instant) = match *self {
-            Self::Sleeping => return false,
-            Self::Yielding { since, last } => (since, last),
-            Self::Start | Self::Spinning { .. } => {
-                if matches!(self, Self::Spinning { .. }) {
-                    SPINNING.with(|habit| habit.punish(2047));
-                }
-                if !YIELDING.with(Habit::is_worth_trying) {
-                    *self = Self::Sleeping;
-                    return false;
-                }
-                let now: Instant = Instant::now();
-                (now, now)
+        if let Self::Start | Self::Spinning { .. } = self {
+            if matches!(self, Self::Spinning { .. }) {
+                SPINNING.with(|habit| habit.punish(2047));
             }
+            if !YIELDING.with(Habit::is_worth_trying) {
+                *self = Self::Sleeping;
+            } else if YIELDING.with(Habit::is_trusted) {
+                // On a shared core one yield ends most waits, and the clock would add to each.
+                *self = Self::Yielding { since: None };
+                yield_now();
+                return true;
+            }
+        }
+        self.yield_by_the_clock()
+    }
+
+    #[cold]
+    fn yield_by_the_clock(&mut self) -> bool {
+        let since: Option<Instant> = match *self {
+            Self::Sleeping => return false,
+            Self::Yielding { since } => since,
+            Self::Start | Self::Spinning { .. } => None,
         };
+        let before: Instant = Instant::now();
         yield_now();
-        let now: Instant = Instant::now();
-        *self = if now - last > LOST_SLICE {
+        let (since, now): (Instant, Instant) = (since.unwrap_or(before), Instant::now());
+        *self = if now - before > LOST_SLICE {
             YIELDING.with(|habit| habit.punish(1023));
             Self::Sleeping
         } else if now - since > YIELD_WINDOW {
             YIELDING.with(|habit| habit.punish(15));
             Self::Sleeping
         } else {
-            Self::Yielding { since, last: now }
+            Self::Yielding { since: Some(since) }
         };
         true
     }
@@ -132,11 +149,12 @@ pub(crate) struct Backoff {
 impl Backoff {
     /// Waits a moment, or returns `false` if it is time to sleep.
     pub(crate) fn pause(&mut self) -> bool {
-        const LOOKS: u32 = 9;
+        const FIRST_PAUSE: u32 = 16;
+        const LOOKS: u32 = 6;
         if self.looks == LOOKS {
             return false;
         }
-        (0..1_u32 << self.looks).for_each(|_| spin_loop());
+        (0..FIRST_PAUSE << self.looks).for_each(|_| spin_loop());
         self.looks += 1;
         true
     }

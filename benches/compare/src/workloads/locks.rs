@@ -43,7 +43,7 @@ pub fn jobs<C: Counter, L: Laps>(counter: C, threads: u64) -> Vec<Job<L>> {
     (0..threads).map(job).collect()
 }
 
-#[inline]
+#[inline(always)]
 fn bump(count: &mut u64) -> u64 {
     *count += 1;
     *count - 1
@@ -51,7 +51,7 @@ fn bump(count: &mut u64) -> u64 {
 
 /// Every third count is secret, and is wiped when the next one overwrites it.
 impl<W: Wait> Counter for MixedMutex<u64, W> {
-    #[inline]
+    #[inline(always)]
     fn bump(&self) -> u64 {
         match self.lock() {
             MixedGuard::Public(mut guard) => {
@@ -74,7 +74,7 @@ impl<W: Wait> Counter for MixedMutex<u64, W> {
 }
 
 impl Counter for std::sync::Mutex<u64> {
-    #[inline]
+    #[inline(always)]
     fn bump(&self) -> u64 {
         bump(&mut self.lock().expect("no holder panics"))
     }
@@ -83,7 +83,7 @@ impl Counter for std::sync::Mutex<u64> {
 macro_rules! plain_counters {
     ($($lock:ty),*) => {$(
         impl Counter for $lock {
-            #[inline]
+            #[inline(always)]
             fn bump(&self) -> u64 {
                 bump(&mut self.lock())
             }
