@@ -27,7 +27,7 @@ use super::receive::receiving_methods;
 use super::{SendError, opaque_debug, put_back};
 use crate::label::Labeled;
 use crate::logic::Stop;
-use crate::logic::relay::{self, Empty, Reader};
+use crate::logic::relay::{self, Emptied, Empty, Posted, Reader};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -80,8 +80,10 @@ impl<T, W: Wait> Sender<T, W> {
         let Some(slot) = self.slot.take() else {
             return Err(SendError(message));
         };
-        let posted = slot.fill(message).release(); // Rel-W: the slot is the receiver's
-        let slot = posted.acquire().map_err(SendError)?; // Acq-R: and ours again, wiped
+        // Rel-W: the slot is the receiver's.
+        let posted: Posted<T, W> = slot.fill(message).release();
+        // Acq-R: and ours again, wiped.
+        let slot: Empty<T, W> = posted.acquire().map_err(SendError)?;
         put_back(&mut self.slot, slot);
         Ok(())
     }
@@ -98,8 +100,11 @@ impl<T, W: Wait> Receiver<T, W> {
     /// `{Recver(n)} recv {Recver(n + 3)}`
     #[inline]
     fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        let (message, slot) = self.reader.acquire(deadline)?.read(); // Acq-R: the slot is ours
-        slot.release(); // Rel-W: and the sender's again
+        // Acq-R: the slot is ours.
+        let (message, slot): (Labeled<T>, Emptied<'_, T, W>) =
+            self.reader.acquire(deadline)?.read();
+        // Rel-W: and the sender's again.
+        slot.release();
         Ok(message)
     }
 

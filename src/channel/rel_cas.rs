@@ -24,12 +24,12 @@
 //! assert!(matches!(result, Err(SendTimeoutError::Timeout(Labeled::Secret(_)))));
 //! ```
 
-use super::opaque_debug;
 use super::receive::receiving_methods;
 use super::send::sending_methods;
+use super::{opaque_debug, put_back};
 use crate::label::Labeled;
 use crate::logic::Stop;
-use crate::logic::mailbox::{self, Empty, Reader, Withdrawn};
+use crate::logic::mailbox::{self, Empty, Posted, Reader, Withdrawn};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -66,9 +66,11 @@ impl<T, W: Wait> Sender<T, W> {
         let Some(slot) = self.slot.take() else {
             return Err((message, Stop::Disconnected));
         };
-        let posted = slot.fill(message).release(); // Rel-W: either end may claim the slot
-        let (slot, outcome) = posted.claim(deadline); // CAS: ours again, wiped
-        super::put_back(&mut self.slot, slot);
+        // Rel-W: either end may claim the slot.
+        let posted: Posted<T, W> = slot.fill(message).release();
+        // CAS: ours again, wiped.
+        let (slot, outcome): (Empty<T, W>, Result<(), Withdrawn<T>>) = posted.claim(deadline);
+        put_back(&mut self.slot, slot);
         outcome
     }
 

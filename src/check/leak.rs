@@ -124,7 +124,7 @@ impl Pair {
         let skipped: usize = self.shared.saturating_sub(CONTEXT);
         let mut steps: Vec<Vec<String>> = Vec::new();
         for (index, action) in self.runs[0][..self.shared].iter().enumerate().skip(skipped) {
-            let [thread, event, site] = describe(action);
+            let [thread, event, site]: [String; 3] = describe(action);
             steps.push(vec![format!("{:>4}", index + 1), thread, event, site]);
         }
         let ended = || {
@@ -134,7 +134,7 @@ impl Pair {
                 String::new(),
             ]
         };
-        let [left, right] = self
+        let [left, right]: [[String; 3]; 2] = self
             .parting()
             .map(|action| action.map_or_else(ended, describe));
         let mut sides: Vec<Vec<String>> = vec![titles.map(String::from).to_vec()];

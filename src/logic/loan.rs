@@ -3,7 +3,7 @@
 use core::ptr::NonNull;
 
 use super::Stop;
-use super::relay::{self, Empty, Reader};
+use super::relay::{self, Emptied, Empty, Reader};
 use crate::label::{Labeled, Level};
 use crate::sys::{Deadline, Site};
 use crate::wait::Wait;
@@ -20,7 +20,7 @@ pub(crate) struct Lender<T: ?Sized, W: Wait>(Option<Empty<Loan<T>, W>>);
 pub(crate) struct Borrower<T: ?Sized, W: Wait>(Reader<Loan<T>, W>);
 
 pub(crate) fn pair<T: ?Sized, W: Wait>() -> (Lender<T, W>, Borrower<T, W>) {
-    let (slot, reader) = relay::pair(0);
+    let (slot, reader): (Empty<Loan<T>, W>, Reader<Loan<T>, W>) = relay::pair(0);
     (Lender(Some(slot)), Borrower(reader))
 }
 
@@ -51,8 +51,9 @@ impl<T: ?Sized, W: Wait> Borrower<T, W> {
     #[inline]
     pub(crate) fn borrow<R>(&mut self, read: impl FnOnce(Labeled<&T>) -> R) -> Result<R, Stop> {
         let called_at: Site = Site::current();
-        let (loan, slot) = self.0.acquire(&Deadline::Never)?.read();
-        let (level, Loan(target)) = loan.into_parts();
+        let (loan, slot): (Labeled<Loan<T>>, Emptied<'_, Loan<T>, W>) =
+            self.0.acquire(&Deadline::Never)?.read();
+        let (level, Loan(target)): (Level, Loan<T>) = loan.into_parts();
         // SAFETY: the lender keeps its borrow until `slot` is released, which is after `read` has
         // returned or unwound. `read` takes any lifetime, so it cannot keep the reference.
         let result: R = read(Labeled::from_parts(level, unsafe { target.as_ref() }));

@@ -36,7 +36,8 @@ pub struct Spin;
 /// The default: spin briefly, yield, then sleep until woken.
 ///
 /// It sleeps on a futex on Linux, and on a condition variable elsewhere. It makes no system call
-/// while both sides keep up. Without feature `std` it only spins.
+/// while both sides keep up, except that a thread whose last few spins all ran out leaves the spin
+/// out of its next 2,000 waits or so. Without feature `std` it only spins.
 ///
 /// Waking a condition variable takes a mutex. So off Linux, even a `try_` call that has a sleeper to
 /// wake can be held up by a thread that was preempted as it fell asleep.

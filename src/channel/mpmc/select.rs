@@ -203,7 +203,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
     for Wiped<(Operation<'_, T, W>, Option<F>)>
 {
     fn prepare(&mut self) -> Candidate<'_> {
-        let (Operation { visit, source }, _) = self.get_mut();
+        let Operation { visit, source }: &mut Operation<'_, T, W> = &mut self.get_mut().0;
         if let Some(source) = source {
             visit.put_message(source);
         }
@@ -211,7 +211,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
     }
 
     fn finish(mut self: Box<Self>) -> R {
-        let (operation, then) = self.get_mut();
+        let (operation, then): &mut (Operation<'_, T, W>, Option<F>) = self.get_mut();
         then.take().expect("an arm finishes once")(operation.visit.take_message())
     }
 }

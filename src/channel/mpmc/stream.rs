@@ -39,9 +39,8 @@ impl<T, W: Wait> Receiver<T, W> {
     #[track_caller]
     pub fn into_stream(self) -> impl FusedStream<Item = Labeled<T>> + Unpin {
         note_caller();
-        let next = Box::pin(Awaited::new(self.0.room.clone(), None, identity));
         Incoming {
-            next,
+            next: Box::pin(Awaited::new(self.0.room.clone(), None, identity)),
             has_ended: false,
             _keeps_connected: self,
         }

@@ -113,7 +113,8 @@ macro_rules! traced_atomic {
                 values: [Option<$value>; 3],
             ) {
                 note_caller();
-                let [expected, given, found] = values.map(|value| value.map(|value| value as u64));
+                let [expected, given, found]: [Option<u64>; 3] =
+                    values.map(|value| value.map(|value| value as u64));
                 let access: AtomicAccess = AtomicAccess { operation, orderings, expected, given, found };
                 trace::record(Event::Atomic(self.location, access));
             }
