@@ -35,13 +35,22 @@ impl Habit {
 
     #[inline]
     fn is_worth_trying(&self) -> bool {
-        self.skips.replace(self.skips.get().saturating_sub(1)) == 0
+        let skips: u32 = self.skips.get();
+        if skips > 0 {
+            self.skips.set(skips - 1);
+        }
+        skips == 0
+    }
+
+    #[inline]
+    fn has_failed(&self) -> bool {
+        self.penalty.get() > 0
     }
 
     /// It has not failed lately, and is not due for a spot check.
     #[inline]
     fn is_trusted(&self) -> bool {
-        self.penalty.get() == 0 && self.successes.get() % 16 != 0
+        !self.has_failed() && self.successes.get() % 16 != 0
     }
 
     #[inline]
@@ -61,7 +70,7 @@ impl Habit {
 ///
 /// Spinning is wasted when the peer shares our core, and yielding when it is far off or the core
 /// is busy, so each is left out while it keeps failing.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) enum Pace {
     #[default]
     Start,
@@ -83,7 +92,10 @@ impl Pace {
                 *self = Self::Spinning { left: SPINS };
             }
             Self::Spinning { left } if *left > 0 => *left -= 1,
-            _ => return self.give_way(),
+            _ => {
+                *self = self.give_way();
+                return !matches!(self, Self::Sleeping);
+            }
         }
         spin_loop();
         true
@@ -93,41 +105,40 @@ impl Pace {
     #[inline]
     pub(crate) fn succeed(&self) {
         match self {
-            Self::Spinning { .. } => SPINNING.with(Habit::reward),
+            // This is between a message and its answer, so it stores nothing while all is well.
+            Self::Spinning { .. } if SPINNING.with(Habit::has_failed) => {
+                SPINNING.with(Habit::reward)
+            }
             Self::Yielding { .. } => YIELDING.with(Habit::reward),
-            Self::Start | Self::Sleeping => {}
+            Self::Start | Self::Spinning { .. } | Self::Sleeping => {}
         }
     }
 
+    /// Yields if that is still worthwhile. By value, so that a spinner's count stays in a register.
     #[inline]
-    fn give_way(&mut self) -> bool {
-        if let Self::Start | Self::Spinning { .. } = self {
-            if matches!(self, Self::Spinning { .. }) {
-                SPINNING.with(|habit| habit.punish(2047));
-            }
-            if !YIELDING.with(Habit::is_worth_trying) {
-                *self = Self::Sleeping;
-            } else if YIELDING.with(Habit::is_trusted) {
-                // On a shared core one yield ends most waits, and the clock would add to each.
-                *self = Self::Yielding { since: None };
-                yield_now();
-                return true;
-            }
+    fn give_way(self) -> Self {
+        if let Self::Spinning { .. } = self {
+            SPINNING.with(|habit| habit.punish(2047));
         }
-        self.yield_by_the_clock()
+        match self {
+            Self::Sleeping => self,
+            Self::Yielding { since } => Self::yield_by_the_clock(since),
+            _ if !YIELDING.with(Habit::is_worth_trying) => Self::Sleeping,
+            // On a shared core one yield ends most waits, and the clock would add to each.
+            _ if YIELDING.with(Habit::is_trusted) => {
+                yield_now();
+                Self::Yielding { since: None }
+            }
+            _ => Self::yield_by_the_clock(None),
+        }
     }
 
     #[cold]
-    fn yield_by_the_clock(&mut self) -> bool {
-        let since: Option<Instant> = match *self {
-            Self::Sleeping => return false,
-            Self::Yielding { since } => since,
-            Self::Start | Self::Spinning { .. } => None,
-        };
+    fn yield_by_the_clock(since: Option<Instant>) -> Self {
         let before: Instant = Instant::now();
         yield_now();
         let (since, now): (Instant, Instant) = (since.unwrap_or(before), Instant::now());
-        *self = if now - before > LOST_SLICE {
+        if now - before > LOST_SLICE {
             YIELDING.with(|habit| habit.punish(1023));
             Self::Sleeping
         } else if now - since > YIELD_WINDOW {
@@ -135,8 +146,7 @@ impl Pace {
             Self::Sleeping
         } else {
             Self::Yielding { since: Some(since) }
-        };
-        true
+        }
     }
 }
 
