@@ -70,12 +70,11 @@ pub fn for_crowd(shape: Shape) -> Vec<Contender> {
 
 /// crossbeam-channel and std have no async ends.
 pub fn for_tasks(runtime: &'static Runtime, shape: Shape) -> Vec<Contender> {
-    vec![
+    let mut peers: Vec<Contender> = vec![
         contender!(
             "kanal",
             tasks::jobs(runtime, shape.ends(kanal::bounded_async(0)))
         ),
-        contender!("flume", tasks::jobs(runtime, shape.ends(flume::bounded(0)))),
         match (shape.senders, shape.receivers) {
             (1, 1) => contender!(
                 "fibre",
@@ -86,7 +85,16 @@ pub fn for_tasks(runtime: &'static Runtime, shape: Shape) -> Vec<Contender> {
                 tasks::jobs(runtime, shape.ends(fibre_mpmc::rendezvous_async()))
             ),
         },
-    ]
+    ];
+    // flume 0.12 can hang on several workers: a woken receive that finds no message rejoins the
+    // queue without looking again, and so misses a sender that came in between.
+    if runtime.metrics().num_workers() == 1 {
+        peers.push(contender!(
+            "flume",
+            tasks::jobs(runtime, shape.ends(flume::bounded(0)))
+        ));
+    }
+    peers
 }
 
 fn alone<Tx, Rx>((tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
