@@ -159,8 +159,8 @@ pub(crate) struct Backoff {
 impl Backoff {
     /// Waits a moment, or returns `false` if it is time to sleep.
     pub(crate) fn pause(&mut self) -> bool {
-        const FIRST_PAUSE: u32 = 16;
-        const LOOKS: u32 = 6;
+        const FIRST_PAUSE: u32 = 32;
+        const LOOKS: u32 = 5;
         if self.looks == LOOKS {
             return false;
         }
