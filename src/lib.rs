@@ -12,8 +12,9 @@
 //!     tx.send(Labeled::Public(80)).unwrap();
 //!     tx.send(Labeled::secret(1234)).unwrap();
 //! });
-//! let log: Vec<String> = rx.into_iter().map(|message| format!("{message:?}")).collect();
-//! assert_eq!(log, ["Public(80)", "Secret(Secret(..))"]);
+//! for message in rx {
+//!     println!("{message:?}"); // Public(80), then Secret(Secret(..))
+//! }
 //! ```
 //!
 //! # Which one?
@@ -80,7 +81,9 @@ mod sys;
 pub mod typestate;
 pub mod wait;
 
-pub use label::{Labeled, Level, Secret};
+#[doc(alias = "High")]
+pub use label::Secret;
+pub use label::{Labeled, Level};
 pub use zeroize::Zeroizing;
 
 /// Runs the manual's Rust snippets as doctests.

@@ -68,6 +68,8 @@ fn starting_at<T, W: Wait>(counter: u32) -> (Sender<T, W>, Receiver<T, W>) {
     (Sender { slot: Some(slot) }, Receiver { reader })
 }
 
+receiving_methods!(&mut);
+
 impl<T, W: Wait> Sender<T, W> {
     /// Waits until the receiver has taken `message`: `{Sender(n)} send {Sender(n + 3)}`.
     ///
@@ -116,7 +118,6 @@ impl<T, W: Wait> Receiver<T, W> {
     }
 }
 
-receiving_methods!(&mut);
 opaque_debug!(Sender<T>);
 opaque_debug!(Receiver<T>);
 

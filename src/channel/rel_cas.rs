@@ -59,6 +59,9 @@ pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     (Sender { slot: Some(slot) }, Receiver { reader })
 }
 
+sending_methods!(&mut);
+receiving_methods!(&mut);
+
 impl<T, W: Wait> Sender<T, W> {
     /// `{Sender} send_CAS {Sender}`
     #[inline]
@@ -97,7 +100,5 @@ impl<T, W: Wait> Receiver<T, W> {
     }
 }
 
-sending_methods!(&mut);
-receiving_methods!(&mut);
 opaque_debug!(Sender<T>);
 opaque_debug!(Receiver<T>);

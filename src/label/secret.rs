@@ -24,7 +24,6 @@ use crate::sys::Wiped;
 /// // A type that owns heap memory must wipe it.
 /// let password = Secret::new(Zeroizing::new(String::from("hunter2")));
 /// ```
-#[doc(alias = "High")]
 pub struct Secret<T>(Wiped<T>);
 
 impl<T> Secret<T> {

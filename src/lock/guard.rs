@@ -18,12 +18,10 @@ pub enum MixedGuard<'a, T, W: Wait = Park> {
 }
 
 /// Access to a public value. Dropping it unlocks as public: the paper's `unlock_L`.
-#[doc(alias = "unlock_L", alias = "unlock_MSM_L")]
 #[must_use = "the lock is released as soon as its guard is dropped"]
 pub struct PublicGuard<'a, T, W: Wait = Park>(Held<'a, Secret<T>, W>);
 
 /// Access to a secret value. Dropping it unlocks as secret: the paper's `unlock_H`.
-#[doc(alias = "unlock_H", alias = "unlock_MSM_H")]
 #[must_use = "the lock is released as soon as its guard is dropped"]
 pub struct SecretGuard<'a, T, W: Wait = Park>(Held<'a, Secret<T>, W>);
 

@@ -32,7 +32,6 @@ use crate::wait::{Park, Wait};
 /// }
 /// assert_eq!(buffer.lock().level(), Level::Public);
 /// ```
-#[doc(alias = "MSM")]
 pub struct MixedMutex<T, W: Wait = Park>(
     // Stored as a secret at either level, so that it is always wiped.
     Guarded<Secret<T>, W>,

@@ -8,7 +8,13 @@ mod guard;
 mod mixed;
 mod spin;
 
-pub use guard::{MixedGuard, PublicGuard, SecretGuard};
+// Rustdoc's search finds a re-exported type's aliases only when they stand on the re-export.
+pub use guard::MixedGuard;
+#[doc(alias = "unlock_L", alias = "unlock_MSM_L")]
+pub use guard::PublicGuard;
+#[doc(alias = "unlock_H", alias = "unlock_MSM_H")]
+pub use guard::SecretGuard;
+#[doc(alias = "MSM")]
 pub use mixed::MixedMutex;
 pub use spin::{SpinLock, SpinLockGuard};
 

@@ -93,6 +93,9 @@ fn received<T>(taken: Option<Labeled<T>>) -> Result<Labeled<T>, RecvError> {
     taken.ok_or(RecvError)
 }
 
+sending_methods!(&);
+receiving_methods!(&);
+
 impl<T, W: Wait> Sender<T, W> {
     #[inline]
     fn offer(&self, message: Labeled<T>, deadline: &Deadline) -> Result<(), (Labeled<T>, Stop)> {
@@ -200,7 +203,5 @@ impl<T, W: Wait> Clone for Receiver<T, W> {
     }
 }
 
-sending_methods!(&);
-receiving_methods!(&);
 opaque_debug!(Sender<T>);
 opaque_debug!(Receiver<T>);
