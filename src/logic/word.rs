@@ -8,6 +8,7 @@
 //! | `unlock` (Rel-W) | store `Release` | add `Release` | the same, but keeps the flags |
 //! | `acquire` (Acq-R) | load `Acquire` | the same | receives them |
 //! | `claim` (CAS) | load `Relaxed`, CAS `Acquire`/`Relaxed` | the same | only the winner receives them |
+//! | `peek` | load `Relaxed` | the same | gives no right to the slot |
 //! | `announce_sleep` | | or `Acquire` | sees what was done before an earlier `rouse` |
 //! | `rouse` | | and `Release` | shows it to a later `announce_sleep` |
 //!
