@@ -76,6 +76,8 @@ pub mod check;
 mod label;
 pub mod lock;
 mod logic;
+#[cfg(feature = "alloc")]
+mod room;
 mod sys;
 #[cfg(feature = "alloc")]
 pub mod typestate;

@@ -3,11 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 8] = [
+const LAYERS: [&str; 9] = [
     "sys",
     "label",
     "wait",
     "logic",
+    "room",
     "lock",
     "channel",
     "typestate",

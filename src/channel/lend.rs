@@ -40,7 +40,7 @@ pub fn channel<T: ?Sized>() -> (Sender<T>, Receiver<T>) {
 #[track_caller]
 pub fn channel_with<T: ?Sized, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (lender, borrower): (Lender<T, W>, Borrower<T, W>) = loan::pair();
+    let (lender, borrower) = loan::pair();
     (Sender(lender), Receiver(borrower))
 }
 

@@ -58,7 +58,7 @@ pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (slot, reader): (Empty<T, W>, Reader<T, W>) = relay::pair(0);
+    let (slot, reader) = relay::pair(0);
     (
         Sender { slot },
         Receiver {
@@ -134,8 +134,8 @@ impl<T, W: Wait> Receiver<T, W> {
     #[track_caller]
     fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
         note_caller();
-        let reader: &mut Reader<T, W> = self.reader.as_mut().ok_or(Stop::Disconnected)?;
-        let message: Labeled<T> = reader.acquire(deadline)?.read_last(); // Acq-R
+        let reader = self.reader.as_mut().ok_or(Stop::Disconnected)?;
+        let message = reader.acquire(deadline)?.read_last(); // Acq-R
         self.reader = None;
         Ok(message)
     }

@@ -64,7 +64,7 @@ pub fn channel_starting_at<T, W: Wait>(counter: u32, _wait: W) -> (Sender<T, W>,
 }
 
 fn starting_at<T, W: Wait>(counter: u32) -> (Sender<T, W>, Receiver<T, W>) {
-    let (slot, reader): (Empty<T, W>, Reader<T, W>) = relay::pair(counter);
+    let (slot, reader) = relay::pair(counter);
     (Sender { slot: Some(slot) }, Receiver { reader })
 }
 

@@ -55,7 +55,7 @@ pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (slot, reader): (Empty<T, W>, Reader<T, W>) = mailbox::pair();
+    let (slot, reader) = mailbox::pair();
     (Sender { slot: Some(slot) }, Receiver { reader })
 }
 
@@ -72,7 +72,7 @@ impl<T, W: Wait> Sender<T, W> {
         // Rel-W: either end may claim the slot.
         let posted: Posted<T, W> = slot.fill(message).release();
         // CAS: ours again, wiped.
-        let (slot, outcome): (Empty<T, W>, Result<(), Withdrawn<T>>) = posted.claim(deadline);
+        let (slot, outcome) = posted.claim(deadline);
         put_back(&mut self.slot, slot);
         outcome
     }

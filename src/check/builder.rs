@@ -72,9 +72,9 @@ impl Builder {
         secrets: impl IntoIterator<Item = S>,
         program: impl Fn(S) + Send + Sync + 'static,
     ) -> Result<Report, Leak> {
-        let program: Arc<dyn Fn(S) + Send + Sync> = Arc::new(program);
+        let program = Arc::new(program);
         let bind = |(secret, value): (usize, S)| {
-            let program: Arc<dyn Fn(S) + Send + Sync> = program.clone();
+            let program = program.clone();
             Run {
                 secret,
                 program: Arc::new(move || program(value.clone())),
@@ -108,7 +108,7 @@ fn compare(runs: &[Run]) -> Result<Report, Leak> {
     for run in runs {
         require_repeatable(run, &run.digests(Some(1)), 1);
     }
-    let mut digests: Vec<u64> = search(runs, Some(FIRST_LOOK))?;
+    let mut digests = search(runs, Some(FIRST_LOOK))?;
     if digests.len() == FIRST_LOOK {
         digests = search(runs, None)?;
     }
@@ -121,15 +121,15 @@ fn compare(runs: &[Run]) -> Result<Report, Leak> {
 /// Compares up to `limit` executions of each run with the first run's, and returns their digests.
 #[track_caller]
 fn search(runs: &[Run], limit: Option<usize>) -> Result<Vec<u64>, Leak> {
-    let first: &Run = &runs[0];
-    let expected: Vec<u64> = first.digests(limit);
+    let first = &runs[0];
+    let expected = first.digests(limit);
     for other in &runs[1..] {
         // One more than expected shows that there are more.
-        let found: Vec<u64> = other.digests(limit.or(Some(expected.len() + 1)));
+        let found = other.digests(limit.or(Some(expected.len() + 1)));
         if let Some(execution) = first_difference(&expected, &found) {
             require_repeatable(first, &expected, execution + 1);
             require_repeatable(other, &found, execution + 1);
-            let pair: Pair = Pair::new(first.actions(execution), other.actions(execution));
+            let pair = Pair::new(first.actions(execution), other.actions(execution));
             return Err(Leak::new(other.secret, execution, pair));
         }
     }
@@ -139,12 +139,12 @@ fn search(runs: &[Run], limit: Option<usize>) -> Result<Vec<u64>, Leak> {
 /// Panics unless the first `limit` executions of `run` come out again as in `digests`.
 #[track_caller]
 fn require_repeatable(run: &Run, digests: &[u64], limit: usize) {
-    let digests: &[u64] = &digests[..limit.min(digests.len())];
+    let digests = &digests[..limit.min(digests.len())];
     for _ in 0..(REPEATED_EXECUTIONS / limit).clamp(1, REPEATS) {
         let Some(execution) = first_difference(digests, &run.digests(Some(limit))) else {
             continue;
         };
-        let replays: Pair = Pair::new(run.actions(execution), run.actions(execution));
+        let replays = Pair::new(run.actions(execution), run.actions(execution));
         panic!(
             "the program is not deterministic: it differs from itself under secrets[{}], in execution {}.\n\
              This is neither a pass nor a leak. Keep clocks, random numbers, addresses, hash order \

@@ -28,7 +28,7 @@ impl Run {
     }
 
     fn explore(&self, limit: Option<usize>, keep: Option<usize>) -> Tape {
-        let mut explorer: Explorer = Explorer::new();
+        let mut explorer = Explorer::new();
         explorer.preemption_bound = self.bounds.preemption_bound;
         explorer.max_branches = self.bounds.max_branches;
         explorer.max_threads = self.bounds.max_threads;
@@ -40,8 +40,8 @@ impl Run {
         if limit.is_some() {
             explorer.checkpoint_interval = 1;
         }
-        let program: Arc<dyn Fn() + Send + Sync> = self.program.clone();
-        let recorder: Recorder = Recorder::start(keep);
+        let program = self.program.clone();
+        let recorder = Recorder::start(keep);
         explorer.check(move || {
             Recorder::next_execution();
             program();

@@ -6,7 +6,7 @@ use alloc::{format, vec};
 use core::error::Error;
 use core::fmt;
 
-use crate::sys::model::trace::{Action, AtomicAccess, Event, Location, Site};
+use crate::sys::model::trace::{Action, AtomicAccess, Event, Site};
 
 /// How many of the steps before a difference are shown.
 const CONTEXT: usize = 12;
@@ -32,8 +32,8 @@ pub(super) struct Pair {
 impl Leak {
     /// `pair` holds the runs with the first secret and with secret number `other`.
     pub(super) fn new(other: usize, execution: usize, pair: Pair) -> Self {
-        let (property, help): (&str, &str) = pair.diagnosis();
-        let site: Site = pair
+        let (property, help) = pair.diagnosis();
+        let site = pair
             .parting()
             .into_iter()
             .flatten()
@@ -55,7 +55,7 @@ impl Pair {
         let same = |(left, right): &(&Action, &Action)| {
             left.thread == right.thread && left.event == right.event
         };
-        let shared: usize = runs[0].iter().zip(&runs[1]).take_while(same).count();
+        let shared = runs[0].iter().zip(&runs[1]).take_while(same).count();
         Self { runs, shared }
     }
 
@@ -66,7 +66,7 @@ impl Pair {
     /// A note on where each location in the two differing actions was made.
     fn origins(&self) -> String {
         let origin = |run: &Vec<Action>| {
-            let wanted: Location = *run.get(self.shared)?.event.clone().location_mut()?;
+            let wanted = *run.get(self.shared)?.event.clone().location_mut()?;
             run.iter().find_map(|action| match action.event {
                 Event::Create(location, kind) if location == wanted => Some(format!(
                     "  note: {kind} #{location} was made at {}\n",
@@ -121,10 +121,10 @@ impl Pair {
         if self.parting().iter().all(Option::is_none) {
             return String::new();
         }
-        let skipped: usize = self.shared.saturating_sub(CONTEXT);
-        let mut steps: Vec<Vec<String>> = Vec::new();
+        let skipped = self.shared.saturating_sub(CONTEXT);
+        let mut steps = Vec::new();
         for (index, action) in self.runs[0][..self.shared].iter().enumerate().skip(skipped) {
-            let [thread, event, site]: [String; 3] = describe(action);
+            let [thread, event, site] = describe(action);
             steps.push(vec![format!("{:>4}", index + 1), thread, event, site]);
         }
         let ended = || {
@@ -134,17 +134,17 @@ impl Pair {
                 String::new(),
             ]
         };
-        let [left, right]: [[String; 3]; 2] = self
+        let [left, right] = self
             .parting()
             .map(|action| action.map_or_else(ended, describe));
-        let mut sides: Vec<Vec<String>> = vec![titles.map(String::from).to_vec()];
+        let mut sides = vec![titles.map(String::from).to_vec()];
         sides.extend(
             left.into_iter()
                 .zip(right)
                 .map(|(left, right)| vec![left, right]),
         );
 
-        let lead: String = match (self.shared, skipped) {
+        let lead = match (self.shared, skipped) {
             (0, _) => String::new(),
             (_, 0) => format!("\n  both runs begin:\n{}", columns(&steps, "  ")),
             _ => format!(
@@ -161,7 +161,7 @@ impl Pair {
 }
 
 fn describe(action: &Action) -> [String; 3] {
-    let event: String = match &action.event {
+    let event = match &action.event {
         Event::Create(location, kind) => format!("create {kind} #{location}"),
         Event::Atomic(location, access) => format!("atomic #{location}: {access}"),
         Event::Read(location) => format!("cell #{location}: read"),

@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::MixedGuard;
 use crate::label::{Labeled, Level, Secret};
-use crate::logic::guarded::{Guarded, Held};
+use crate::logic::guarded::Guarded;
 use crate::sys::{Deadline, const_unless_loom, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -92,9 +92,9 @@ impl<T, W: Wait> MixedMutex<T, W> {
     #[track_caller]
     pub fn replace(&self, new: Labeled<T>) -> Labeled<T> {
         note_caller();
-        let (level, value): (Level, T) = new.into_parts();
-        let mut held: Held<'_, Secret<T>, W> = self.0.lock();
-        let old: Labeled<T> = Labeled::from_parts(held.level(), held.replace(value));
+        let (level, value) = new.into_parts();
+        let mut held = self.0.lock();
+        let old = Labeled::from_parts(held.level(), held.replace(value));
         held.set_level(level);
         old
     }
@@ -105,7 +105,7 @@ impl<T, W: Wait> MixedMutex<T, W> {
     #[track_caller]
     pub fn into_inner(mut self) -> Labeled<T> {
         note_caller();
-        let level: Level = self.0.level().unwrap_or(Level::Secret);
+        let level = self.0.level().unwrap_or(Level::Secret);
         Labeled::from_parts(level, self.0.into_inner().declassify())
     }
 

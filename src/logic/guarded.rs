@@ -10,9 +10,9 @@ use crate::wait::Wait;
 /// The paper's `Lock(x, J)`.
 #[repr(C)]
 pub(crate) struct Guarded<T: ?Sized, W> {
-    pub(super) latch: Latch<W>,
+    pub(crate) latch: Latch<W>,
     /// Only for the holder of `latch`.
-    pub(super) value: UnsafeCell<T>,
+    pub(crate) value: UnsafeCell<T>,
 }
 
 // SAFETY: the latch gives the value to one thread at a time, which is the same as sending it.

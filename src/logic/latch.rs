@@ -38,7 +38,7 @@ impl<W: Wait> Latch<W> {
 
     /// `lock`, for a latch that is only ever unlocked as public.
     #[inline]
-    pub(super) fn lock_public(&self) {
+    pub(crate) fn lock_public(&self) {
         if self.0.claim_at_once(Level::Public).is_none() {
             self.lock_slowly();
         }
@@ -57,12 +57,12 @@ impl<W: Wait> Latch<W> {
 
     #[cold]
     fn contend(&self, deadline: &Deadline) -> Option<Level> {
-        let mut backoff: Backoff = Backoff::default();
-        let mut sleeps: u32 = 0;
+        let mut backoff = Backoff::default();
+        let mut sleeps = 0;
         // `RESERVED` once the reservation is ours.
-        let mut ours: u32 = 0;
+        let mut ours = 0;
         loop {
-            let expired: bool = deadline.has_passed();
+            let expired = deadline.has_passed();
             if expired && sleeps == 0 {
                 return None;
             }
@@ -70,13 +70,13 @@ impl<W: Wait> Latch<W> {
                 sys::spin(deadline);
             } else if expired || !backoff.pause() {
                 // A timed waiter never reserves, so it has nothing to give back when it leaves.
-                let starving: bool = sleeps >= sys::SLEEPS_BEFORE_RESERVING;
-                let reserve: u32 = if starving && matches!(deadline, Deadline::Never) {
+                let starving = sleeps >= sys::SLEEPS_BEFORE_RESERVING;
+                let reserve = if starving && matches!(deadline, Deadline::Never) {
                     RESERVED
                 } else {
                     0
                 };
-                let seen: u32 = self.0.announce_sleep(reserve);
+                let seen = self.0.announce_sleep(reserve);
                 ours |= reserve & !seen;
                 if word::decode(seen & !ours).is_none() {
                     if expired {
@@ -99,7 +99,7 @@ impl<W: Wait> Latch<W> {
 
     /// Only the holder may call this.
     #[inline]
-    pub(super) fn unlock(&self, level: Level) {
+    pub(crate) fn unlock(&self, level: Level) {
         if self.0.unlock(word::encode(level)) {
             // Which sleeper holds the reservation is not known, so all of them look.
             self.0.rouse(|value| {
@@ -119,7 +119,7 @@ impl<W: Wait> Latch<W> {
 
     /// An order in which to take several locks.
     #[cfg(feature = "alloc")]
-    pub(super) fn rank(&self) -> sys::Address {
+    pub(crate) fn rank(&self) -> sys::Address {
         self.0.address()
     }
 }

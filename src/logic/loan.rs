@@ -3,8 +3,8 @@
 use core::ptr::NonNull;
 
 use super::Stop;
-use super::relay::{self, Emptied, Empty, Reader};
-use crate::label::{Labeled, Level};
+use super::relay::{self, Empty, Reader};
+use crate::label::Labeled;
 use crate::sys::{Deadline, Site};
 use crate::wait::Wait;
 
@@ -20,7 +20,7 @@ pub(crate) struct Lender<T: ?Sized, W: Wait>(Option<Empty<Loan<T>, W>>);
 pub(crate) struct Borrower<T: ?Sized, W: Wait>(Reader<Loan<T>, W>);
 
 pub(crate) fn pair<T: ?Sized, W: Wait>() -> (Lender<T, W>, Borrower<T, W>) {
-    let (slot, reader): (Empty<Loan<T>, W>, Reader<Loan<T>, W>) = relay::pair(0);
+    let (slot, reader) = relay::pair(0);
     (Lender(Some(slot)), Borrower(reader))
 }
 
@@ -32,8 +32,8 @@ impl<T: ?Sized, W: Wait> Lender<T, W> {
         let Some(slot) = self.0.take() else {
             return Err(message);
         };
-        let (level, target): (Level, &'a T) = message.into_parts();
-        let loan: Labeled<Loan<T>> = Labeled::from_parts(level, Loan(NonNull::from(target)));
+        let (level, target) = message.into_parts();
+        let loan = Labeled::from_parts(level, Loan(NonNull::from(target)));
         self.0 = slot.fill(loan).release().acquire().ok();
         if self.0.is_some() {
             Ok(())
@@ -50,13 +50,12 @@ impl<T: ?Sized, W: Wait> Lender<T, W> {
 impl<T: ?Sized, W: Wait> Borrower<T, W> {
     #[inline]
     pub(crate) fn borrow<R>(&mut self, read: impl FnOnce(Labeled<&T>) -> R) -> Result<R, Stop> {
-        let called_at: Site = Site::current();
-        let (loan, slot): (Labeled<Loan<T>>, Emptied<'_, Loan<T>, W>) =
-            self.0.acquire(&Deadline::Never)?.read();
-        let (level, Loan(target)): (Level, Loan<T>) = loan.into_parts();
+        let called_at = Site::current();
+        let (loan, slot) = self.0.acquire(&Deadline::Never)?.read();
+        let (level, Loan(target)) = loan.into_parts();
         // SAFETY: the lender keeps its borrow until `slot` is released, which is after `read` has
         // returned or unwound. `read` takes any lifetime, so it cannot keep the reference.
-        let result: R = read(Labeled::from_parts(level, unsafe { target.as_ref() }));
+        let result = read(Labeled::from_parts(level, unsafe { target.as_ref() }));
         called_at.resume();
         slot.release();
         Ok(result)

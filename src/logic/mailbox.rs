@@ -45,7 +45,7 @@ pub(crate) type Withdrawn<T> = (Labeled<T>, Stop);
 
 /// Makes both ends, in one allocation.
 pub(crate) fn pair<T, W: Wait>() -> (Empty<T, W>, Reader<T, W>) {
-    let link: Arc<CachePadded<Link<T, W>>> = Arc::new(CachePadded::new(Link::new(CLAIMED)));
+    let link = Arc::new(CachePadded::new(Link::new(CLAIMED)));
     let end = |link| End {
         link,
         made_at: Site::current(),
@@ -57,7 +57,7 @@ impl<T, W: Wait> Empty<T, W> {
     #[inline]
     pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
         // SAFETY: this token owns the slot.
-        let level: Level = unsafe { self.0.link.write(message) };
+        let level = unsafe { self.0.link.write(message) };
         Filled(self.0, level)
     }
 
@@ -80,16 +80,16 @@ impl<T, W: Wait> Posted<T, W> {
     #[inline]
     pub(crate) fn claim(self, deadline: &Deadline) -> (Empty<T, W>, Result<(), Withdrawn<T>>) {
         let Self(end, level) = self;
-        let link: &Link<T, W> = &end.link;
+        let link = &end.link;
         let acknowledged = || {
             link.word
                 .claim(|value| (value == ACKNOWLEDGED).then_some(()))
         };
-        let mut deadline: &Deadline = deadline;
+        let mut deadline = deadline;
         while let Err(stop) = link.wait(deadline, acknowledged) {
             if link.word.claim(word::decode).is_ok() {
                 // SAFETY: we won the claim, so the slot is ours and its value unread.
-                let message: Labeled<T> = unsafe { link.read_and_wipe(level) };
+                let message = unsafe { link.read_and_wipe(level) };
                 return (Empty(end), Err((message, stop)));
             }
             // The reader won, and has only to copy the value out.
@@ -105,7 +105,7 @@ impl<T, W: Wait> Reader<T, W> {
     /// CAS of 1 or 2.
     #[inline]
     pub(crate) fn claim(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Stop> {
-        let link: &Link<T, W> = &self.0.link;
+        let link = &self.0.link;
         Ok(Full(
             link,
             link.wait(deadline, || link.word.claim(word::decode))?,
@@ -122,7 +122,7 @@ impl<T, W: Wait> Full<'_, T, W> {
     #[inline]
     pub(crate) fn read_and_release(self) -> Labeled<T> {
         // SAFETY: this token owns the slot, and is used up.
-        let message: Labeled<T> = unsafe { self.0.read(self.1) };
+        let message = unsafe { self.0.read(self.1) };
         self.0.word.release(ACKNOWLEDGED);
         message
     }

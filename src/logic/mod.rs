@@ -7,7 +7,7 @@
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|
 //! | A-R, Rel-W, Acq-R | one party, once for each value | `relay`, `loan` | `oneshot`, `rel_acq`, `lend` |
-//! | A-M, Rel-W, CAS | the winner of the CAS | `guarded`, `mailbox`, `room` | the locks, `rel_cas`, `mpmc` |
+//! | A-M, Rel-W, CAS | the winner of the CAS | `guarded`, `mailbox` | the locks, `rel_cas` |
 //!
 //! The accesses of both rules are written once, in `word`.
 
@@ -23,13 +23,11 @@ pub(crate) mod mailbox;
 pub(crate) mod raw_spin_lock;
 #[cfg(feature = "alloc")]
 pub(crate) mod relay;
-#[cfg(feature = "alloc")]
-pub(crate) mod room;
 #[cfg_attr(
     not(feature = "alloc"),
     allow(dead_code, reason = "the channels use the rest")
 )]
-mod word;
+pub(crate) mod word;
 
 #[cfg(feature = "alloc")]
 pub(crate) use link::Stop;

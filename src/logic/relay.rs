@@ -65,11 +65,11 @@ pub(crate) struct Emptied<'a, T, W: Wait>(&'a mut End<T, W>);
 
 /// Makes both ends, in one allocation.
 pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
-    let relay: Relay<T, W> = Relay {
+    let relay = Relay {
         link: Link::new(counter),
         unread: UnsafeCell::new(counter),
     };
-    let relay: Arc<CachePadded<Relay<T, W>>> = Arc::new(CachePadded::new(relay));
+    let relay = Arc::new(CachePadded::new(relay));
     let end = |relay| End {
         relay,
         counter,
@@ -95,7 +95,7 @@ impl<T, W: Wait> Relay<T, W> {
         // SAFETY: with the reader gone, `unread` and the slot are the caller's. The word says whether
         // that round was posted, and moving `unread` on keeps it from being read twice.
         self.unread.with_mut(|unread| unsafe {
-            let level: Level = self.acquire(*unread, word::decode).ok()?;
+            let level = self.acquire(*unread, word::decode).ok()?;
             *unread = (*unread).wrapping_add(ROUND);
             Some(self.link.read_and_wipe(level))
         })
@@ -106,7 +106,7 @@ impl<T, W: Wait> Empty<T, W> {
     #[inline]
     pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
         // SAFETY: this token owns the slot.
-        let level: Level = unsafe { self.0.0.relay.link.write(message) };
+        let level = unsafe { self.0.0.relay.link.write(message) };
         Filled(self.0, level)
     }
 
@@ -145,7 +145,7 @@ impl<T, W: Wait> Posted<T, W> {
     #[inline]
     pub(crate) fn acquire(self) -> Result<Empty<T, W>, Labeled<T>> {
         let Self(mut writer, level) = self;
-        let (relay, counter): (&Relay<T, W>, u32) = (&writer.0.relay, writer.0.counter);
+        let (relay, counter) = (&writer.0.relay, writer.0.counter);
         let acknowledged = || relay.acquire(counter, |progress| (progress == ROUND).then_some(()));
         if relay.link.wait(&Deadline::Never, acknowledged).is_err() {
             // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
@@ -164,8 +164,8 @@ impl<T, W: Wait> Reader<T, W> {
     /// Acq-R of n + 1 or n + 2.
     #[inline]
     pub(crate) fn acquire(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Stop> {
-        let (relay, counter): (&Relay<T, W>, u32) = (&self.0.relay, self.0.counter);
-        let level: Level = relay
+        let (relay, counter) = (&self.0.relay, self.0.counter);
+        let level = relay
             .link
             .wait(deadline, || relay.acquire(counter, word::decode))?;
         Ok(Full(&mut self.0, level))

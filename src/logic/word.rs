@@ -57,9 +57,9 @@ pub(super) const fn decode(value: u32) -> Option<Level> {
 }
 
 /// What a look at the word gave: a result, or the value that would not do.
-pub(super) type Look<R> = Result<R, u32>;
+pub(crate) type Look<R> = Result<R, u32>;
 
-pub(super) struct Word<W> {
+pub(crate) struct Word<W> {
     atomic: AtomicU32,
     wait: PhantomData<W>,
 }
@@ -69,14 +69,14 @@ impl<W: Wait> Word<W> {
     pub(super) const VALUE: u32 = if W::SLEEPS { !SLEEPER } else { u32::MAX };
 
     const_unless_loom! {
-        pub(super) const fn new(value: u32) -> Self {
+        pub(crate) const fn new(value: u32) -> Self {
             Self { atomic: AtomicU32::new(value & Self::VALUE), wait: PhantomData }
         }
     }
 
     /// Rel-W.
     #[inline]
-    pub(super) fn release(&self, value: u32) {
+    pub(crate) fn release(&self, value: u32) {
         if let Some(sleepers) = self.release_without_waking(value) {
             sys::wake(sleepers, Wake::All);
         }
@@ -85,13 +85,13 @@ impl<W: Wait> Word<W> {
     /// Rel-W, which returns the address to wake. The word may be freed as soon as it has changed.
     #[inline]
     #[must_use]
-    pub(super) fn release_without_waking(&self, value: u32) -> Option<Address> {
+    pub(crate) fn release_without_waking(&self, value: u32) -> Option<Address> {
         if !W::SLEEPS {
             self.atomic.store(value, Ordering::Release);
             return None;
         }
-        let address: Address = self.address();
-        let old: u32 = self.atomic.swap(value & Self::VALUE, Ordering::Release);
+        let address = self.address();
+        let old = self.atomic.swap(value & Self::VALUE, Ordering::Release);
         (old & SLEEPER != 0).then_some(address)
     }
 
@@ -108,20 +108,20 @@ impl<W: Wait> Word<W> {
 
     /// Acq-R of a value that `accept` likes.
     #[inline]
-    pub(super) fn acquire<R>(&self, accept: impl FnOnce(u32) -> Option<R>) -> Look<R> {
-        let value: u32 = self.atomic.load(Ordering::Acquire) & Self::VALUE;
+    pub(crate) fn acquire<R>(&self, accept: impl FnOnce(u32) -> Option<R>) -> Look<R> {
+        let value = self.atomic.load(Ordering::Acquire) & Self::VALUE;
         accept(value).ok_or(value)
     }
 
     /// The value, with no right to the slot.
     #[inline]
-    pub(super) fn peek(&self) -> u32 {
+    pub(crate) fn peek(&self) -> u32 {
         self.atomic.load(Ordering::Relaxed) & Self::VALUE
     }
 
     /// CAS: replaces a value that `accept` likes with `CLAIMED`.
     #[inline]
-    pub(super) fn claim<R>(&self, accept: impl Fn(u32) -> Option<R>) -> Look<R> {
+    pub(crate) fn claim<R>(&self, accept: impl Fn(u32) -> Option<R>) -> Look<R> {
         self.claim_after_sleep(false, accept)
     }
 
@@ -134,9 +134,9 @@ impl<W: Wait> Word<W> {
         accept: impl Fn(u32) -> Option<R>,
     ) -> Look<R> {
         loop {
-            let seen: u32 = self.atomic.load(Ordering::Relaxed);
-            let accepted: R = accept(seen & Self::VALUE).ok_or(seen & Self::VALUE)?;
-            let new: u32 = CLAIMED | (seen & !Self::VALUE) | if has_slept { SLEEPER } else { 0 };
+            let seen = self.atomic.load(Ordering::Relaxed);
+            let accepted = accept(seen & Self::VALUE).ok_or(seen & Self::VALUE)?;
+            let new = CLAIMED | (seen & !Self::VALUE) | if has_slept { SLEEPER } else { 0 };
             if self.exchange(seen, new) {
                 return Ok(accepted);
             }
@@ -166,9 +166,9 @@ impl<W: Wait> Word<W> {
     /// Repeats `look` until it succeeds or the deadline passes. What it waits for must come with a
     /// `release` or a `rouse` of this word.
     #[inline]
-    pub(super) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Look<R>) -> Option<R> {
-        let mut pace: Pace = Pace::default();
-        let mut announced: bool = false;
+    pub(crate) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Look<R>) -> Option<R> {
+        let mut pace = Pace::default();
+        let mut announced = false;
         loop {
             match look() {
                 Ok(result) => {
@@ -208,7 +208,7 @@ impl<W: Wait> Word<W> {
     #[cold]
     pub(super) fn rouse(&self, whom: impl FnOnce(u32) -> Wake) {
         if W::SLEEPS {
-            let old: u32 = self.atomic.fetch_and(!SLEEPER, Ordering::Release);
+            let old = self.atomic.fetch_and(!SLEEPER, Ordering::Release);
             if old & SLEEPER != 0 {
                 sys::wake(self.address(), whom(old & Self::VALUE));
             }

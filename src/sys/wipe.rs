@@ -17,7 +17,7 @@ pub(crate) fn take_and_wipe<T>(place: &mut Option<T>) -> Option<T> {
     // SAFETY: `place` comes from an exclusive borrow. It is invalid only between the read and the
     // write, and nothing there can panic.
     unsafe {
-        let value: Option<T> = place.read();
+        let value = place.read();
         wipe(&mut *place.cast::<MaybeUninit<Option<T>>>());
         place.write(None);
         value
@@ -28,24 +28,32 @@ pub(crate) fn take_and_wipe<T>(place: &mut Option<T>) -> Option<T> {
 ///
 /// `MaybeUninit` hides `T`'s niches, so no enclosing enum keeps its tag in these bytes. It always
 /// holds a value until it is dropped.
-pub(crate) struct Wiped<T>(ZeroedOnDrop<T>);
+pub(crate) struct Wiped<T> {
+    place: ZeroedOnDrop<T>,
+}
 
 /// A field of its own, so that the bytes are zeroed even if `T`'s destructor panics.
-struct ZeroedOnDrop<T>(MaybeUninit<T>);
+struct ZeroedOnDrop<T> {
+    bytes: MaybeUninit<T>,
+}
 
 impl<T> Wiped<T> {
     pub(crate) const fn new(value: T) -> Self {
-        Self(ZeroedOnDrop(MaybeUninit::new(value)))
+        Self {
+            place: ZeroedOnDrop {
+                bytes: MaybeUninit::new(value),
+            },
+        }
     }
 
     pub(crate) fn get(&self) -> &T {
         // SAFETY: initialised until dropped.
-        unsafe { self.0.0.assume_init_ref() }
+        unsafe { self.place.bytes.assume_init_ref() }
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
         // SAFETY: initialised until dropped.
-        unsafe { self.0.0.assume_init_mut() }
+        unsafe { self.place.bytes.assume_init_mut() }
     }
 
     pub(crate) fn into_inner(self) -> T {
@@ -56,9 +64,9 @@ impl<T> Wiped<T> {
     /// Wipes between the two values, because the new one need not cover every byte of the old.
     pub(crate) fn replace(&mut self, value: T) -> T {
         // SAFETY: initialised, and written again below with nothing between that can panic.
-        let old: T = unsafe { self.0.0.assume_init_read() };
-        wipe(&mut self.0.0);
-        self.0.0.write(value);
+        let old = unsafe { self.place.bytes.assume_init_read() };
+        wipe(&mut self.place.bytes);
+        self.place.bytes.write(value);
         old
     }
 }
@@ -66,12 +74,12 @@ impl<T> Wiped<T> {
 impl<T> Drop for Wiped<T> {
     fn drop(&mut self) {
         // SAFETY: initialised, and never read again.
-        unsafe { self.0.0.assume_init_drop() }
+        unsafe { self.place.bytes.assume_init_drop() }
     }
 }
 
 impl<T> Drop for ZeroedOnDrop<T> {
     fn drop(&mut self) {
-        wipe(&mut self.0);
+        wipe(&mut self.bytes);
     }
 }

@@ -28,7 +28,7 @@ pub use self::round::{Next, Round, Zero};
 
 use crate::channel::{RecvError, SendError, opaque_debug, rel_acq};
 use crate::label::Labeled;
-use crate::logic::relay::{self, Empty, Posted, Reader};
+use crate::logic::relay::{self, Empty, Posted};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -64,8 +64,8 @@ pub fn channel<T>() -> (Sender<T, Zero>, Recver<T, Zero>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, Zero, W>, Recver<T, Zero, W>) {
     note_caller();
-    let (slot, reader): (Empty<T, W>, Reader<T, W>) = relay::pair(0);
-    let receiver: rel_acq::Receiver<T, W> = rel_acq::Receiver { reader };
+    let (slot, reader) = relay::pair(0);
+    let receiver = rel_acq::Receiver { reader };
     (
         Sender {
             slot,
@@ -141,8 +141,8 @@ impl<T, N: Round, W: Wait> Recver<T, N, W> {
     #[inline]
     #[track_caller]
     pub fn recv(self) -> Result<(Labeled<T>, Recver<T, Next<N>, W>), RecvError> {
-        let mut receiver: rel_acq::Receiver<T, W> = self.receiver;
-        let round: PhantomData<Next<N>> = PhantomData;
+        let mut receiver = self.receiver;
+        let round = PhantomData;
         receiver
             .recv()
             .map(move |message| (message, Recver { receiver, round }))

@@ -1,6 +1,6 @@
 //! What a sender and a receiver have in common: a counted share of the room.
 
-use crate::logic::room::{Room, Side};
+use crate::room::{Room, Side};
 use crate::sys::{Arc, Site, note_caller};
 use crate::wait::Wait;
 
@@ -13,7 +13,7 @@ pub(super) struct End<T, W: Wait> {
 impl<T, W: Wait> End<T, W> {
     /// The first sending and receiving ends of a new room.
     pub(super) fn pair() -> (Self, Self) {
-        let room: Arc<Room<T, W>> = Arc::new(Room::new());
+        let room = Arc::new(Room::new());
         let end = |room, side| Self {
             room,
             side,

@@ -59,7 +59,7 @@ use super::send::sending_methods;
 use super::{RecvError, SendError, TrySendError, opaque_debug};
 use crate::label::Labeled;
 use crate::logic::Stop;
-use crate::logic::room::Awaited;
+use crate::room::Awaited;
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -80,7 +80,7 @@ pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (sending, receiving): (End<T, W>, End<T, W>) = End::pair();
+    let (sending, receiving) = End::pair();
     (Sender(sending), Receiver(receiving))
 }
 
@@ -99,7 +99,7 @@ receiving_methods!(&);
 impl<T, W: Wait> Sender<T, W> {
     #[inline]
     fn offer(&self, message: Labeled<T>, deadline: &Deadline) -> Result<(), (Labeled<T>, Stop)> {
-        let left: Option<Labeled<T>> = self.0.room.exchange(Some(message), deadline);
+        let left = self.0.room.exchange(Some(message), deadline);
         left.map_or(Ok(()), |message| Err((message, self.0.room.stop())))
     }
 

@@ -7,7 +7,7 @@ use core::fmt;
 use super::{Receiver, Sender, received, sent};
 use crate::channel::{RecvError, SendError};
 use crate::label::Labeled;
-use crate::logic::room::{self, Candidate, Room, Side, Visit};
+use crate::room::{self, Candidate, Room, Side, Visit};
 use crate::sys::{self, Deadline, Wiped, note_caller};
 use crate::wait::Wait;
 
@@ -68,7 +68,7 @@ impl<'a, R> Select<'a, R> {
         then: impl FnOnce(Result<Labeled<T>, RecvError>) -> R + 'a,
     ) -> Self {
         note_caller();
-        let visit: Visit<&Room<T, W>, T, W> = Visit::new(&receiver.0.room, Side::Receive, None);
+        let visit = Visit::new(&*receiver.0.room, Side::Receive, None);
         self.with_arm(
             Operation {
                 visit,
@@ -92,7 +92,7 @@ impl<'a, R> Select<'a, R> {
         if message.is_none() {
             return self;
         }
-        let visit: Visit<&Room<T, W>, T, W> = Visit::new(&sender.0.room, Side::Send, None);
+        let visit = Visit::new(&*sender.0.room, Side::Send, None);
         self.with_arm(
             Operation {
                 visit,
@@ -156,8 +156,8 @@ impl<'a, R> Select<'a, R> {
         }
         let candidates: Vec<Candidate<'_>> =
             self.arms.iter_mut().map(|arm| arm.prepare()).collect();
-        let winner: usize = room::select(&candidates, deadline)?;
-        let winner: Box<dyn Arm<R> + 'a> = self.arms.swap_remove(winner);
+        let winner = room::select(&candidates, deadline)?;
+        let winner = self.arms.swap_remove(winner);
         drop(self);
         Some(winner.finish())
     }
@@ -203,7 +203,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
     for Wiped<(Operation<'_, T, W>, Option<F>)>
 {
     fn prepare(&mut self) -> Candidate<'_> {
-        let Operation { visit, source }: &mut Operation<'_, T, W> = &mut self.get_mut().0;
+        let Operation { visit, source } = &mut self.get_mut().0;
         if let Some(source) = source {
             visit.put_message(source);
         }
@@ -211,7 +211,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
     }
 
     fn finish(mut self: Box<Self>) -> R {
-        let (operation, then): &mut (Operation<'_, T, W>, Option<F>) = self.get_mut();
+        let (operation, then) = self.get_mut();
         then.take().expect("an arm finishes once")(operation.visit.take_message())
     }
 }

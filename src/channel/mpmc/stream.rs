@@ -9,7 +9,7 @@ use futures_core::{FusedStream, Stream};
 
 use super::Receiver;
 use crate::label::Labeled;
-use crate::logic::room::Awaited;
+use crate::room::Awaited;
 use crate::sys::note_caller;
 use crate::wait::Wait;
 
@@ -51,7 +51,7 @@ impl<F: Future<Output = Option<Labeled<T>>>, T, W: Wait> Stream for Incoming<F, 
     type Item = Labeled<T>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Labeled<T>>> {
-        let next: Poll<Option<Labeled<T>>> = self.next.as_mut().poll(context);
+        let next = self.next.as_mut().poll(context);
         self.has_ended = matches!(next, Poll::Ready(None));
         next
     }

@@ -29,8 +29,8 @@ impl Bucket {
 
 /// Sleeps if `word` still holds `expected`. It may return early, so the caller looks again.
 pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
-    let bucket: &Bucket = Bucket::of(Address::of(word));
-    let guard: MutexGuard<'_, ()> = bucket.lock();
+    let bucket = Bucket::of(Address::of(word));
+    let guard = bucket.lock();
     // ORDERING: a waker changes the word and then takes the mutex. Either that came first and the
     // mutex shows us the change, or it finds us asleep.
     if word.load(Ordering::Relaxed) != expected {
@@ -45,7 +45,7 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
 /// Wakes the whole bucket, since the one that a condition variable picks may wait on another word.
 #[cold]
 pub(crate) fn wake(address: Address, _whom: Wake) {
-    let bucket: &Bucket = Bucket::of(address);
+    let bucket = Bucket::of(address);
     drop(bucket.lock());
     bucket.sleepers.notify_all();
 }

@@ -24,7 +24,7 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
         ]
     });
     let timeout: *const [KernelLong; 2] = timeout.as_ref().map_or(ptr::null(), ptr::from_ref);
-    let operation: libc::c_int = libc::FUTEX_WAIT | libc::FUTEX_PRIVATE_FLAG;
+    let operation = libc::FUTEX_WAIT | libc::FUTEX_PRIVATE_FLAG;
     // SAFETY: the kernel only reads the word and the timeout, and both outlive the call.
     unsafe { libc::syscall(libc::SYS_futex, word.as_ptr(), operation, expected, timeout) };
 }
@@ -37,7 +37,7 @@ pub(crate) fn wake(address: Address, whom: Wake) {
         Wake::All => libc::c_int::MAX,
     };
     let key: *const u32 = ptr::without_provenance(address.0);
-    let operation: libc::c_int = libc::FUTEX_WAKE | libc::FUTEX_PRIVATE_FLAG;
+    let operation = libc::FUTEX_WAKE | libc::FUTEX_PRIVATE_FLAG;
     // SAFETY: a private wake uses the address as a key and never reads it. If the memory has been
     // reused, its new sleeper wakes early, which futex(2) requires every sleeper to allow.
     unsafe { libc::syscall(libc::SYS_futex, key, operation, count) };

@@ -35,7 +35,7 @@ impl Habit {
 
     #[inline]
     fn is_worth_trying(&self) -> bool {
-        let skips: u32 = self.skips.get();
+        let skips = self.skips.get();
         if skips > 0 {
             self.skips.set(skips - 1);
         }
@@ -135,9 +135,9 @@ impl Pace {
 
     #[cold]
     fn yield_by_the_clock(since: Option<Instant>) -> Self {
-        let before: Instant = Instant::now();
+        let before = Instant::now();
         yield_now();
-        let (since, now): (Instant, Instant) = (since.unwrap_or(before), Instant::now());
+        let (since, now) = (since.unwrap_or(before), Instant::now());
         if now - before > LOST_SLICE {
             YIELDING.with(|habit| habit.punish(1023));
             Self::Sleeping

@@ -44,8 +44,8 @@ macro_rules! traced_atomic {
             #[track_caller]
             pub fn new(value: $value) -> Self {
                 note_caller();
-                let location: Location = trace::new_location("atomic");
-                let atomic: Self = Self { location, inner: loom::sync::atomic::$name::new(value) };
+                let location = trace::new_location("atomic");
+                let atomic = Self { location, inner: loom::sync::atomic::$name::new(value) };
                 atomic.record("initialise", [None; 2], [None, Some(value), None]);
                 atomic
             }
@@ -53,7 +53,7 @@ macro_rules! traced_atomic {
             /// Loads the value.
             #[track_caller]
             pub fn load(&self, order: Ordering) -> $value {
-                let found: $value = self.inner.load(order);
+                let found = self.inner.load(order);
                 self.record("load", [Some(order), None], [None, None, Some(found)]);
                 found
             }
@@ -74,10 +74,10 @@ macro_rules! traced_atomic {
                 success: Ordering,
                 failure: Ordering,
             ) -> Result<$value, $value> {
-                let result: Result<$value, $value> =
+                let result =
                     self.inner.compare_exchange(current, new, success, failure);
                 let (Ok(found) | Err(found)) = result;
-                let values: [Option<$value>; 3] = [Some(current), Some(new), Some(found)];
+                let values = [Some(current), Some(new), Some(found)];
                 self.record("compare_exchange", [Some(success), Some(failure)], values);
                 result
             }
@@ -98,8 +98,8 @@ macro_rules! traced_atomic {
                 #[doc = concat!("Applies `", stringify!($update), "`, and returns the value found.")]
                 #[track_caller]
                 pub fn $update(&self, value: $value, order: Ordering) -> $value {
-                    let found: $value = self.inner.$update(value, order);
-                    let values: [Option<$value>; 3] = [None, Some(value), Some(found)];
+                    let found = self.inner.$update(value, order);
+                    let values = [None, Some(value), Some(found)];
                     self.record(stringify!($update), [Some(order), None], values);
                     found
                 }
@@ -113,9 +113,9 @@ macro_rules! traced_atomic {
                 values: [Option<$value>; 3],
             ) {
                 note_caller();
-                let [expected, given, found]: [Option<u64>; 3] =
+                let [expected, given, found] =
                     values.map(|value| value.map(|value| value as u64));
-                let access: AtomicAccess = AtomicAccess { operation, orderings, expected, given, found };
+                let access = AtomicAccess { operation, orderings, expected, given, found };
                 trace::record(Event::Atomic(self.location, access));
             }
         }

@@ -25,11 +25,11 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
     if word.newest() != expected {
         return;
     }
-    let address: Address = Address::of(word);
+    let address = Address::of(word);
     trace::record(Event::Sleep(address.0));
-    let me: Thread = thread::current();
-    let id: ThreadId = me.id();
-    let is_parked: bool = matches!(deadline, Deadline::Never);
+    let me = thread::current();
+    let id = me.id();
+    let is_parked = matches!(deadline, Deadline::Never);
     SLEEPERS.with_borrow_mut(|all| {
         all.push(Sleeper {
             address,
@@ -48,7 +48,7 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
 
 /// A futex leaves the thread's `unpark` token alone, so one that the program gave is put back.
 fn park_until_woken(id: ThreadId) {
-    let mut took_token: bool = false;
+    let mut took_token = false;
     thread::park();
     while SLEEPERS.with_borrow(|all| all.iter().any(|sleeper| sleeper.thread.id() == id)) {
         took_token = true;
@@ -63,7 +63,7 @@ pub(crate) fn wake(address: Address, whom: Wake) {
     trace::record(Event::Wake(address.0));
     SLEEPERS.with_borrow_mut(|all| {
         while let Some(index) = all.iter().position(|sleeper| sleeper.address == address) {
-            let sleeper: Sleeper = all.remove(index);
+            let sleeper = all.remove(index);
             if sleeper.is_parked {
                 sleeper.thread.unpark();
             }

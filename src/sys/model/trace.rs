@@ -118,7 +118,7 @@ impl Recorder {
     }
 
     pub(crate) fn finish(self) -> Tape {
-        let mut search: Search = SEARCH.take().expect("checks are not nested");
+        let mut search = SEARCH.take().expect("checks are not nested");
         search.end_execution();
         search.tape
     }
@@ -142,10 +142,10 @@ impl Search {
 /// Runs `update` on the recording and the running thread's index in it, if there is a recording.
 fn with_recording<R>(update: impl FnOnce(&mut Recording, usize) -> R) -> Option<R> {
     SEARCH.with_borrow_mut(|search| {
-        let recording: &mut Recording = search.as_mut()?.current.as_mut()?;
-        let id: ThreadId = loom::thread::current().id();
-        let threads: &mut Vec<ThreadState> = &mut recording.threads;
-        let index: usize = threads
+        let recording = search.as_mut()?.current.as_mut()?;
+        let id = loom::thread::current().id();
+        let threads = &mut recording.threads;
+        let index = threads
             .iter()
             .position(|thread| thread.id == id)
             .unwrap_or_else(|| {
@@ -195,7 +195,7 @@ pub(crate) fn note_public(fact: &'static str) {
 }
 
 pub(super) fn new_location(kind: &'static str) -> Location {
-    let location: Location = LOCATIONS_MADE.replace(LOCATIONS_MADE.get() + 1);
+    let location = LOCATIONS_MADE.replace(LOCATIONS_MADE.get() + 1);
     record(Event::Create(location, kind));
     location
 }
@@ -219,8 +219,8 @@ impl Site {
 /// Charges this thread's next accesses to the caller's line, unless the caller is this crate.
 #[track_caller]
 pub(crate) fn note_caller() {
-    let our_sources: &str = &file!()[..file!().len() - "sys/model/trace.rs".len()];
-    let caller: &'static panic::Location<'static> = panic::Location::caller();
+    let our_sources = &file!()[..file!().len() - "sys/model/trace.rs".len()];
+    let caller = panic::Location::caller();
     // A method passed as a function is called from `core`, and that line would help nobody.
     if !caller.file().starts_with(our_sources)
         && !caller.file().ends_with("core/src/ops/function.rs")

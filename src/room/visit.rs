@@ -85,7 +85,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
 
     /// As `meet`, for a caller that cannot wait even for the lock.
     pub(super) fn try_meet(&self) -> bool {
-        let done: Option<bool> = self
+        let done = self
             .room
             .try_enter(|queues, wakeups| self.meet(queues, false, wakeups));
         done.unwrap_or_else(|| self.room.is_closed())
@@ -165,7 +165,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     pub(super) unsafe fn unlink(&self, queues: &mut Queues<T, W>) -> Option<Line> {
         // SAFETY: the caller holds the lock, and a waiter is a member of the list that it names.
         unsafe {
-            let line: Option<Line> = self.with_state(|state| state.line);
+            let line = self.with_state(|state| state.line);
             self.stage.set(if line.is_some() {
                 Stage::Ours
             } else {

@@ -66,7 +66,7 @@ impl<T, W: Wait> List<T, W> {
         self.len -= 1;
         // SAFETY: a member's neighbours are members, and the list gives up its token.
         unsafe {
-            let (previous, next): (Pointer<T, W>, Pointer<T, W>) = self.with(waiter, |state| {
+            let (previous, next) = self.with(waiter, |state| {
                 state.line = None;
                 (state.previous, state.next)
             });
@@ -86,7 +86,7 @@ impl<T, W: Wait> List<T, W> {
         next: Pointer<T, W>,
     ) {
         waiter.with(|state| state.line = Some(line));
-        let waiter: Pointer<T, W> = Some(waiter.into_raw());
+        let waiter = Some(waiter.into_raw());
         self.len += 1;
         // SAFETY: with its token given up, `waiter` is a member too.
         unsafe {

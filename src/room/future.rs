@@ -36,7 +36,7 @@ unsafe impl<R: Deref<Target = Room<T, W>>, T: Send, W: Wait, F> Sync for Awaited
 impl<R: Deref<Target = Room<T, W>>, T, W: Wait, F> Awaited<R, T, W, F> {
     #[inline]
     pub(crate) fn new(room: R, message: Option<Labeled<T>>, finish: F) -> Self {
-        let side: Side = if message.is_some() {
+        let side = if message.is_some() {
             Side::Send
         } else {
             Side::Receive
@@ -51,7 +51,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait, F> Awaited<R, T, W, F> {
     /// A poll from outside the queues. Returns whether the visit is over.
     #[inline]
     fn arrive(self: Pin<&Self>, waker: &Waker) -> bool {
-        let visit: &Visit<R, T, W> = &self.visit;
+        let visit = &self.visit;
         assert!(
             !visit.has_met(),
             "a send future was polled after it completed"
@@ -70,7 +70,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait, F> Awaited<R, T, W, F> {
     #[inline]
     fn resume(&self, waker: &Waker) -> bool {
         // Dropping a waker can drop a task, and so another future, which needs the lock.
-        let mut old_waker: Party = Party::Thread;
+        let mut old_waker = Party::Thread;
         self.visit.acquire().is_ok()
             || self.visit.room.enter(|queues, wakeups| {
                 // SAFETY: these are the visit's queues, and it is lent.
@@ -89,9 +89,9 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait, F> Awaited<R, T, W, F> {
         wakeups: &mut Wakeups,
     ) -> bool {
         // SAFETY: the caller holds the lock. `take` touches only senders, and we are receiving.
-        let done: bool = unsafe {
+        let done = unsafe {
             self.visit.with_state(|state| {
-                let done: bool = match state.line {
+                let done = match state.line {
                     Some(Line::Invited) => queues.take(&mut state.message, 0, wakeups),
                     Some(_) => false,
                     None => true,
@@ -123,10 +123,10 @@ where
 
     #[inline]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<O> {
-        let this: Pin<&Self> = self.into_ref();
+        let this = self.into_ref();
         this.made_at.resume();
-        let waker: &Waker = context.waker();
-        let done: bool = if this.visit.is_lent() {
+        let waker = context.waker();
+        let done = if this.visit.is_lent() {
             // Back with no partner: the room has closed, or has passed over us.
             this.resume(waker) && (this.visit.has_met() || this.arrive(waker))
         } else {

@@ -33,9 +33,9 @@ use self::queues::Queues;
 pub(crate) use self::select::{Candidate, select};
 pub(crate) use self::visit::Visit;
 use self::wakeups::Wakeups;
-use super::Stop;
-use super::guarded::{Guarded, Held};
 use crate::label::Labeled;
+use crate::logic::Stop;
+use crate::logic::guarded::Guarded;
 use crate::sys::{self, AtomicBool, Deadline};
 use crate::wait::Wait;
 
@@ -70,12 +70,12 @@ impl<T, W: Wait> Room<T, W> {
         message: Option<Labeled<T>>,
         deadline: &Deadline,
     ) -> Option<Labeled<T>> {
-        let side: Side = if message.is_some() {
+        let side = if message.is_some() {
             Side::Send
         } else {
             Side::Receive
         };
-        let visit: Visit<&Self, T, W> = Visit::new(self, side, message);
+        let visit = Visit::new(self, side, message);
         visit.wait(deadline);
         visit.take_message()
     }
@@ -116,14 +116,14 @@ impl<T, W: Wait> Room<T, W> {
     /// Runs `work` under the lock, then wakes whom it asked for.
     #[inline]
     fn enter<R>(&self, work: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> R) -> R {
-        let mut wakeups: Wakeups = Wakeups::default();
-        let mut queues: Held<'_, Queues<T, W>, W> = self.queues.lock_public();
+        let mut wakeups = Wakeups::default();
+        let mut queues = self.queues.lock_public();
         work(&mut queues, &mut wakeups)
     }
 
     /// As `enter`, but gives up rather than wait for a thread that was preempted inside.
     fn try_enter<R>(&self, work: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> R) -> Option<R> {
-        let mut wakeups: Wakeups = Wakeups::default();
+        let mut wakeups = Wakeups::default();
         for _ in 0..sys::BRIEF_ATTEMPTS {
             if let Some(mut queues) = self.queues.lock_until(&Deadline::Now) {
                 return Some(work(&mut queues, &mut wakeups));

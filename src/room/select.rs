@@ -4,7 +4,6 @@
 //! queue. So it never sees its own waiters, and of two selects one always finds the other queued.
 //! A partner must then win the select's [`Choice`].
 
-use alloc::vec::Vec;
 use core::ptr::NonNull;
 
 use super::Room;
@@ -34,17 +33,17 @@ pub(crate) fn select(candidates: &[Candidate<'_>], deadline: &Deadline) -> Optio
             .position(|candidate| candidate.0.try_meet());
     }
     // Each room once, and in an order that every select agrees on, so that none deadlocks.
-    let mut rooms: Vec<Candidate<'_>> = candidates.to_vec();
+    let mut rooms = candidates.to_vec();
     rooms.sort_unstable_by_key(|room| room.0.rank());
     rooms.dedup_by_key(|room| room.0.rank());
     loop {
-        let choice: Choice = Choice::new();
-        let loans: Loans<'_> = Loans(candidates);
+        let choice = Choice::new();
+        let loans = Loans(candidates);
         {
-            let mut wakeups: Wakeups = Wakeups::default();
-            let _locks: Locks<'_> = Locks::take(&rooms);
+            let mut wakeups = Wakeups::default();
+            let _locks = Locks::take(&rooms);
             // SAFETY: we hold every candidate's lock.
-            let ready: Option<usize> = candidates
+            let ready = candidates
                 .iter()
                 .position(|each| unsafe { each.0.meet(&mut wakeups) });
             if ready.is_some() {
@@ -55,9 +54,9 @@ pub(crate) fn select(candidates: &[Candidate<'_>], deadline: &Deadline) -> Optio
                 unsafe { candidate.0.lend(&choice, &mut wakeups) };
             }
         }
-        let in_time: bool = choice.wait(deadline);
+        let in_time = choice.wait(deadline);
         drop(loans);
-        let winner: Option<usize> = candidates
+        let winner = candidates
             .iter()
             .position(|candidate| candidate.0.has_met());
         // Chosen with no partner means that a room has changed, as when it closes.
@@ -148,7 +147,7 @@ impl<T, W: Wait> Erased for Visit<&Room<T, W>, T, W> {
     }
 
     unsafe fn lend(&self, choice: &Choice, wakeups: &mut Wakeups) {
-        let party: Party = Party::Select(NonNull::from(choice));
+        let party = Party::Select(NonNull::from(choice));
         // SAFETY: the caller holds the lock, and keeps `self` and `choice` in place.
         self.room
             .queues

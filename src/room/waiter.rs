@@ -57,7 +57,7 @@ pub(super) enum Line {
 impl<T, W: Wait> Waiter<T, W> {
     #[inline]
     pub(super) fn new(message: Option<Labeled<T>>) -> Self {
-        let state: State<T, W> = State {
+        let state = State {
             message,
             party: Party::Thread,
             line: None,
@@ -95,7 +95,7 @@ impl Choice {
     }
 
     fn make(&self, wakeups: &mut Wakeups) -> bool {
-        let won: bool = self
+        let won = self
             .0
             .claim(|value| (value == Self::OPEN).then_some(()))
             .is_ok();
@@ -153,7 +153,7 @@ impl<T, W: Wait> Queued<T, W> {
         self.wake_task(wakeups);
         // SAFETY: the waiter is alive until the release, which borrows only the atomic and is our
         // last access. Waking needs just the address.
-        let word: &Word<W> = unsafe { &(*self.0.as_ptr()).word };
+        let word = unsafe { &(*self.0.as_ptr()).word };
         wakeups.add_thread(word.release_without_waking(DISMISSED));
     }
 }

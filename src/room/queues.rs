@@ -104,7 +104,7 @@ impl<T, W: Wait> Queues<T, W> {
         wakeups: &mut Wakeups,
         transfer: impl FnOnce(&mut Option<Labeled<T>>),
     ) -> bool {
-        let is_free: bool = waiter.commit(wakeups);
+        let is_free = waiter.commit(wakeups);
         if is_free {
             waiter.with(|state| transfer(&mut state.message));
         }
@@ -120,13 +120,13 @@ impl<T, W: Wait> Queues<T, W> {
             self.invite(wakeups);
             return;
         }
-        let (line, has_waited): (Line, bool) = waiter.with(|state| {
-            let has_waited: bool = state.ticket != 0;
+        let (line, has_waited) = waiter.with(|state| {
+            let has_waited = state.ticket != 0;
             if !has_waited {
                 self.tickets_issued += 1;
                 state.ticket = self.tickets_issued;
             }
-            let is_task: bool = matches!(state.party, Party::Task(_));
+            let is_task = matches!(state.party, Party::Task(_));
             (
                 if is_task { Line::Tasks } else { Line::Threads },
                 has_waited,
@@ -160,7 +160,7 @@ impl<T, W: Wait> Queues<T, W> {
             let Some(mut receiver) = self.threads.pop_front() else {
                 break;
             };
-            let served: bool = receiver.commit(wakeups)
+            let served = receiver.commit(wakeups)
                 && receiver
                     .with(|state| self.take(&mut state.message, self.invited.len(), wakeups));
             // A select cannot be uncommitted. If it got nothing, it starts again.
