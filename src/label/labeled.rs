@@ -13,6 +13,16 @@ pub enum Level {
     Secret,
 }
 
+impl Level {
+    /// Whether a `T` at this level may hold a secret, so that its place must be wiped. A public
+    /// value can own one, and then has drop glue. An integer has none, and so pays nothing.
+    #[inline]
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    pub(crate) const fn needs_wipe<T>(self) -> bool {
+        core::mem::needs_drop::<T>() || matches!(self, Self::Secret)
+    }
+}
+
 /// A value that is public or secret. Every message is one.
 ///
 /// ```

@@ -62,7 +62,7 @@ impl<T, W: Wait> Link<T, W> {
     /// The caller owns the slot.
     #[inline]
     pub(super) unsafe fn write(&self, message: Labeled<T>) -> Level {
-        let (level, value): (Level, T) = message.into_parts();
+        let (level, value) = message.into_parts();
         // SAFETY: the caller owns the slot.
         self.slot
             .with_mut(|slot| unsafe { slot.cast::<T>().write(value) });
@@ -82,13 +82,13 @@ impl<T, W: Wait> Link<T, W> {
         )
     }
 
-    /// Zeroes the slot after a secret round.
+    /// Zeroes the slot after a round that may have held a secret.
     ///
     /// # Safety
     /// The caller owns the slot, whose value has been read.
     #[inline]
     pub(super) unsafe fn wipe(&self, level: Level) {
-        if level == Level::Secret {
+        if level.needs_wipe::<T>() {
             // SAFETY: the caller owns the slot.
             self.slot.with_mut(|slot| sys::wipe(unsafe { &mut *slot }));
         }
@@ -101,7 +101,7 @@ impl<T, W: Wait> Link<T, W> {
     pub(super) unsafe fn read_and_wipe(&self, level: Level) -> Labeled<T> {
         // SAFETY: the caller's promise.
         unsafe {
-            let message: Labeled<T> = self.read(level);
+            let message = self.read(level);
             self.wipe(level);
             message
         }
@@ -114,7 +114,7 @@ impl<T, W: Wait> Link<T, W> {
         deadline: &Deadline,
         look: impl Fn() -> Look<R>,
     ) -> Result<R, Stop> {
-        let outcome: Option<Option<R>> = self.word.wait(deadline, || match look() {
+        let outcome = self.word.wait(deadline, || match look() {
             // The peer may have taken its last step between our two loads, so look once more.
             Err(_) if self.is_closed() => Ok(look().ok()),
             first => first.map(Some),
@@ -129,7 +129,7 @@ impl<T, W: Wait> Link<T, W> {
 
     /// Tells the peer that this end is gone, and returns the waker that was watching for it.
     pub(super) fn close(&self) -> Option<Waker> {
-        let old: u32 = self.flag.swap(CLOSED, Ordering::AcqRel);
+        let old = self.flag.swap(CLOSED, Ordering::AcqRel);
         if old != CLOSED {
             self.word.rouse(|_| Wake::All);
         }
@@ -142,7 +142,7 @@ impl<T, W: Wait> Link<T, W> {
     /// # Safety
     /// No other call of `watch` on this link runs at the same time.
     pub(super) unsafe fn watch(&self, waker: &Waker) {
-        let waker: Waker = waker.clone();
+        let waker = waker.clone();
         if self
             .flag
             .compare_exchange(WATCHED, OPEN, Ordering::Relaxed, Ordering::Relaxed)
@@ -151,7 +151,7 @@ impl<T, W: Wait> Link<T, W> {
             return;
         }
         // SAFETY: the flag was `OPEN`, and `close` leaves the waker alone until it is `WATCHED`.
-        let _old: Option<Waker> = self
+        let _old = self
             .waker
             .with_mut(|place| unsafe { (*place).replace(waker) });
         let _ = self
