@@ -44,9 +44,9 @@
 //!
 //! # Checking your own code
 //!
-//! With `RUSTFLAGS="--cfg loom"` and feature `loom`, everything here is built on loom's types, and
-//! the module `check` appears. Its `noninterference` finds the first step at which two runs with
-//! different secrets can be told apart. See `docs/model-checking.md`.
+//! With `RUSTFLAGS="--cfg secrsl_loom"` and feature `loom`, everything here is built on loom's
+//! types, and the module `check` appears. Its `noninterference` finds the first step at which two
+//! runs with different secrets can be told apart. See `docs/model-checking.md`.
 //!
 //! # Features
 //!
@@ -59,19 +59,24 @@
 //! | `stream` | `mpmc::Receiver::into_stream` |
 //! | `lock_api` | `lock::RawSpinLock` |
 //! | `portable-atomic` | chips without CAS; also turn on one of that crate's ways to do it, such as `critical-section` |
-//! | `loom` | nothing, until `--cfg loom` is set too |
+//! | `loom` | nothing, until `--cfg secrsl_loom` or `--cfg loom` is set too |
 
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
-#[cfg(any(feature = "alloc", loom))]
+#[cfg(any(feature = "alloc", all(feature = "loom", any(loom, secrsl_loom))))]
 extern crate alloc;
-#[cfg(any(feature = "std", loom))]
+#[cfg(any(feature = "std", all(feature = "loom", any(loom, secrsl_loom))))]
 extern crate std;
 
 #[cfg(feature = "alloc")]
 pub mod channel;
-#[cfg(all(loom, feature = "loom"))]
+#[cfg(all(feature = "loom", any(loom, secrsl_loom, secrsl_docs)))]
+#[cfg_attr(
+    docsrs,
+    doc(auto_cfg = false),
+    doc(cfg(all(feature = "loom", secrsl_loom)))
+)]
 pub mod check;
 mod label;
 pub mod lock;
@@ -89,7 +94,7 @@ pub use label::{Labeled, Level};
 pub use zeroize::Zeroizing;
 
 /// Runs the manual's Rust snippets as doctests.
-#[cfg(all(doctest, feature = "std", not(loom)))]
+#[cfg(all(doctest, feature = "std", not(any(loom, secrsl_loom))))]
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;

@@ -18,5 +18,8 @@ pub use guard::SecretGuard;
 pub use mixed::MixedMutex;
 pub use spin::{SpinLock, SpinLockGuard};
 
-#[cfg(all(feature = "lock_api", not(loom)))]
+#[cfg(all(
+    feature = "lock_api",
+    not(all(feature = "loom", any(loom, secrsl_loom)))
+))]
 pub use crate::logic::raw_spin_lock::RawSpinLock;

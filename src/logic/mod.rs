@@ -19,7 +19,10 @@ mod link;
 pub(crate) mod loan;
 #[cfg(feature = "alloc")]
 pub(crate) mod mailbox;
-#[cfg(all(feature = "lock_api", not(loom)))]
+#[cfg(all(
+    feature = "lock_api",
+    not(all(feature = "loom", any(loom, secrsl_loom)))
+))]
 pub(crate) mod raw_spin_lock;
 #[cfg(feature = "alloc")]
 pub(crate) mod relay;

@@ -5,33 +5,30 @@
 //! | with `std` | `native` | `hosted` |
 //! | without `std` | `native` | `bare` |
 //! | under loom | `model` | `model` |
+//!
+//! "Under loom" takes feature `loom` and one of `--cfg loom` and `--cfg secrsl_loom`. The published
+//! rustdoc, `secrsl_docs`, shows the ordinary library with the model's types beside it.
 
 // Each feature set uses its own part of the platform; the full build still finds dead code.
 #![cfg_attr(not(feature = "std"), allow(dead_code, unused_imports))]
 
-#[cfg(all(loom, not(feature = "loom")))]
-compile_error!(
-    "`--cfg loom` is set, but the `loom` feature of secrsl-prims is off. Add \
-     `features = [\"loom\"]` to the secrsl-prims dependency in Cargo.toml"
-);
-
-#[cfg(not(any(feature = "std", all(loom, feature = "loom"))))]
+#[cfg(not(any(feature = "std", all(feature = "loom", any(loom, secrsl_loom)))))]
 mod bare;
-#[cfg(all(feature = "std", not(all(loom, feature = "loom"))))]
+#[cfg(all(feature = "std", not(all(feature = "loom", any(loom, secrsl_loom)))))]
 mod hosted;
-#[cfg(all(loom, feature = "loom"))]
+#[cfg(all(feature = "loom", any(loom, secrsl_loom, secrsl_docs)))]
 pub(crate) mod model;
-#[cfg(not(all(loom, feature = "loom")))]
+#[cfg(not(all(feature = "loom", any(loom, secrsl_loom))))]
 mod native;
 mod wipe;
 
-#[cfg(not(any(feature = "std", all(loom, feature = "loom"))))]
+#[cfg(not(any(feature = "std", all(feature = "loom", any(loom, secrsl_loom)))))]
 pub(crate) use bare::*;
-#[cfg(all(feature = "std", not(all(loom, feature = "loom"))))]
+#[cfg(all(feature = "std", not(all(feature = "loom", any(loom, secrsl_loom)))))]
 pub(crate) use hosted::*;
-#[cfg(all(loom, feature = "loom"))]
+#[cfg(all(feature = "loom", any(loom, secrsl_loom)))]
 pub(crate) use model::*;
-#[cfg(not(all(loom, feature = "loom")))]
+#[cfg(not(all(feature = "loom", any(loom, secrsl_loom))))]
 pub(crate) use native::*;
 #[cfg(feature = "std")]
 pub(crate) use std::time::Instant;
