@@ -91,6 +91,9 @@ pub mod wait;
 #[doc(alias = "High")]
 pub use label::Secret;
 pub use label::{Labeled, Level};
+#[cfg(all(loom, secrsl_test_hooks))]
+#[doc(hidden)]
+pub use sys::model::tape;
 pub use zeroize::Zeroizing;
 
 /// Runs the manual's Rust snippets as doctests.

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+#[cfg(secrsl_test_hooks)]
+use super::tape::{self, Event::*};
 use super::trace::{self, Event, Location, note_caller};
 
 /// Plain memory for a protocol of your own. Loom reports races on it.
@@ -26,8 +28,11 @@ impl<T> UnsafeCell<T> {
     #[track_caller]
     pub fn new(value: T) -> Self {
         note_caller();
+        let location = trace::new_location("cell");
+        #[cfg(secrsl_test_hooks)]
+        tape::note(NewCell(location));
         Self {
-            location: trace::new_location("cell"),
+            location,
             races: loom::cell::UnsafeCell::new(()),
             value: core::cell::UnsafeCell::new(value),
         }
@@ -48,6 +53,8 @@ impl<T: ?Sized> UnsafeCell<T> {
     pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
         note_caller();
         trace::record(Event::Read(self.location));
+        #[cfg(secrsl_test_hooks)]
+        tape::note_cell(Reading, self.location, &self.value);
         self.races.with(|_| read(self.value.get()))
     }
 
@@ -55,17 +62,24 @@ impl<T: ?Sized> UnsafeCell<T> {
     #[track_caller]
     pub fn with_mut<R>(&self, write: impl FnOnce(*mut T) -> R) -> R {
         note_caller();
-        write(self.access().as_ptr())
+        let result = write(self.access().as_ptr());
+        #[cfg(secrsl_test_hooks)]
+        tape::note_cell(Written, self.location, &self.value);
+        result
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
         trace::record(Event::Write(self.location));
+        #[cfg(secrsl_test_hooks)]
+        tape::note_cell(Writing, self.location, &self.value);
         self.value.get_mut()
     }
 
     #[track_caller]
     pub(crate) fn access(&self) -> Access<T> {
         trace::record(Event::Write(self.location));
+        #[cfg(secrsl_test_hooks)]
+        tape::note_cell(Writing, self.location, &self.value);
         Access {
             _tracked: self.races.get_mut(),
             pointer: self.value.get(),

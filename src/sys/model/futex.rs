@@ -22,6 +22,8 @@ struct Sleeper {
 std::thread_local!(static SLEEPERS: RefCell<Vec<Sleeper>> = const { RefCell::new(Vec::new()) });
 
 pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
+    #[cfg(secrsl_test_hooks)]
+    super::tape::note_sleep(Address::of(word).0, expected);
     if word.newest() != expected {
         return;
     }
@@ -60,6 +62,8 @@ fn park_until_woken(id: ThreadId) {
 }
 
 pub(crate) fn wake(address: Address, whom: Wake) {
+    #[cfg(secrsl_test_hooks)]
+    super::tape::note_wake(address.0, whom);
     trace::record(Event::Wake(address.0));
     SLEEPERS.with_borrow_mut(|all| {
         while let Some(index) = all.iter().position(|sleeper| sleeper.address == address) {

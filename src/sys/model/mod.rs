@@ -3,6 +3,8 @@
 mod atomic;
 mod cell;
 mod futex;
+#[cfg(secrsl_test_hooks)]
+pub mod tape;
 mod time;
 pub(crate) mod trace;
 

@@ -53,6 +53,10 @@ pub(crate) type Backoff = Pace;
 
 impl Pace {
     pub(crate) fn pause(&mut self) -> bool {
+        #[cfg(secrsl_test_hooks)]
+        if super::tape::take_pause() {
+            return true;
+        }
         false
     }
 

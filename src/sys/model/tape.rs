@@ -1,0 +1,105 @@
+//! Tells a listener of every access, so that the project's tests can compare them with the proof.
+//!
+//! It exists only under `--cfg secrsl_test_hooks`, and is no part of the API.
+
+#![allow(missing_docs, reason = "the fields are named as in `core`")]
+
+use core::cell::Cell;
+use core::sync::atomic::Ordering;
+
+/// Where a value lies. It can be read only while the listener runs.
+pub type Bytes = *const [u8];
+
+/// Something that the running thread does. A location is named by a number of its own.
+#[derive(Clone, Copy)]
+pub enum Event {
+    /// An atomic has been accessed, or made if `operation` is `"initialise"`.
+    Atomic {
+        location: usize,
+        operation: &'static str,
+        orderings: [Option<Ordering>; 2],
+        expected: Option<u64>,
+        given: Option<u64>,
+        found: Option<u64>,
+    },
+    /// A cell has been made.
+    NewCell(usize),
+    /// A cell is about to be read.
+    Reading(usize, Bytes),
+    /// A cell is about to be borrowed mutably.
+    Writing(usize, Bytes),
+    /// The closure of a `with_mut` has returned.
+    Written(usize, Bytes),
+    /// `sys::wipe` has finished with these bytes, which need not be a cell's.
+    Wiped(Bytes),
+    /// A thread asks to sleep while an atomic holds `expected`.
+    Sleep { location: usize, expected: u32 },
+    /// A thread wakes one or all of an atomic's sleepers.
+    Wake { location: usize, all: bool },
+}
+
+// Real thread-locals, which all of a model's threads share.
+std::thread_local! {
+    static LISTENER: Cell<Option<fn(Event)>> = const { Cell::new(None) };
+    static PAUSES: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Sends the events of every model on this thread to `listener`.
+pub fn listen(listener: fn(Event)) {
+    LISTENER.set(Some(listener));
+}
+
+/// Has the next `count` waiters that would go to sleep look again instead, as real ones may.
+pub fn allow_pauses(count: u32) {
+    PAUSES.set(count);
+}
+
+pub(super) fn take_pause() -> bool {
+    PAUSES.replace(PAUSES.get().saturating_sub(1)) > 0
+}
+
+pub(super) fn note(event: Event) {
+    if let Some(listener) = LISTENER.get() {
+        listener(event);
+    }
+}
+
+pub(super) fn note_atomic(
+    location: usize,
+    operation: &'static str,
+    orderings: [Option<Ordering>; 2],
+    [expected, given, found]: [Option<u64>; 3],
+) {
+    note(Event::Atomic {
+        location,
+        operation,
+        orderings,
+        expected,
+        given,
+        found,
+    });
+}
+
+/// `event` is `Reading`, `Writing` or `Written`.
+pub(super) fn note_cell<T: ?Sized>(
+    event: fn(usize, Bytes) -> Event,
+    location: usize,
+    cell: &core::cell::UnsafeCell<T>,
+) {
+    let bytes = core::ptr::slice_from_raw_parts(cell.get().cast::<u8>(), size_of_val(cell));
+    note(event(location, bytes));
+}
+
+pub(super) fn note_sleep(location: usize, expected: u32) {
+    note(Event::Sleep { location, expected });
+}
+
+pub(super) fn note_wake(location: usize, whom: crate::sys::Wake) {
+    let all = whom == crate::sys::Wake::All;
+    note(Event::Wake { location, all });
+}
+
+pub(crate) fn note_wiped<T>(place: *const T) {
+    let bytes = core::ptr::slice_from_raw_parts(place.cast::<u8>(), size_of::<T>());
+    note(Event::Wiped(bytes));
+}
