@@ -1,39 +1,44 @@
-//! Deadlines on the monotonic clock.
+//! Deadlines on the monotonic clock, which is read only by a call that has to wait.
 
+use core::cell::Cell;
 use std::time::{Duration, Instant};
+
+use super::clock;
 
 /// When a wait gives up.
 pub(crate) enum Deadline {
     /// The call does not wait at all.
     Now,
-    At(Instant),
+    Timed(Cell<Limit>),
     Never,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Limit {
+    /// Counted from the first time that it is asked.
+    After(Duration),
+    At(Instant),
+}
+
 impl Deadline {
-    /// A timeout too long for the clock never ends.
+    #[inline]
     pub(crate) fn after(timeout: Duration) -> Self {
         if timeout.is_zero() {
             return Self::Now;
         }
-        Instant::now()
-            .checked_add(timeout)
-            .map_or(Self::Never, Self::At)
+        Self::Timed(Cell::new(Limit::After(timeout)))
     }
 
+    #[inline]
     pub(crate) fn at(instant: Instant) -> Self {
-        if instant <= Instant::now() {
-            Self::Now
-        } else {
-            Self::At(instant)
-        }
+        Self::Timed(Cell::new(Limit::At(instant)))
     }
 
     #[inline]
     pub(crate) fn has_passed(&self) -> bool {
         match self {
             Self::Now => true,
-            Self::At(instant) => *instant <= Instant::now(),
+            Self::Timed(limit) => time_left(limit).is_zero(),
             Self::Never => false,
         }
     }
@@ -44,12 +49,23 @@ impl Deadline {
         const LONGEST: Duration = Duration::from_secs(24 * 60 * 60);
         match self {
             Self::Now => Some(Duration::ZERO),
-            Self::At(instant) => Some(
-                instant
-                    .saturating_duration_since(Instant::now())
-                    .min(LONGEST),
-            ),
+            Self::Timed(limit) => Some(time_left(limit).min(LONGEST)),
             Self::Never => None,
+        }
+    }
+}
+
+/// With no clock there is no time left, so that a timed call gives its message back and does not
+/// unwind in the middle of a round. A timeout too long for the clock never starts, and so never ends.
+fn time_left(limit: &Cell<Limit>) -> Duration {
+    match (clock::instant(), limit.get()) {
+        (None, _) => Duration::ZERO,
+        (Some(now), Limit::At(end)) => end.saturating_duration_since(now),
+        (Some(now), Limit::After(timeout)) => {
+            if let Some(end) = now.checked_add(timeout) {
+                limit.set(Limit::At(end));
+            }
+            timeout
         }
     }
 }

@@ -1,18 +1,20 @@
 //! An operating system: a clock, a scheduler and a way to sleep.
 
+mod clock;
 mod deadline;
 mod pace;
-// 32-bit RISC-V has only the 64-bit-time futex call, which libc does not name.
+// On m68k and 32-bit RISC-V, libc has no name for a futex call that takes a time of two longs.
 #[cfg_attr(
     all(
         target_os = "linux",
-        not(any(target_arch = "riscv32", secrsl_portable_sleep))
+        not(any(target_arch = "m68k", target_arch = "riscv32", secrsl_portable_sleep))
     ),
     path = "futex.rs"
 )]
 #[cfg_attr(
     any(
         not(target_os = "linux"),
+        target_arch = "m68k",
         target_arch = "riscv32",
         secrsl_portable_sleep
     ),

@@ -3,7 +3,9 @@
 use core::cell::Cell;
 use core::hint::spin_loop;
 use std::thread::yield_now;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use super::clock;
 
 /// About 10 µs: less than a sleep costs, and enough for a peer that is running on another core.
 const SPINS: u32 = 400;
@@ -78,7 +80,7 @@ pub(crate) enum Pace {
         left: u32,
     },
     Yielding {
-        since: Option<Instant>,
+        since: Option<Duration>,
     },
     Sleeping,
 }
@@ -134,10 +136,13 @@ impl Pace {
     }
 
     #[cold]
-    fn yield_by_the_clock(since: Option<Instant>) -> Self {
-        let before = Instant::now();
+    fn yield_by_the_clock(since: Option<Duration>) -> Self {
+        let before = clock::now();
         yield_now();
-        let (since, now) = (since.unwrap_or(before), Instant::now());
+        let Some((before, now)) = before.zip(clock::now()) else {
+            return Self::Sleeping;
+        };
+        let since = since.unwrap_or(before);
         if now - before > LOST_SLICE {
             YIELDING.with(|habit| habit.punish(1023));
             Self::Sleeping
