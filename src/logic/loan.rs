@@ -1,5 +1,6 @@
 //! A relay that passes a borrow, which lasts from the release of the slot until its return.
 
+use core::mem;
 use core::ptr::NonNull;
 
 use super::Stop;
@@ -14,6 +15,15 @@ struct Loan<T: ?Sized>(NonNull<T>);
 // SAFETY: as for `&T`.
 unsafe impl<T: ?Sized + Sync> Send for Loan<T> {}
 
+/// Aborts the process if it is dropped, which only unwinding can do.
+struct NoUnwinding;
+
+impl Drop for NoUnwinding {
+    fn drop(&mut self) {
+        panic!("a loan cannot end while the borrower may still read it");
+    }
+}
+
 /// `None` once the borrower is known to be gone.
 pub(crate) struct Lender<T: ?Sized, W: Wait>(Option<Empty<Loan<T>, W>>);
 
@@ -26,7 +36,7 @@ pub(crate) fn pair<T: ?Sized, W: Wait>() -> (Lender<T, W>, Borrower<T, W>) {
 
 impl<T: ?Sized, W: Wait> Lender<T, W> {
     /// Returns only when the borrower has finished or gone. The `Posted` token never leaves this
-    /// function, and nothing here panics, so no caller can end the borrow sooner.
+    /// function, and a panic here would abort, so no caller can end the borrow sooner.
     #[inline]
     pub(crate) fn lend<'a>(&mut self, message: Labeled<&'a T>) -> Result<(), Labeled<&'a T>> {
         let Some(slot) = self.0.take() else {
@@ -34,7 +44,10 @@ impl<T: ?Sized, W: Wait> Lender<T, W> {
         };
         let (level, target) = message.into_parts();
         let loan = Labeled::from_parts(level, Loan(NonNull::from(target)));
-        self.0 = slot.fill(loan).release().acquire().ok();
+        let filled = slot.fill(loan);
+        let no_unwinding = NoUnwinding;
+        self.0 = filled.release().acquire().ok();
+        mem::forget(no_unwinding);
         if self.0.is_some() {
             Ok(())
         } else {
