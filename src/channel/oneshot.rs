@@ -1,4 +1,4 @@
-//! The paper's message passing: one message, and a sender that does not wait.
+//! One message, such as a reply, from a sender that does not wait: the paper's message passing.
 //!
 //! | sender | receiver |
 //! |---|---|
@@ -19,13 +19,13 @@ use core::task::{Context, Poll};
 use super::{RecvError, SendError, TryRecvError, opaque_debug};
 use crate::label::Labeled;
 use crate::logic::Stop;
-use crate::logic::relay::{self, Empty, Reader};
+use crate::logic::handoff::{self, Reader, Writer};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
 /// The sending end.
 pub struct Sender<T, W: Wait = Park> {
-    slot: Empty<T, W>,
+    slot: Writer<T, W>,
 }
 
 /// The receiving end. It is also a future of the message.
@@ -49,16 +49,18 @@ pub struct Receiver<T, W: Wait = Park> {
 
 /// Makes a channel whose receiver waits with [`Park`].
 #[doc(alias = "MP")]
+#[inline]
 #[track_caller]
 pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
     channel_with(Park)
 }
 
 /// Makes a channel with a chosen way of waiting.
+#[inline]
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (slot, reader) = relay::pair(0);
+    let (slot, reader) = handoff::pair();
     (
         Sender { slot },
         Receiver {
@@ -70,17 +72,18 @@ pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
 impl<T, W: Wait> Sender<T, W> {
     /// Leaves `message` for the receiver, and returns at once.
     ///
-    /// If the receiver is then dropped without reading it, the message is dropped and wiped.
+    /// If the receiver is then dropped without reading it, that drop drops and wipes the message.
     ///
     /// # Errors
-    /// The receiver is already gone. The error holds the message.
+    /// The receiver is gone. The error holds the message.
+    ///
+    /// # Panics
+    /// If the waker of a task that awaits the receiver does. The message has then been sent.
+    #[inline]
     #[track_caller]
     pub fn send(self, message: Labeled<T>) -> Result<(), SendError<T>> {
-        if self.is_disconnected() {
-            return Err(SendError(message));
-        }
-        drop(self.slot.fill(message).release()); // Rel-W: the slot is the receiver's for good
-        Ok(())
+        note_caller();
+        self.slot.release(message).map_err(SendError) // Rel-W
     }
 
     /// Whether the receiver is gone.
@@ -96,6 +99,7 @@ impl<T, W: Wait> Receiver<T, W> {
     ///
     /// # Errors
     /// The sender was dropped without sending, or the message has been received already.
+    #[inline]
     #[track_caller]
     pub fn recv(mut self) -> Result<Labeled<T>, RecvError> {
         self.receive(&Deadline::Never).map_err(|_| RecvError)
@@ -124,6 +128,20 @@ impl<T, W: Wait> Receiver<T, W> {
             .map_err(super::RecvTimeoutError::new)
     }
 
+    /// Waits for the message until `deadline`.
+    ///
+    /// # Errors
+    /// It did not come in time, or no message will come.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    pub fn recv_deadline(
+        &mut self,
+        deadline: crate::sys::Instant,
+    ) -> Result<Labeled<T>, super::RecvTimeoutError> {
+        self.receive(&Deadline::at(deadline))
+            .map_err(super::RecvTimeoutError::new)
+    }
+
     /// Whether the sender is gone. It may have left a message.
     #[track_caller]
     pub fn is_disconnected(&self) -> bool {
@@ -131,11 +149,12 @@ impl<T, W: Wait> Receiver<T, W> {
         self.reader.as_ref().is_none_or(Reader::is_closed)
     }
 
+    #[inline]
     #[track_caller]
     fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
         note_caller();
         let reader = self.reader.as_mut().ok_or(Stop::Disconnected)?;
-        let message = reader.acquire(deadline)?.read_last(); // Acq-R
+        let message = reader.acquire(deadline)?; // Acq-R
         self.reader = None;
         Ok(message)
     }
@@ -145,12 +164,15 @@ impl<T, W: Wait> Future for Receiver<T, W> {
     type Output = Result<Labeled<T>, RecvError>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        if let Some(reader) = &mut self.reader {
+        if let Some(reader) = &self.reader {
             reader.made_at().resume();
-            // A send ends by dropping the sender, so that is the one event to watch for.
-            reader.watch(context.waker());
         }
-        match self.receive(&Deadline::Now) {
+        let mut outcome = self.receive(&Deadline::Now);
+        if let (Err(Stop::TimedOut), Some(reader)) = (&outcome, &mut self.reader) {
+            reader.watch(context.waker());
+            outcome = self.receive(&Deadline::Now);
+        }
+        match outcome {
             Err(Stop::TimedOut) => Poll::Pending,
             result => Poll::Ready(result.map_err(|_| RecvError)),
         }

@@ -8,7 +8,8 @@
 
 use crossbeam_utils::CachePadded;
 
-use super::link::{Link, Stop};
+use super::Stop;
+use super::link::Link;
 use super::word::{self, CLAIMED};
 use crate::label::{Labeled, Level};
 use crate::sys::{Arc, Deadline, Site};
@@ -57,7 +58,7 @@ impl<T, W: Wait> Empty<T, W> {
     #[inline]
     pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
         // SAFETY: this token owns the slot.
-        let level = unsafe { self.0.link.write(message) };
+        let level = unsafe { self.0.link.slot.write(message) };
         Filled(self.0, level)
     }
 
@@ -89,14 +90,14 @@ impl<T, W: Wait> Posted<T, W> {
         while let Err(stop) = link.wait(deadline, acknowledged) {
             if link.word.claim(word::decode).is_ok() {
                 // SAFETY: we won the claim, so the slot is ours and its value unread.
-                let message = unsafe { link.read_and_wipe(level) };
+                let message = unsafe { link.slot.read_and_wipe(level) };
                 return (Empty(end), Err((message, stop)));
             }
             // The reader won, and has only to copy the value out.
             deadline = &Deadline::Never;
         }
         // SAFETY: we claimed the acknowledgement, so the slot is ours and its value read.
-        unsafe { link.wipe(level) };
+        unsafe { link.slot.wipe(level) };
         (Empty(end), Ok(()))
     }
 }
@@ -122,7 +123,7 @@ impl<T, W: Wait> Full<'_, T, W> {
     #[inline]
     pub(crate) fn read_and_release(self) -> Labeled<T> {
         // SAFETY: this token owns the slot, and is used up.
-        let message = unsafe { self.0.read(self.1) };
+        let message = unsafe { self.0.slot.read(self.1) };
         self.0.word.release(ACKNOWLEDGED);
         message
     }

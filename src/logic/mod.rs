@@ -6,12 +6,14 @@
 //!
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|
-//! | A-R, Rel-W, Acq-R | one party, once for each value | `relay`, `loan` | `oneshot`, `rel_acq`, `lend` |
+//! | A-R, Rel-W, Acq-R | one party, once for each value | `handoff`, `relay`, `loan` | `oneshot`, `rel_acq`, `lend` |
 //! | A-M, Rel-W, CAS | the winner of the CAS | `guarded`, `mailbox` | the locks, `rel_cas` |
 //!
 //! The accesses of both rules are written once, in `word`.
 
 pub(crate) mod guarded;
+#[cfg(feature = "alloc")]
+pub(crate) mod handoff;
 pub(crate) mod latch;
 #[cfg(feature = "alloc")]
 mod link;
@@ -26,11 +28,18 @@ pub(crate) mod mailbox;
 pub(crate) mod raw_spin_lock;
 #[cfg(feature = "alloc")]
 pub(crate) mod relay;
+#[cfg(feature = "alloc")]
+mod slot;
 #[cfg_attr(
     not(feature = "alloc"),
     allow(dead_code, reason = "the channels use the rest")
 )]
 pub(crate) mod word;
 
+/// Why a wait ended without a message passing.
 #[cfg(feature = "alloc")]
-pub(crate) use link::Stop;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stop {
+    TimedOut,
+    Disconnected,
+}

@@ -9,11 +9,11 @@
 //! The counter wraps, and no power of two is a multiple of 3, so only differences mean anything.
 
 use core::panic::RefUnwindSafe;
-use core::task::Waker;
 
 use crossbeam_utils::CachePadded;
 
-use super::link::{Link, Stop};
+use super::Stop;
+use super::link::Link;
 use super::word::{self, Look, Word};
 use crate::label::{Labeled, Level};
 use crate::sys::{Arc, Deadline, Site, UnsafeCell};
@@ -42,10 +42,14 @@ struct End<T, W: Wait> {
 }
 
 /// The writer's end, which tells the reader when it is dropped.
-struct Writer<T, W: Wait>(End<T, W>);
+struct Writer<T, W: Wait> {
+    end: End<T, W>,
+}
 
 /// The writer owns the slot, which holds nothing.
-pub(crate) struct Empty<T, W: Wait>(Writer<T, W>);
+pub(crate) struct Empty<T, W: Wait> {
+    writer: Writer<T, W>,
+}
 
 /// The writer owns the slot, which holds a value.
 #[must_use = "the value leaks unless it is released"]
@@ -75,7 +79,10 @@ pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
         counter,
         made_at: Site::current(),
     };
-    (Empty(Writer(end(relay.clone()))), Reader(end(relay)))
+    let writer = Writer {
+        end: end(relay.clone()),
+    };
+    (Empty { writer }, Reader(end(relay)))
 }
 
 impl<T, W: Wait> Relay<T, W> {
@@ -97,7 +104,7 @@ impl<T, W: Wait> Relay<T, W> {
         self.unread.with_mut(|unread| unsafe {
             let level = self.acquire(*unread, word::decode).ok()?;
             *unread = (*unread).wrapping_add(ROUND);
-            Some(self.link.read_and_wipe(level))
+            Some(self.link.slot.read_and_wipe(level))
         })
     }
 }
@@ -106,12 +113,12 @@ impl<T, W: Wait> Empty<T, W> {
     #[inline]
     pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
         // SAFETY: this token owns the slot.
-        let level = unsafe { self.0.0.relay.link.write(message) };
-        Filled(self.0, level)
+        let level = unsafe { self.writer.end.relay.link.slot.write(message) };
+        Filled(self.writer, level)
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.0.0.relay.link.is_closed()
+        self.writer.end.relay.link.is_closed()
     }
 }
 
@@ -120,12 +127,11 @@ impl<T, W: Wait> Filled<T, W> {
     #[inline]
     pub(crate) fn release(self) -> Posted<T, W> {
         let Self(writer, level) = self;
-        writer
-            .0
-            .relay
+        let End { relay, counter, .. } = &writer.end;
+        relay
             .link
             .word
-            .release(writer.0.counter.wrapping_add(word::encode(level)));
+            .release(counter.wrapping_add(word::encode(level)));
         Posted(writer, level)
     }
 }
@@ -145,7 +151,7 @@ impl<T, W: Wait> Posted<T, W> {
     #[inline]
     pub(crate) fn acquire(self) -> Result<Empty<T, W>, Labeled<T>> {
         let Self(mut writer, level) = self;
-        let (relay, counter) = (&writer.0.relay, writer.0.counter);
+        let (relay, counter) = (&writer.end.relay, writer.end.counter);
         let acknowledged = || relay.acquire(counter, |progress| (progress == ROUND).then_some(()));
         if relay.link.wait(&Deadline::Never, acknowledged).is_err() {
             // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
@@ -154,9 +160,9 @@ impl<T, W: Wait> Posted<T, W> {
             }
         }
         // SAFETY: the reader has read the value, and has given the slot back or gone.
-        unsafe { relay.link.wipe(level) };
-        writer.0.counter = counter.wrapping_add(ROUND);
-        Ok(Empty(writer))
+        unsafe { relay.link.slot.wipe(level) };
+        writer.end.counter = counter.wrapping_add(ROUND);
+        Ok(Empty { writer })
     }
 }
 
@@ -171,18 +177,8 @@ impl<T, W: Wait> Reader<T, W> {
         Ok(Full(&mut self.0, level))
     }
 
-    /// Has the writer wake `waker` when it is dropped.
-    pub(crate) fn watch(&mut self, waker: &Waker) {
-        // SAFETY: only the one reader watches, and it is borrowed exclusively.
-        unsafe { self.0.relay.link.watch(waker) }
-    }
-
     pub(crate) fn is_closed(&self) -> bool {
         self.0.relay.link.is_closed()
-    }
-
-    pub(crate) fn made_at(&self) -> Site {
-        self.0.made_at
     }
 }
 
@@ -192,15 +188,7 @@ impl<'a, T, W: Wait> Full<'a, T, W> {
         let Self(end, level) = self;
         end.counter = end.counter.wrapping_add(ROUND);
         // SAFETY: this token owns the slot, and the counter has moved past its value.
-        (unsafe { end.relay.link.read(level) }, Emptied(end))
-    }
-
-    /// Reads and wipes, and keeps the slot: for a writer that will not come back for it.
-    pub(crate) fn read_last(self) -> Labeled<T> {
-        let Self(end, level) = self;
-        end.counter = end.counter.wrapping_add(ROUND);
-        // SAFETY: as in `read`.
-        unsafe { end.relay.link.read_and_wipe(level) }
+        (unsafe { end.relay.link.slot.read(level) }, Emptied(end))
     }
 }
 
@@ -219,10 +207,8 @@ impl<T, W: Wait> Drop for Emptied<'_, T, W> {
 
 impl<T, W: Wait> Drop for Writer<T, W> {
     fn drop(&mut self) {
-        self.0.made_at.resume();
-        if let Some(waker) = self.0.relay.link.close() {
-            waker.wake();
-        }
+        self.end.made_at.resume();
+        self.end.relay.link.close();
     }
 }
 
@@ -234,7 +220,6 @@ impl<T, W: Wait> Drop for Reader<T, W> {
             .relay
             .unread
             .with_mut(|unread| unsafe { *unread = self.0.counter });
-        // Any waker is our own.
         self.0.relay.link.close();
     }
 }

@@ -8,6 +8,8 @@
 //! | `unlock` (Rel-W) | store `Release` | add `Release` | the same, but keeps the flags |
 //! | `acquire` (Acq-R) | load `Acquire` | the same | receives them |
 //! | `claim` (CAS) | load `Relaxed`, CAS `Acquire`/`Relaxed` | the same | only the winner receives them |
+//! | `add` | add `AcqRel` | the same | passes what each end of a handoff did to the one that leaves last |
+//! | `change` | load `Relaxed`, CAS `Release`/`Relaxed` | the same | gives away a waker |
 //! | `peek` | load `Relaxed` | the same | gives no right to the slot |
 //! | `announce_sleep` | | or `Acquire` | sees what was done before an earlier `rouse` |
 //! | `rouse` | | and `Release` | shows it to a later `announce_sleep` |
@@ -163,8 +165,28 @@ impl<W: Wait> Word<W> {
             .is_ok()
     }
 
+    /// Adds to the value. Returns the value from before, and the address to wake if anyone may be
+    /// asleep. The word may be freed as soon as it has changed.
+    #[inline]
+    pub(super) fn add(&self, amount: u32) -> (u32, Option<Address>) {
+        let address = self.address();
+        let old = self.atomic.fetch_add(amount, Ordering::AcqRel);
+        let has_sleeper = W::SLEEPS && old & SLEEPER != 0;
+        (old & Self::VALUE, has_sleeper.then_some(address))
+    }
+
+    /// One try at replacing the value `old` with `new`. It wakes nobody.
+    pub(super) fn change(&self, old: u32, new: u32) -> bool {
+        let seen = self.atomic.load(Ordering::Relaxed);
+        let new = new | (seen & !Self::VALUE);
+        seen & Self::VALUE == old
+            && (self.atomic)
+                .compare_exchange(seen, new, Ordering::Release, Ordering::Relaxed)
+                .is_ok()
+    }
+
     /// Repeats `look` until it succeeds or the deadline passes. What it waits for must come with a
-    /// `release` or a `rouse` of this word.
+    /// `release`, an `add` or a `rouse` of this word.
     #[inline]
     pub(crate) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Look<R>) -> Option<R> {
         let mut pace = Pace::default();
