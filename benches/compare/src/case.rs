@@ -5,16 +5,22 @@ use std::time::{Duration, Instant};
 
 use core_affinity::CoreId;
 
-use crate::contender::{Contender, Runner, Times};
+use crate::busy::Load;
+use crate::contender::{Bench, Contender, Runner, Times};
 use crate::measure::data::Mismatch;
 use crate::measure::machine::Machine;
-use crate::measure::pairing::Pairs;
+use crate::method::{Figure, Method, Pair, Slices};
 
+/// What a case takes unless the command line says otherwise.
+pub const USUAL_BUDGET: Duration = Duration::from_secs(2);
 /// The share of a case's time that goes to percentiles.
-const LAPPED_SHARE: f64 = 0.2;
+const LAPPED_SHARE: f64 = 0.1;
 const FEWEST_PAIRS: usize = 3;
 /// A rival at over twice the time of the fastest runs in only one cycle of this many.
-const SLOW_RIVAL_CYCLE: usize = 3;
+const SLOW_RIVAL_CYCLE: usize = 8;
+/// Some peers lose a time slice for each message on a busy machine. The load spares a rival that has
+/// taken this many times our mean.
+const PATIENCE: f64 = 2.5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Placement {
@@ -84,7 +90,7 @@ pub struct Case {
     pub placement: Placement,
     pub target: Option<Target>,
     pub against: Against,
-    pub slice_time: Duration,
+    pub method: Method,
     /// Ours, then the rivals. It is lazy because some contenders are costly to set up.
     pub contenders: Box<dyn Fn() -> (Contender, Vec<Contender>)>,
 }
@@ -113,40 +119,69 @@ impl Case {
     }
 
     pub fn measure(&self, cores: &[CoreId], budget: Duration) -> Result<Outcome, Mismatch> {
-        let start: Instant = Instant::now();
-        let (ours, rivals): (Contender, Vec<Contender>) = (self.contenders)();
-        let mut ours: Runner<'_> = Runner::new(&ours, cores, self.slice_time)?;
-        let mut rivals: Vec<(Runner<'_>, Pairs)> = rivals
+        let Method { slices, figure } = self.method;
+        let (ours, rivals) = (self.contenders)();
+        let start = Instant::now();
+        let (busy_rounds, busy_threads) = match slices {
+            Slices::Busy {
+                rounds,
+                busy_threads,
+            } => (rounds, busy_threads),
+            Slices::Lasting(_) | Slices::Rounds(_) => (0, 0),
+        };
+        let bench = Bench {
+            cores,
+            slices,
+            load: Load::start(busy_threads),
+        };
+        let mut ours = Runner::new(&ours, &bench)?;
+        let mut rivals: Vec<(Runner<'_>, Vec<Pair>)> = rivals
             .iter()
-            .map(|rival: &Contender| {
-                Ok((
-                    Runner::new(rival, cores, self.slice_time)?,
-                    Pairs::default(),
-                ))
-            })
+            .map(|rival| Ok((Runner::new(rival, &bench)?, Vec::new())))
             .collect::<Result<_, Mismatch>>()?;
 
-        let lapped_time: Duration =
-            budget.mul_f64(if ours.has_laps() { LAPPED_SHARE } else { 0.0 });
-        for cycle in (0..).take_while(|&cycle: &usize| {
-            cycle < FEWEST_PAIRS || start.elapsed() + lapped_time < budget
-        }) {
-            let everyone: bool = cycle < FEWEST_PAIRS || cycle % SLOW_RIVAL_CYCLE == 0;
-            let cutoff: f64 = if everyone {
-                0.0
-            } else {
-                rivals
-                    .iter()
-                    .map(|(_, pairs)| pairs.ratio() / 2.0)
-                    .fold(0.0, f64::max)
-            };
-            for (rival, pairs) in &mut rivals {
-                if everyone || pairs.ratio() >= cutoff {
-                    pairs.take(|| ours.bare_slice(), || rival.bare_slice())?;
+        let lapped_time = budget.mul_f64(if ours.has_laps() { LAPPED_SHARE } else { 0.0 });
+        let fewest_cycles = FEWEST_PAIRS.max(match figure {
+            Figure::Mean { fewest_pairs } => {
+                (fewest_pairs as f64 * budget.div_duration_f64(USUAL_BUDGET)) as usize
+            }
+            Figure::Median | Figure::MedianCpu => 0,
+        });
+        let mut our_walls = Vec::new();
+        for cycle in (0..)
+            .take_while(|&cycle| cycle < fewest_cycles || start.elapsed() + lapped_time < budget)
+        {
+            let mut due = rivals.len();
+            if cycle >= FEWEST_PAIRS && due > 1 {
+                let ratio = |pairs: &[Pair]| figure.of(pairs).ratio();
+                rivals.sort_by(|(_, a), (_, b)| ratio(b).total_cmp(&ratio(a)));
+                if cycle % SLOW_RIVAL_CYCLE != 0 {
+                    let cutoff = ratio(&rivals[0].1) / 2.0;
+                    due = rivals.partition_point(|(_, pairs)| ratio(pairs) >= cutoff);
                 }
             }
+            // Ours runs next to the fastest rival. Every other cycle runs backwards, which cancels
+            // a steady drift.
+            let mut samples = vec![None; due + 1];
+            for turn in 0..=due {
+                let index = if cycle % 2 == 0 { turn } else { due - turn };
+                samples[index] = Some(if index == 0 {
+                    let sample = ours.bare_slice(Duration::MAX)?;
+                    our_walls.push(sample.wall * busy_rounds as f64);
+                    sample
+                } else {
+                    let patience = PATIENCE * crate::method::mean(our_walls.iter().copied());
+                    rivals[index - 1].0.bare_slice(
+                        Duration::from_nanos(patience as u64).max(Duration::from_millis(20)),
+                    )?
+                });
+            }
+            let samples: Vec<_> = samples.into_iter().flatten().collect();
+            for ((_, pairs), &theirs) in rivals.iter_mut().zip(&samples[1..]) {
+                pairs.push(figure.pair(samples[0], theirs));
+            }
         }
-        let lapped_start: Instant = Instant::now();
+        let lapped_start = Instant::now();
         while lapped_start.elapsed() < lapped_time {
             ours.lapped_slice()?;
             rivals
@@ -156,7 +191,7 @@ impl Case {
 
         let mut rivals: Vec<(Times, f64)> = rivals
             .into_iter()
-            .map(|(rival, pairs)| (rival.finish(), pairs.ratio()))
+            .map(|(rival, pairs)| (rival.finish(), figure.of(&pairs).ratio()))
             .collect();
         rivals.sort_by(|(_, a), (_, b)| b.total_cmp(a));
         Ok(Outcome {

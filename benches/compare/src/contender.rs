@@ -5,14 +5,18 @@ use std::time::Duration;
 use core_affinity::CoreId;
 use cpu_time::{ProcessTime, ThreadTime};
 
+use crate::busy::Load;
 use crate::measure::data::Mismatch;
 use crate::measure::pairing::median;
 use crate::measure::slice::{self, Job, WARM_UP_ROUNDS};
+use crate::method::{Sample, Slices, mean};
 use crate::stopwatch::{Stopwatch, percentile};
 
 /// Every count of rounds is a multiple of this, so that 2, 4 or 8 parties can share it evenly.
 const ROUNDS_STEP: u64 = WARM_UP_ROUNDS;
 const SIZING_SLICES: usize = 4;
+/// How many of the latest slices decide the size of the next.
+const SIZING_WINDOW: usize = 101;
 
 type Jobs<L> = Box<dyn Fn() -> Vec<Job<L>>>;
 
@@ -68,86 +72,85 @@ pub struct Times {
     pub p999: Option<u32>,
 }
 
-/// A contender being measured. Its slices are sized by time, so a slow one runs fewer rounds.
+/// Where a case's slices run.
+pub struct Bench<'a> {
+    pub cores: &'a [CoreId],
+    pub slices: Slices,
+    pub load: Load,
+}
+
+/// A contender being measured.
 pub struct Runner<'a> {
     contender: &'a Contender,
-    cores: &'a [CoreId],
-    slice_time: Duration,
+    bench: &'a Bench<'a>,
     slice_rounds: u64,
-    round_times: Vec<f64>,
-    rounds: u64,
-    wall: Duration,
-    cpu: Duration,
+    samples: Vec<Sample>,
     laps: Vec<u32>,
 }
 
 impl<'a> Runner<'a> {
-    /// Runs a few slices that do not count, to find how many rounds fill `slice_time`.
-    pub fn new(
-        contender: &'a Contender,
-        cores: &'a [CoreId],
-        slice_time: Duration,
-    ) -> Result<Self, Mismatch> {
-        let fresh = |slice_rounds: u64| Self {
+    /// If slices are sized by time, it runs a few that do not count, to find how many rounds fit.
+    pub fn new(contender: &'a Contender, bench: &'a Bench<'a>) -> Result<Self, Mismatch> {
+        let (slice_rounds, sizing_slices) = match bench.slices {
+            Slices::Lasting(_) => (4 * ROUNDS_STEP, SIZING_SLICES),
+            Slices::Rounds(rounds) | Slices::Busy { rounds, .. } => (rounds, 0),
+        };
+        let mut runner = Self {
             contender,
-            cores,
-            slice_time,
+            bench,
             slice_rounds,
-            round_times: Vec::new(),
-            rounds: 0,
-            wall: Duration::ZERO,
-            cpu: Duration::ZERO,
+            samples: Vec::new(),
             laps: Vec::new(),
         };
-        let mut runner: Self = fresh(4 * ROUNDS_STEP);
-        for _ in 0..SIZING_SLICES {
-            runner.bare_slice()?;
-            runner = fresh(runner.slice_rounds);
+        for _ in 0..sizing_slices {
+            runner.bare_slice(Duration::MAX)?;
+            runner.samples.clear();
         }
         Ok(runner)
     }
 
-    /// Runs a slice with no clock reads inside it, and returns the seconds that a round took.
-    pub fn bare_slice(&mut self) -> Result<f64, Mismatch> {
-        let clock: fn() -> Duration = self.contender.cpu_clock;
-        let jobs: Vec<Job<Duration>> = (self.contender.bare)()
+    /// Runs a slice with no clock reads inside it. Busy threads rest once it has taken `patience`.
+    pub fn bare_slice(&mut self, patience: Duration) -> Result<Sample, Mismatch> {
+        let jobs = (self.contender.bare)()
             .into_iter()
-            .map(|job: Job<()>| cpu_timed(job, clock))
+            .map(|job| cpu_timed(job, self.contender.cpu_clock))
             .collect();
-        let (wall, cpu): (Duration, Vec<Duration>) =
-            slice::run(jobs, self.cores, self.slice_rounds)?;
-        let round_time: f64 = wall.as_secs_f64() / self.slice_rounds as f64;
-        self.round_times.push(round_time);
-        self.rounds += self.slice_rounds;
-        self.wall += wall;
-        self.cpu += cpu.iter().sum::<Duration>();
+        let rounds = self.slice_rounds;
+        let (wall, cpu) = match self.bench.slices {
+            Slices::Busy { .. } => self.bench.load.run(jobs, rounds, patience)?,
+            Slices::Lasting(_) | Slices::Rounds(_) => slice::run(jobs, self.bench.cores, rounds)?,
+        };
+        let [wall, cpu] =
+            [wall, cpu.iter().sum()].map(|time| time.as_nanos() as f64 / rounds as f64);
+        self.samples.push(Sample { wall, cpu });
 
-        let fitting: u64 = (self.slice_time.as_secs_f64() / median(&self.round_times)) as u64;
-        self.slice_rounds = fitting
-            .clamp(1, 16 * self.slice_rounds)
-            .next_multiple_of(ROUNDS_STEP);
-        Ok(round_time)
-    }
-
-    pub fn has_laps(&self) -> bool {
-        self.contender.lapped.is_some()
+        if let Slices::Lasting(time) = self.bench.slices {
+            let recent = self.samples.iter().rev().take(SIZING_WINDOW);
+            let walls: Vec<f64> = recent.map(|sample| sample.wall).collect();
+            let fitting = (time.as_nanos() as f64 / median(&walls)) as u64;
+            self.slice_rounds = fitting.clamp(1, 16 * rounds).next_multiple_of(ROUNDS_STEP);
+        }
+        Ok(Sample { wall, cpu })
     }
 
     /// Runs a slice that times every round. It counts for the percentiles alone.
     pub fn lapped_slice(&mut self) -> Result<(), Mismatch> {
         if let Some(jobs) = &self.contender.lapped {
-            let (_, watches): (Duration, Vec<Stopwatch>) =
-                slice::run(jobs(), self.cores, self.slice_rounds)?;
+            let (_, watches) = slice::run(jobs(), self.bench.cores, self.slice_rounds)?;
             self.laps.extend(Stopwatch::from_iter(watches).nanos);
         }
         Ok(())
     }
 
+    pub fn has_laps(&self) -> bool {
+        self.contender.lapped.is_some() && matches!(self.bench.slices, Slices::Lasting(_))
+    }
+
     pub fn finish(mut self) -> Times {
         Times {
             name: self.contender.name,
-            mean: self.wall.as_nanos() as f64 / self.rounds as f64,
-            cpu: self.cpu.as_nanos() as f64 / self.rounds as f64,
+            mean: mean(self.samples.iter().map(|sample| sample.wall)),
+            cpu: mean(self.samples.iter().map(|sample| sample.cpu)),
             p99: percentile(&mut self.laps, 990),
             p999: percentile(&mut self.laps, 999),
         }

@@ -1,13 +1,16 @@
 //! Times secrsl-prims against the hardware's floor and against its peers, and prints Markdown.
 //! `scripts/compare` builds and runs it.
 
+mod busy;
 mod case;
 mod cases;
 mod chart;
 mod contender;
 mod idle;
 #[path = "../../../examples/bandwidth/measure/mod.rs"]
+#[allow(dead_code, reason = "the bandwidth example uses more of it")]
 mod measure;
+mod method;
 mod report;
 mod stopwatch;
 mod workloads;
@@ -39,7 +42,7 @@ struct Options {
     list: bool,
 
     /// Seconds to spend on each case; a payload size gets a third of it
-    #[arg(long, default_value = "2.4", value_parser = parse_seconds, allow_negative_numbers = true)]
+    #[arg(long, default_value = "2", value_parser = parse_seconds, allow_negative_numbers = true)]
     seconds: Duration,
 
     /// Also draw the comparisons with other crates, as SVG

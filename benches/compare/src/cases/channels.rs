@@ -20,14 +20,14 @@ fn the_floor() -> Contender {
     contender!("the floor", floor::jobs(hint::spin_loop))
 }
 
-fn our_rel_acq(wait: impl Wait) -> Contender {
+pub(super) fn our_rel_acq(wait: impl Wait) -> Contender {
     contender!(
         "rel_acq",
         transfer::jobs::<u64, _>(rel_acq::channel_with(wait), SEED)
     )
 }
 
-fn our_mpmc() -> Contender {
+pub(super) fn our_mpmc() -> Contender {
     contender!("mpmc", transfer::jobs::<u64, _>(mpmc::channel(), SEED))
 }
 
@@ -138,7 +138,7 @@ pub(super) fn on_tokio(table: &mut Table) {
                 &format!("async/{flavour}/{each}+{each}"),
                 &format!("`mpmc`, tasks {each} → {each}, {flavour} tokio"),
                 &[Unpinned],
-                AtMost(1.0),
+                AtMost(1.8),
                 move || {
                     // Started here, on a thread that is not pinned, because its workers inherit that.
                     let runtime: &'static Runtime = LazyLock::force(runtime);

@@ -3,6 +3,7 @@
 mod bulk;
 mod channels;
 mod locks;
+mod programs;
 
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use crate::case::Against::{Baseline, Peers};
 use crate::case::Placement::{Pinned, Unpinned};
 use crate::case::{Against, Case, Placement, Target};
 use crate::contender::Contender;
+use crate::method::{Figure, Method, Slices};
 
 /// About 20,000 rounds at the floor.
 const SHORT: Duration = Duration::from_millis(2);
@@ -24,7 +26,7 @@ const PINNED_AND_NOT: &[Placement] = &[Pinned(2), Unpinned];
 struct Table {
     cases: Vec<Case>,
     against: Against,
-    slice_time: Duration,
+    method: Method,
 }
 
 impl Table {
@@ -43,7 +45,7 @@ impl Table {
                 placement,
                 target: target.into(),
                 against: self.against,
-                slice_time: self.slice_time,
+                method: self.method,
                 contenders: Box::new(contenders),
             }));
     }
@@ -53,7 +55,10 @@ fn table(against: Against, slice_time: Duration, fill: impl FnOnce(&mut Table)) 
     let mut table: Table = Table {
         cases: Vec::new(),
         against,
-        slice_time,
+        method: Method {
+            slices: Slices::Lasting(slice_time),
+            figure: Figure::Median,
+        },
     };
     fill(&mut table);
     table.cases
@@ -61,7 +66,7 @@ fn table(against: Against, slice_time: Duration, fill: impl FnOnce(&mut Table)) 
 
 /// `cores` decides which cases have a core for each thread, and so can also run pinned.
 pub fn with_targets(cores: usize) -> Vec<Case> {
-    let tables: [Vec<Case>; 9] = [
+    let tables: [Vec<Case>; 16] = [
         table(Baseline, SHORT, channels::against_the_floor),
         table(Baseline, MEDIUM, channels::against_crossbeam),
         table(Peers, MEDIUM, channels::two_threads),
@@ -69,7 +74,14 @@ pub fn with_targets(cores: usize) -> Vec<Case> {
             channels::crowds(table, cores)
         }),
         table(Peers, MEDIUM, channels::on_tokio),
+        table(Peers, LONG, programs::busy_machine),
+        table(Peers, LONG, programs::pipeline),
+        table(Peers, MEDIUM, programs::request_and_reply),
+        table(Peers, LONG, programs::trickle),
+        table(Peers, SHORT, programs::oneshot_alone),
+        table(Peers, MEDIUM, programs::select),
         table(Baseline, SHORT, bulk::lent_blocks),
+        table(Baseline, SHORT, bulk::lent_after_stalls),
         table(Peers, SHORT, locks::uncontended),
         table(Peers, LONG, |table: &mut Table| {
             locks::contended(table, cores)

@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use secrsl_prims::channel::lend;
+use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Level};
 
 use super::SEED;
@@ -91,10 +92,10 @@ impl Sink {
     }
 }
 
-pub fn lent<L: Laps>(source: &Source) -> Vec<Job<L>> {
+pub fn lent<L: Laps>(source: &Source, wait: impl Wait) -> Vec<Job<L>> {
     let mut source: Source = source.at_random_block();
     let mut sink: Sink = Sink::new(source.clone());
-    let (mut tx, mut rx): (lend::Sender<Block>, lend::Receiver<Block>) = lend::channel();
+    let (mut tx, mut rx) = lend::channel_with::<Block, _>(wait);
     let (mut levels, mut expected_levels): (Messages, Messages) =
         (Messages::new(SEED), Messages::new(SEED));
     vec![

@@ -6,7 +6,11 @@ pub mod ledger;
 pub mod locks;
 pub mod payloads;
 pub mod peers;
+pub mod pipeline;
+pub mod replies;
+pub mod select;
 pub mod tasks;
+pub mod trickle;
 pub mod waiters;
 
 pub const SEED: u64 = 1;

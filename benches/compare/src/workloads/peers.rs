@@ -12,9 +12,9 @@ use fibre::{
 use secrsl_prims::Level;
 use tokio::runtime::Runtime;
 
-use super::SEED;
 use super::crowd::{self, Shape};
 use super::tasks::{self, ReceivingAsync, SendingAsync};
+use super::{SEED, pipeline};
 use crate::contender::{Contender, contender};
 use crate::measure::transfer::{self, CONNECTED, Receiving, Sending};
 
@@ -66,6 +66,18 @@ pub fn for_crowd(shape: Shape) -> Vec<Contender> {
         ],
     });
     peers
+}
+
+pub fn for_pipeline() -> Vec<Contender> {
+    vec![
+        Contender::new("kanal", || pipeline::jobs(|| kanal::bounded(0))),
+        Contender::new("fibre", || pipeline::jobs(fibre_spsc::rendezvous)),
+        Contender::new("crossbeam-channel", || {
+            pipeline::jobs(|| crossbeam_channel::bounded(0))
+        }),
+        Contender::new("flume", || pipeline::jobs(|| flume::bounded(0))),
+        Contender::new("std", || pipeline::jobs(|| mpsc::sync_channel(0))),
+    ]
 }
 
 /// crossbeam-channel and std have no async ends.

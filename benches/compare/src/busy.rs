@@ -1,0 +1,98 @@
+//! New threads on a busy machine.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crate::measure::data::Mismatch;
+use crate::measure::slice::Job;
+
+/// Threads that compute, and never sleep or yield, until this is dropped.
+pub struct Load {
+    flags: Arc<Flags>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+#[derive(Default)]
+#[repr(align(128))]
+struct Flags {
+    resting: AtomicBool,
+    finished: AtomicBool,
+}
+
+impl Load {
+    pub fn start(threads: usize) -> Self {
+        let flags = Arc::<Flags>::default();
+        let spawn = |_| {
+            let flags = Arc::clone(&flags);
+            thread::spawn(move || {
+                while !flags.finished.load(Relaxed) {
+                    if flags.resting.load(Relaxed) {
+                        thread::park();
+                    }
+                }
+            })
+        };
+        Self {
+            threads: (0..threads).map(spawn).collect(),
+            flags,
+        }
+    }
+
+    /// Times `rounds` rounds from the start of the first new thread to the end of the last. Nothing
+    /// is warmed up, so whatever a thread pays to learn that the machine is busy counts.
+    ///
+    /// After `patience` the load rests until the jobs end, which can only shorten their time.
+    pub fn run<T: Send>(
+        &self,
+        mut jobs: Vec<Job<T>>,
+        rounds: u64,
+        patience: Duration,
+    ) -> Result<(Duration, Vec<T>), Mismatch> {
+        let (running, all_ended) = mpsc::channel::<()>();
+        let spans: Vec<_> = thread::scope(|scope| {
+            let threads: Vec<_> = jobs
+                .iter_mut()
+                .map(|job| {
+                    let running = running.clone();
+                    scope.spawn(move || {
+                        let _running = running;
+                        (Instant::now(), job.run(rounds), Instant::now())
+                    })
+                })
+                .collect();
+            drop(running);
+            if all_ended.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
+                self.flags.resting.store(true, Relaxed);
+            }
+            threads
+                .into_iter()
+                .map(|thread| thread.join().expect("no job panics"))
+                .collect()
+        });
+        self.resume();
+        let start = spans.iter().map(|span| span.0).min();
+        let start = start.expect("a slice has a job");
+        let end = spans.iter().map(|span| span.2).fold(start, Instant::max);
+        let outputs: Result<Vec<T>, Mismatch> = spans.into_iter().map(|span| span.1).collect();
+        Ok((end - start, outputs?))
+    }
+
+    fn resume(&self) {
+        self.flags.resting.store(false, Relaxed);
+        self.threads.iter().for_each(|busy| busy.thread().unpark());
+    }
+}
+
+impl Drop for Load {
+    fn drop(&mut self) {
+        self.flags.finished.store(true, Relaxed);
+        self.resume();
+        for thread in self.threads.drain(..) {
+            thread.join().expect("no busy thread panics");
+        }
+    }
+}

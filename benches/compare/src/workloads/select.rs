@@ -1,0 +1,71 @@
+//! One thread sends on any of several channels, and another selects over them all.
+//!
+//! A message's value decides its channel, so the receiver checks which arm won too.
+
+use secrsl_prims::Level;
+use secrsl_prims::channel::mpmc;
+
+use super::SEED;
+use crate::measure::data::{Messages, Mismatch};
+use crate::measure::slice::Job;
+use crate::measure::transfer::{CONNECTED, Sending, open};
+
+/// The `Select` is built afresh for each message, as its API asks.
+pub fn ours(arms: usize) -> Vec<Job<()>> {
+    let (senders, receivers): (Vec<_>, Vec<_>) = (0..arms).map(|_| mpmc::channel::<u64>()).unzip();
+    let mut expected = Messages::new(SEED);
+    let receiving = Job::checking(move || {
+        let mut select = mpmc::Select::new();
+        for (arm, rx) in receivers.iter().enumerate() {
+            select = select.recv(rx, move |message| (arm, open(message.expect(CONNECTED))));
+        }
+        let (arm, message) = select.wait();
+        check(&mut expected, arm, arms, message)
+    });
+    vec![sending(senders), receiving]
+}
+
+/// The `Select` is built once, and reused.
+pub fn crossbeam(arms: usize) -> Vec<Job<()>> {
+    let (senders, receivers): (Vec<_>, Vec<_>) = (0..arms)
+        .map(|_| crossbeam_channel::bounded::<u64>(0))
+        .unzip();
+    let mut expected = Messages::new(SEED);
+    let receiving = Job::new(move |rounds| {
+        let mut select = crossbeam_channel::Select::new();
+        for rx in &receivers {
+            select.recv(rx);
+        }
+        (0..rounds).fold(Ok(()), |verdict: Result<(), Mismatch>, _| {
+            let winner = select.select();
+            let arm = winner.index();
+            let value = winner.recv(&receivers[arm]).expect(CONNECTED);
+            verdict.and(check(&mut expected, arm, arms, (value, None)))
+        })
+    });
+    vec![sending(senders), receiving]
+}
+
+fn sending(mut senders: Vec<impl Sending<u64>>) -> Job<()> {
+    let mut outgoing = Messages::new(SEED);
+    Job::leading(move || {
+        let (value, level) = outgoing.draw();
+        let arm = arm_of(value, senders.len());
+        senders[arm].put(value, level);
+    })
+}
+
+fn arm_of(value: u64, arms: usize) -> usize {
+    value as u32 as usize % arms
+}
+
+fn check(
+    expected: &mut Messages,
+    arm: usize,
+    arms: usize,
+    (value, level): (u64, Option<Level>),
+) -> Result<(), Mismatch> {
+    expected.check(value, level)?;
+    assert_eq!(arm, arm_of(value, arms), "a message came by the wrong arm");
+    Ok(())
+}
