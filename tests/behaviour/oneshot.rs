@@ -1,13 +1,20 @@
 //! What only `oneshot` does.
 
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Wake, Waker};
+use std::thread::{self, ThreadId};
+use std::time::Instant;
+
 use futures::executor::block_on;
-use secrsl_prims::channel::{RecvError, TryRecvError, oneshot};
+use secrsl_prims::Labeled;
+use secrsl_prims::channel::{RecvError, RecvTimeoutError, TryRecvError, oneshot};
 use secrsl_prims::wait::Wait;
 
 use crate::races::race;
 use crate::support::payload::{Census, number_of, numbered};
 use crate::support::polling::Task;
-use crate::support::threads::rounds;
+use crate::support::threads::{SHORT, lasts, rounds};
 
 run_on!(waits:
     the_sender_does_not_wait,
@@ -17,6 +24,9 @@ run_on!(waits:
     dropping_the_sender_wakes_the_task,
     a_receiver_that_was_polled_can_still_block,
     a_send_racing_a_poll_loses_no_wake_up,
+    a_send_never_drops_its_message,
+    a_dropped_receiver_lets_go_of_its_waker,
+    a_receive_keeps_its_deadline,
 );
 
 fn the_sender_does_not_wait<W: Wait>() {
@@ -75,4 +85,43 @@ fn a_send_racing_a_poll_loses_no_wake_up<W: Wait>() {
         let (_, received) = race(n, || tx.send(numbered(n)), || block_on(rx));
         assert_eq!(number_of(received.unwrap()), n);
     }
+}
+
+fn a_send_never_drops_its_message<W: Wait>() {
+    struct DroppedOn(ThreadId);
+    impl Drop for DroppedOn {
+        fn drop(&mut self) {
+            assert_eq!(thread::current().id(), self.0);
+        }
+    }
+    for n in rounds() {
+        let (tx, rx) = oneshot::channel_with(W::default());
+        let message = Labeled::Public(DroppedOn(thread::current().id()));
+        drop(race(n, || tx.send(message), || drop(rx)));
+    }
+}
+
+fn a_dropped_receiver_lets_go_of_its_waker<W: Wait>() {
+    struct Idle;
+    impl Wake for Idle {
+        fn wake(self: Arc<Self>) {
+            panic!("nobody is waiting");
+        }
+    }
+    let task = Arc::new(Idle);
+    let (tx, mut rx) = oneshot::channel_with(W::default());
+    let poll = Pin::new(&mut rx).poll(&mut Context::from_waker(&Waker::from(task.clone())));
+    assert!(poll.is_pending());
+    drop(rx);
+    assert_eq!(Arc::strong_count(&task), 1);
+    assert_eq!(number_of(tx.send(numbered(2)).unwrap_err().0), 2);
+}
+
+fn a_receive_keeps_its_deadline<W: Wait>() {
+    let (tx, mut rx) = oneshot::channel_with(W::default());
+    let past = Instant::now();
+    let late = lasts(SHORT, |timeout| rx.recv_deadline(Instant::now() + timeout));
+    assert_eq!(late.unwrap_err(), RecvTimeoutError::Timeout);
+    tx.send(numbered(2)).unwrap();
+    assert_eq!(number_of(rx.recv_deadline(past).unwrap()), 2);
 }

@@ -37,6 +37,24 @@ fn an_unread_message_is_returned_or_dropped_once(wait: impl Wait) {
     });
 }
 
+fn a_send_never_drops_its_message(wait: impl Wait) {
+    struct DroppedOn(loom::thread::ThreadId);
+    impl Drop for DroppedOn {
+        fn drop(&mut self) {
+            assert_ne!(loom::thread::current().id(), self.0, "dropped by the send");
+        }
+    }
+    SHORT.reaches(&["ok | ok"], move || {
+        let (tx, rx) = oneshot::channel_with(wait);
+        Cast::new()
+            .thread(move || {
+                let message = DroppedOn(loom::thread::current().id());
+                std::mem::forget(tx.send(secrsl_prims::Labeled::Public(message)));
+            })
+            .thread(move || drop(rx))
+    });
+}
+
 fn a_message_is_received_once_however_it_is_asked_for(wait: impl Wait) {
     let expected = [
         "ok | S1, closed, closed",
@@ -131,6 +149,7 @@ for_each_wait!(
     a_message_arrives_at_its_level,
     a_dropped_sender_ends_the_wait,
     an_unread_message_is_returned_or_dropped_once,
+    a_send_never_drops_its_message,
     a_message_is_received_once_however_it_is_asked_for,
     a_disconnect_never_hides_the_message,
     a_sender_that_sees_the_disconnect_is_refused,
