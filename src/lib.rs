@@ -53,9 +53,10 @@
 //! | feature | adds |
 //! |---|---|
 //! | none | labels and locks, on `core` alone |
-//! | `alloc` | channels |
-//! | `std` (default) | `alloc`, timeouts, and sleep for [`wait::Park`] |
-//! | `ctutils` | `Secret::ct_eq` and `Secret::ct_select` |
+//! | `alloc` | channels, and boxed secrets |
+//! | `std` (default) | `alloc`, timeouts, locked secrets, `Secret::expose_and_scrub`, and sleep for [`wait::Park`] |
+//! | `ctutils` | `Secret::ct_eq`, `Secret::ct_eq_bytes` and `Secret::ct_select` |
+//! | `serde` | `Deserialize` for `Secret`, and never `Serialize` |
 //! | `stream` | `mpmc::Receiver::into_stream` |
 //! | `lock_api` | `lock::RawSpinLock` |
 //! | `portable-atomic` | chips without CAS; also turn on one of that crate's ways to do it, such as `critical-section` |
@@ -88,9 +89,11 @@ mod sys;
 pub mod typestate;
 pub mod wait;
 
+#[cfg(feature = "alloc")]
+pub use label::Boxed;
 #[doc(alias = "High")]
 pub use label::Secret;
-pub use label::{Labeled, Level};
+pub use label::{Labeled, Level, Wipeable, WrongLevel};
 #[cfg(all(loom, secrsl_test_hooks))]
 #[doc(hidden)]
 pub use sys::model::tape;

@@ -18,8 +18,25 @@ impl<T: CtEq> Secret<T> {
     }
 }
 
+impl<T: AsRef<[u8]>> Secret<T> {
+    /// Compares the bytes of two secrets in constant time, however each is held. Lengths are
+    /// public, and unequal ones give false. Needs feature `ctutils`.
+    ///
+    /// ```
+    /// use secrsl_prims::Secret;
+    ///
+    /// let matches = Secret::new(*b"1234").ct_eq_bytes(&Secret::new("1234"));
+    /// assert!(matches.declassify().to_bool());
+    /// ```
+    pub fn ct_eq_bytes<U: AsRef<[u8]>>(&self, other: &Secret<U>) -> Secret<Choice> {
+        Secret::new(self.expose().as_ref().ct_eq(other.expose().as_ref()))
+    }
+}
+
 impl<T: CtSelect> Secret<T> {
     /// Returns `b` if `choice` is true, else `a`, in constant time. Needs feature `ctutils`.
+    ///
+    /// `T`'s own `CtSelect` sees both values and the choice, and must keep them secret.
     ///
     /// ```
     /// use secrsl_prims::Secret;

@@ -1,5 +1,8 @@
 //! A value together with its level.
 
+use core::error::Error;
+use core::fmt;
+
 use super::{Secret, Wipeable};
 
 /// Who may see a value. A level is itself always public, and `Public < Secret`.
@@ -71,6 +74,55 @@ impl<T> Labeled<T> {
         }
     }
 
+    /// Returns the value if it is secret.
+    ///
+    /// # Errors
+    /// A public value comes back bare.
+    pub fn into_secret(self) -> Result<Secret<T>, T> {
+        match self {
+            Self::Public(value) => Err(value),
+            Self::Secret(secret) => Ok(secret),
+        }
+    }
+
+    /// As [`into_public`](Self::into_public), with an error that suits `?`.
+    ///
+    /// # Errors
+    /// If the value is secret. It is then dropped and wiped.
+    ///
+    /// ```
+    /// use secrsl_prims::{Labeled, WrongLevel};
+    ///
+    /// assert_eq!(Labeled::Public(80).require_public(), Ok(80));
+    /// assert_eq!(Labeled::secret(1234).require_public(), Err(WrongLevel));
+    /// ```
+    pub fn require_public(self) -> Result<T, WrongLevel> {
+        self.into_public().map_err(|_| WrongLevel)
+    }
+
+    /// As [`into_secret`](Self::into_secret), with an error that suits `?`.
+    ///
+    /// # Errors
+    /// If the value is public. It is then dropped.
+    pub fn require_secret(self) -> Result<Secret<T>, WrongLevel> {
+        self.into_secret().map_err(|_| WrongLevel)
+    }
+
+    /// Borrows the value, at the same level. This is the form that `channel::lend` sends.
+    ///
+    /// ```
+    /// use secrsl_prims::{Labeled, Level};
+    ///
+    /// let pin = Labeled::secret(1234);
+    /// assert_eq!(pin.as_ref().level(), Level::Secret);
+    /// ```
+    pub fn as_ref(&self) -> Labeled<&T> {
+        match self {
+            Self::Public(value) => Labeled::Public(value),
+            Self::Secret(secret) => Labeled::Secret(Secret::wrap(secret.expose())),
+        }
+    }
+
     /// Returns the value, whatever its level: a decision that it may be seen.
     pub fn declassify(self) -> T {
         self.into_public().unwrap_or_else(Secret::declassify)
@@ -95,3 +147,15 @@ impl<T> From<Secret<T>> for Labeled<T> {
         Self::Secret(secret)
     }
 }
+
+/// A value was public where a secret was required, or the other way round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WrongLevel;
+
+impl fmt::Display for WrongLevel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the value is not at the required level")
+    }
+}
+
+impl Error for WrongLevel {}

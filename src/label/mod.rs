@@ -2,12 +2,20 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "alloc")]
+mod boxed;
 #[cfg(feature = "ctutils")]
 mod constant_time;
+#[cfg(feature = "serde")]
+mod deserialize;
+#[cfg(feature = "std")]
+mod hosted;
 mod labeled;
 mod secret;
 mod wipeable;
 
-pub use labeled::{Labeled, Level};
+#[cfg(feature = "alloc")]
+pub use boxed::Boxed;
+pub use labeled::{Labeled, Level, WrongLevel};
 pub use secret::Secret;
-pub(crate) use wipeable::Wipeable;
+pub use wipeable::Wipeable;

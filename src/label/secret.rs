@@ -10,7 +10,12 @@ use crate::sys::Wiped;
 /// A secret value: it cannot be printed or compared, and its bytes are zeroed when it is dropped.
 ///
 /// Every way to the value has `expose` or `declassify` in its name, so one `grep` audits a program.
-/// Moving a `Secret` is an ordinary Rust move, which does not wipe the place that it leaves.
+/// Audit `T`'s own `Clone`, `Drop`, `CtEq`, `CtSelect`, `AsRef` and `Deserialize` too: a `Secret`
+/// runs them on the value.
+///
+/// Moving a `Secret` is an ordinary Rust move, which does not wipe the place that it leaves: a
+/// stack frame, a `Vec` that grows, or the task of an `async move` block. Hold a key with
+/// `Secret::boxed`, which moves only a pointer.
 ///
 /// ```
 /// use secrsl_prims::{Secret, Zeroizing};
@@ -30,8 +35,9 @@ impl<T> Secret<T> {
     /// Makes `value` secret.
     ///
     /// `T` must be `Copy` or [`ZeroizeOnDrop`], because a `Secret` can zero only its own bytes. Wrap
-    /// a `Vec` or a `String` in [`Zeroizing`](crate::Zeroizing). `How` is inferred, except for a
-    /// type that is both, such as `()`: wrap that in `Zeroizing` too.
+    /// a `Vec` or a `String` in [`Zeroizing`](crate::Zeroizing), and use `Secret::boxed` in place
+    /// of a `Box`. `How` is inferred, except for a type that is both, such as `()`: wrap that in
+    /// `Zeroizing` too.
     pub const fn new<How>(value: T) -> Self
     where
         T: Wipeable<How>,
@@ -50,6 +56,10 @@ impl<T> Secret<T> {
     }
 
     /// Borrows the value, to change it in place.
+    ///
+    /// A collection does not wipe what it moves. `push` onto a full `Zeroizing<String>` frees the
+    /// old buffer as it is, and `remove(0)` from a `Vec<Zeroizing<_>>` leaves a copy past its end.
+    /// `Secret::boxed_bytes` never moves or grows.
     pub fn expose_mut(&mut self) -> &mut T {
         self.0.get_mut()
     }
@@ -57,6 +67,23 @@ impl<T> Secret<T> {
     /// Returns the value: a decision that it may be seen. It is no longer wiped.
     pub fn declassify(self) -> T {
         self.0.into_inner()
+    }
+
+    /// As [`declassify`](Self::declassify), for a named purpose, such as the result of a password
+    /// check. A non-interference check can be told to allow that purpose.
+    ///
+    /// ```
+    /// use secrsl_prims::Secret;
+    ///
+    /// let accepted = Secret::new(true);
+    /// assert!(accepted.declassify_for("login result"));
+    /// ```
+    pub fn declassify_for(self, purpose: &str) -> T
+    where
+        T: Clone + Send + 'static,
+    {
+        let _ = purpose;
+        self.declassify()
     }
 
     /// Swaps in `value`, and leaves no byte of the old one in this place.

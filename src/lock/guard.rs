@@ -3,11 +3,14 @@
 use core::fmt;
 use core::ops::{Deref, DerefMut};
 
-use crate::label::{Level, Secret, Wipeable};
+use crate::label::{Labeled, Level, Secret, Wipeable};
 use crate::logic::guarded::Held;
+use crate::sys::replace_with;
 use crate::wait::{Park, Wait};
 
 /// Access to the value of a [`MixedMutex`](super::MixedMutex), at the level that it was found.
+///
+/// Do not hold it [across an `.await`](super#guards-and-await).
 #[derive(Debug)]
 #[must_use = "the lock is released as soon as its guard is dropped"]
 pub enum MixedGuard<'a, T, W: Wait = Park> {
@@ -40,6 +43,31 @@ impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
             Self::Public(_) => Level::Public,
             Self::Secret(_) => Level::Secret,
         }
+    }
+
+    /// Swaps in `new` with its level, and keeps the lock. No byte of the old value stays behind.
+    ///
+    /// ```
+    /// use secrsl_prims::lock::MixedMutex;
+    /// use secrsl_prims::{Labeled, Level};
+    ///
+    /// let mutex = MixedMutex::new(0);
+    /// let mut guard = mutex.lock();
+    /// if guard.level() == Level::Public {
+    ///     guard.replace(Labeled::secret(1234));
+    /// }
+    /// assert_eq!(guard.level(), Level::Secret);
+    /// ```
+    pub fn replace(&mut self, new: Labeled<T>) -> Labeled<T> {
+        let (Self::Public(PublicGuard(held)) | Self::Secret(SecretGuard(held))) = self;
+        let (level, value) = new.into_parts();
+        let old = Labeled::from_parts(held.level(), held.replace(value));
+        held.set_level(level);
+        replace_with(self, |stale| {
+            let (Self::Public(PublicGuard(held)) | Self::Secret(SecretGuard(held))) = stale;
+            Self::new(held)
+        });
+        old
     }
 }
 

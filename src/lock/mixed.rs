@@ -1,4 +1,4 @@
-//! The paper's mixed-sensitivity mutex.
+//! A mutex whose value is sometimes secret: the paper's mixed-sensitivity mutex.
 
 use core::fmt;
 
@@ -12,7 +12,8 @@ use crate::wait::{Park, Wait};
 ///
 /// Under [`Park`], a running thread may overtake a sleeping one, but a caller of
 /// [`lock`](Self::lock) that keeps losing reserves the next turn. Locking it twice from one thread
-/// never returns.
+/// never returns. A mutex that must [cross a `fork`](super#locks-and-fork) waits with
+/// [`Spin`](crate::wait::Spin).
 ///
 /// | operation | accesses (0 is held, 1 is free and public, 2 is free and secret) |
 /// |---|---|
@@ -45,6 +46,24 @@ impl<T> MixedMutex<T> {
         pub const fn new(value: T) -> Self {
             Self::with_wait(value, Park)
         }
+    }
+
+    /// Makes a free mutex that holds `value` at its own level, so it may start secret.
+    ///
+    /// ```
+    /// use secrsl_prims::lock::MixedMutex;
+    /// use secrsl_prims::{Labeled, Level};
+    ///
+    /// let pin = MixedMutex::from_labeled(Labeled::secret(1234));
+    /// assert_eq!(pin.lock().level(), Level::Secret);
+    /// ```
+    #[track_caller]
+    pub fn from_labeled(value: Labeled<T>) -> Self {
+        let (level, value) = value.into_parts();
+        let mutex = Self::new(value);
+        // The word starts public, as the paper's does, and only an unlock changes that.
+        mutex.0.lock().set_level(level);
+        mutex
     }
 }
 
@@ -91,17 +110,14 @@ impl<T, W: Wait> MixedMutex<T, W> {
     /// Locks, swaps in `new` with its level, and unlocks. No byte of the old value stays behind.
     #[track_caller]
     pub fn replace(&self, new: Labeled<T>) -> Labeled<T> {
-        note_caller();
-        let (level, value) = new.into_parts();
-        let mut held = self.0.lock();
-        let old = Labeled::from_parts(held.level(), held.replace(value));
-        held.set_level(level);
-        old
+        self.lock().replace(new)
     }
 
     /// Returns the value with its level.
     ///
     /// A guard that was forgotten never published a level, so the value then counts as secret.
+    /// That is so even for a type that [`Secret::new`] refuses: the buffer of such a
+    /// `Secret<String>` is not wiped.
     #[track_caller]
     pub fn into_inner(mut self) -> Labeled<T> {
         note_caller();

@@ -1,6 +1,29 @@
-//! The paper's locks: [`SpinLock`], and [`MixedMutex`], whose value is sometimes secret.
+//! Locks: [`SpinLock`], and [`MixedMutex`], whose value is sometimes secret.
 //!
 //! Neither is poisoned by a panic. Unwinding unlocks, at the guard's level at that moment.
+//!
+//! # Guards and `.await`
+//!
+//! The guards are `Send`, so a task that holds one across an `.await` compiles, even in
+//! `tokio::spawn`. It deadlocks once another task blocks the executor's thread on the same lock.
+//! Drop the guard first. Clippy finds the mistake, given this in your `clippy.toml`:
+//!
+//! ```toml
+//! await-holding-invalid-types = [
+//!     "secrsl_prims::lock::MixedGuard",
+//!     "secrsl_prims::lock::PublicGuard",
+//!     "secrsl_prims::lock::SecretGuard",
+//!     "secrsl_prims::lock::SpinLockGuard",
+//! ]
+//! ```
+//!
+//! It does not see a guard inside another type, such as the `Option` from `try_lock`.
+//!
+//! # Locks and `fork`
+//!
+//! A lock that is held across a `fork`, and used again in the child, must wait with
+//! [`Spin`](crate::wait::Spin). Under [`Park`](crate::wait::Park) a waiter may have reserved the
+//! next turn. The child has the reservation but not that thread, so it would wait for ever.
 
 #![forbid(unsafe_code)]
 

@@ -1,4 +1,4 @@
-//! The paper's spinlock.
+//! A lock that busy-waits: the paper's spinlock.
 
 use core::fmt;
 use core::ops::{Deref, DerefMut};
@@ -31,6 +31,8 @@ use crate::wait::Spin;
 pub struct SpinLock<T: ?Sized>(Guarded<T, Spin>);
 
 /// Access to the value of a [`SpinLock`]. Dropping it unlocks.
+///
+/// Do not hold it [across an `.await`](super#guards-and-await).
 #[must_use = "the lock is released as soon as its guard is dropped"]
 pub struct SpinLockGuard<'a, T: ?Sized>(Held<'a, T, Spin>);
 

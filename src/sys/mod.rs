@@ -20,6 +20,9 @@ mod hosted;
 pub(crate) mod model;
 #[cfg(not(all(feature = "loom", any(loom, secrsl_loom))))]
 mod native;
+#[cfg(feature = "alloc")]
+mod secrets;
+mod unwind;
 mod wipe;
 
 #[cfg(not(any(feature = "std", all(feature = "loom", any(loom, secrsl_loom)))))]
@@ -30,8 +33,11 @@ pub(crate) use hosted::*;
 pub(crate) use model::*;
 #[cfg(not(all(feature = "loom", any(loom, secrsl_loom))))]
 pub(crate) use native::*;
+#[cfg(feature = "alloc")]
+pub(crate) use secrets::*;
 #[cfg(feature = "std")]
 pub(crate) use std::time::Instant;
+pub(crate) use unwind::{replace_with, without_unwinding};
 pub(crate) use wipe::{Wiped, take_and_wipe, wipe};
 
 /// How many of a word's sleepers to wake.

@@ -3,6 +3,8 @@
 use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ptr;
 
+use super::without_unwinding;
+
 /// Zeroes every byte of `place`, padding included.
 #[inline]
 pub(crate) fn wipe<T>(place: &mut MaybeUninit<T>) {
@@ -17,13 +19,13 @@ pub(crate) fn wipe<T>(place: &mut MaybeUninit<T>) {
 pub(crate) fn take_and_wipe<T>(place: &mut Option<T>) -> Option<T> {
     let place: *mut Option<T> = place;
     // SAFETY: `place` comes from an exclusive borrow. It is invalid only between the read and the
-    // write, and nothing there can panic.
-    unsafe {
+    // write, where no panic can unwind.
+    without_unwinding(|| unsafe {
         let value = place.read();
         wipe(&mut *place.cast::<MaybeUninit<Option<T>>>());
         place.write(None);
         value
-    }
+    })
 }
 
 /// A `T` whose bytes are zeroed when it is dropped or replaced.
@@ -65,11 +67,22 @@ impl<T> Wiped<T> {
 
     /// Wipes between the two values, because the new one need not cover every byte of the old.
     pub(crate) fn replace(&mut self, value: T) -> T {
-        // SAFETY: initialised, and written again below with nothing between that can panic.
-        let old = unsafe { self.place.bytes.assume_init_read() };
-        wipe(&mut self.place.bytes);
-        self.place.bytes.write(value);
-        old
+        without_unwinding(|| {
+            // SAFETY: initialised, and written again below, before any panic could unwind.
+            let old = unsafe { self.place.bytes.assume_init_read() };
+            wipe(&mut self.place.bytes);
+            self.place.bytes.write(value);
+            old
+        })
+    }
+
+    /// Initialises `target` with the value, and wipes the place that it leaves.
+    pub(super) fn move_to(self, target: &mut MaybeUninit<T>) {
+        let mut emptied = ManuallyDrop::new(self);
+        let source = &mut emptied.place.bytes;
+        // SAFETY: two exclusive borrows cannot overlap, and `source` is never dropped.
+        unsafe { ptr::copy_nonoverlapping(source, target, 1) };
+        wipe(source);
     }
 }
 

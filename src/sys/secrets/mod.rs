@@ -1,0 +1,30 @@
+//! Memory for keys: a place that never moves, pages that stay in RAM, and a scrubbed stack.
+
+#[cfg_attr(
+    all(
+        feature = "std",
+        not(miri),
+        any(
+            target_os = "linux",
+            target_os = "android",
+            target_vendor = "apple",
+            target_os = "freebsd",
+            target_os = "netbsd",
+            target_os = "openbsd",
+            target_os = "dragonfly",
+            target_os = "illumos",
+            target_os = "solaris",
+        )
+    ),
+    path = "pages_unix.rs"
+)]
+mod pages;
+mod place;
+#[cfg(feature = "std")]
+mod registers;
+#[cfg(feature = "std")]
+mod scrub;
+
+pub(crate) use place::Place;
+#[cfg(feature = "std")]
+pub(crate) use {scrub::scrubbed, std::io};

@@ -1,0 +1,44 @@
+//! Zeroing what a computation has left on the stack and in registers.
+
+use zeroize::{optimization_barrier, zeroize_stack};
+
+use super::registers;
+
+/// How much stack is zeroed. The rustdoc of `Secret::expose_and_scrub` states it.
+const DEPTH: usize = 64 << 10;
+
+/// The scrub's own frames have slots that it never writes, so the work starts below them.
+const MARGIN: usize = 512;
+
+/// Runs `work`, then zeroes the stack that it used, even if it panics.
+pub(crate) fn scrubbed<R>(work: impl FnOnce() -> R) -> R {
+    // Loom's stacks are smaller than `DEPTH`.
+    if cfg!(all(feature = "loom", any(loom, secrsl_loom))) {
+        return work();
+    }
+    let _scrub = Scrub;
+    below_margin(work)
+}
+
+struct Scrub;
+
+impl Drop for Scrub {
+    fn drop(&mut self) {
+        // Registers first: a signal that came between the two would save them on the stack.
+        registers::clear();
+        zeroize_stack::<{ DEPTH + 2 * MARGIN }>();
+    }
+}
+
+#[inline(never)]
+fn below_margin<R>(work: impl FnOnce() -> R) -> R {
+    let margin = [0u8; MARGIN];
+    optimization_barrier(&margin);
+    // With the margin's address given away, this cannot become a tail call.
+    in_own_frame(work)
+}
+
+#[inline(never)]
+fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
