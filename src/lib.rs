@@ -22,7 +22,8 @@
 //! | you want | pick |
 //! |---|---|
 //! | many senders or receivers, async or select | [`channel::mpmc`] |
-//! | the fastest way from one thread to one other | [`channel::rel_acq`] |
+//! | to stream from one thread or interrupt handler to one other, even with no heap | [`channel::ring`] |
+//! | the fastest rendezvous of one thread with one other | [`channel::rel_acq`] |
 //! | the same, with sends that time out | [`channel::rel_cas`] |
 //! | one message, such as a reply, without the sender waiting | [`channel::oneshot`] |
 //! | to show another thread a large value, without a copy | [`channel::lend`] |
@@ -52,8 +53,8 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | none | labels and locks, on `core` alone |
-//! | `alloc` | channels, and boxed secrets |
+//! | none | labels, locks and [`channel::ring`], on `core` alone |
+//! | `alloc` | the other channels, and boxed secrets |
 //! | `std` (default) | `alloc`, timeouts, locked secrets, `Secret::expose_and_scrub`, and sleep for [`wait::Park`] |
 //! | `ctutils` | `Secret::ct_eq`, `Secret::ct_eq_bytes` and `Secret::ct_select` |
 //! | `serde` | `Deserialize` for `Secret`, and never `Serialize` |
@@ -70,7 +71,6 @@ extern crate alloc;
 #[cfg(any(feature = "std", all(feature = "loom", any(loom, secrsl_loom))))]
 extern crate std;
 
-#[cfg(feature = "alloc")]
 pub mod channel;
 #[cfg(all(feature = "loom", any(loom, secrsl_loom, secrsl_docs)))]
 #[cfg_attr(

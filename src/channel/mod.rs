@@ -1,10 +1,11 @@
-//! Channels whose every message is a [`Labeled`](crate::Labeled) value. Needs feature `alloc`.
+//! Channels whose every message is a [`Labeled`](crate::Labeled) value.
 //!
-//! The [front page](crate#which-one) says which to pick. In all of them:
+//! The [front page](crate#which-one) says which to pick. All but [`ring`] need feature `alloc`. In
+//! all of them:
 //!
 //! - a message arrives at the level at which it was sent;
 //! - `send` returns `Ok` exactly when a receiver took the message, and otherwise gives it back
-//!   ([`oneshot`] does not wait, and so knows less);
+//!   ([`oneshot`] and a channel with a buffer do not wait for the receiver, and so know less);
 //! - once a secret's send and receive have both returned, no copy is left in the channel;
 //! - `channel()` waits with [`Park`](crate::wait::Park), and `channel_with(Spin)` busy-waits.
 
@@ -12,12 +13,19 @@
 
 mod error;
 mod iter;
+#[cfg(feature = "alloc")]
 pub mod lend;
+#[cfg(feature = "alloc")]
 pub mod mpmc;
+#[cfg(feature = "alloc")]
 pub mod oneshot;
 mod receive;
+#[cfg(feature = "alloc")]
 pub mod rel_acq;
+#[cfg(feature = "alloc")]
 pub mod rel_cas;
+pub mod ring;
+#[cfg(feature = "alloc")]
 mod send;
 
 pub use error::{
@@ -25,6 +33,7 @@ pub use error::{
 };
 
 /// Implements a `Debug` that shows a type's name alone, and so asks nothing of its parameters.
+#[cfg(feature = "alloc")]
 macro_rules! opaque_debug {
     ($name:ident<$($parameter:ident $(: ?$sized:ident)?),+>) => {
         impl<$($parameter $(: ?$sized)?,)+ W: $crate::wait::Wait> core::fmt::Debug for $name<$($parameter,)+ W> {
@@ -34,9 +43,11 @@ macro_rules! opaque_debug {
         }
     };
 }
+#[cfg(feature = "alloc")]
 pub(crate) use opaque_debug;
 
 /// Returns a token to the place it was taken from. An assignment would test for an old one to drop.
+#[cfg(feature = "alloc")]
 #[inline]
 fn put_back<S>(place: &mut Option<S>, token: S) {
     core::mem::forget(place.replace(token));

@@ -1,18 +1,18 @@
-//! The receiving methods that `rel_acq`, `rel_cas` and `mpmc` share.
+//! The receiving methods that `rel_acq`, `rel_cas`, `ring` and `mpmc` share.
 
 /// Writes them over the `Receiver`'s own `receive(deadline) -> Result<Labeled<T>, Stop>`.
 ///
-/// A macro, because they must be inherent methods, and take `&mut self` in two channels and
-/// `&self` in the third.
+/// A macro, because they must be inherent methods, and take `&self` in `mpmc` and `&mut self`
+/// elsewhere. A ring's receiver also names its lifetime and its size.
 macro_rules! receiving_methods {
-    (& $($mut:ident)?) => {
+    (& $($mut:ident)? $(; $a:lifetime, $size:ident)?) => {
         // A scope for the imports.
         const _: () = {
             use $crate::channel::iter::Messages;
             use $crate::channel::{RecvError, TryRecvError};
             use $crate::sys::{Deadline, note_caller};
 
-            impl<T, W: Wait> Receiver<T, W> {
+            impl<$($a,)? T, $(const $size: usize,)? W: Wait> Receiver<$($a,)? T, $($size,)? W> {
                 /// Waits for a message.
                 ///
                 /// # Errors
@@ -24,7 +24,7 @@ macro_rules! receiving_methods {
                     self.receive(&Deadline::Never).map_err(|_| RecvError)
                 }
 
-                /// Takes a message if a sender is waiting with one. It never waits itself.
+                /// Takes a message if one is on offer. It never waits.
                 ///
                 /// # Errors
                 /// None is on offer, or the channel is disconnected.
@@ -72,7 +72,7 @@ macro_rules! receiving_methods {
                 }
             }
 
-            impl<T, W: Wait> IntoIterator for & $($mut)? Receiver<T, W> {
+            impl<$($a,)? T, $(const $size: usize,)? W: Wait> IntoIterator for & $($mut)? Receiver<$($a,)? T, $($size,)? W> {
                 type Item = Labeled<T>;
                 type IntoIter = Messages<Self, T>;
 
@@ -82,7 +82,7 @@ macro_rules! receiving_methods {
                 }
             }
 
-            impl<T, W: Wait> IntoIterator for Receiver<T, W> {
+            impl<$($a,)? T, $(const $size: usize,)? W: Wait> IntoIterator for Receiver<$($a,)? T, $($size,)? W> {
                 type Item = Labeled<T>;
                 type IntoIter = Messages<Self, T>;
 

@@ -20,7 +20,6 @@ impl Level {
     /// Whether a `T` at this level may hold a secret, so that its place must be wiped. A public
     /// value can own one, and then has drop glue. An integer has none, and so pays nothing.
     #[inline]
-    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
     pub(crate) const fn needs_wipe<T>(self) -> bool {
         core::mem::needs_drop::<T>() || matches!(self, Self::Secret)
     }

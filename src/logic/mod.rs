@@ -6,7 +6,7 @@
 //!
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|
-//! | A-R, Rel-W, Acq-R | one party, once for each value | `handoff`, `relay`, `loan` | `oneshot`, `rel_acq`, `lend` |
+//! | A-R, Rel-W, Acq-R | one party, once for each value | `handoff`, `relay`, `loan`, `ring` | `oneshot`, `rel_acq`, `lend`, `ring` |
 //! | A-M, Rel-W, CAS | the winner of the CAS | `guarded`, `mailbox` | the locks, `rel_cas` |
 //!
 //! The accesses of both rules are written once, in `word`.
@@ -28,7 +28,11 @@ pub(crate) mod mailbox;
 pub(crate) mod raw_spin_lock;
 #[cfg(feature = "alloc")]
 pub(crate) mod relay;
-#[cfg(feature = "alloc")]
+pub(crate) mod ring;
+#[cfg_attr(
+    not(feature = "alloc"),
+    allow(dead_code, reason = "the other channels use the rest")
+)]
 mod slot;
 #[cfg_attr(
     not(feature = "alloc"),
@@ -37,7 +41,6 @@ mod slot;
 pub(crate) mod word;
 
 /// Why a wait ended without a message passing.
-#[cfg(feature = "alloc")]
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Stop {
     TimedOut,

@@ -10,6 +10,10 @@
 //! | `claim` (CAS) | load `Relaxed`, CAS `Acquire`/`Relaxed` | the same | only the winner receives them |
 //! | `add` | add `AcqRel` | the same | passes what each end of a handoff did to the one that leaves last |
 //! | `change` | load `Relaxed`, CAS `Release`/`Relaxed` | the same | gives away a waker |
+//! | `hand_over` (Rel-W) | store `Release` | swap `AcqRel` | as `release`, and receives a ring's waker |
+//! | `raise` | | or `AcqRel` | gives away that waker, and sees what was done before an earlier `alert` |
+//! | `lower` | | and `Acquire` | sees the same |
+//! | `alert` | | and `AcqRel` | as `rouse`, and receives the waker |
 //! | `peek` | load `Relaxed` | the same | gives no right to the slot |
 //! | `announce_sleep` | | or `Acquire` | sees what was done before an earlier `rouse` |
 //! | `rouse` | | and `Release` | shows it to a later `announce_sleep` |
@@ -185,8 +189,43 @@ impl<W: Wait> Word<W> {
                 .is_ok()
     }
 
+    /// Rel-W that a task may be waiting for, even where no thread can sleep. Returns the value from
+    /// before, or under `Spin`, which has no tasks, the new one.
+    #[inline]
+    pub(super) fn hand_over(&self, value: u32) -> u32 {
+        if !W::WAKES {
+            self.release(value);
+            return value;
+        }
+        self.wake_after(self.atomic.swap(value, Ordering::AcqRel))
+    }
+
+    /// Sets a flag within the value.
+    pub(super) fn raise(&self, flag: u32) {
+        self.atomic.fetch_or(flag, Ordering::AcqRel);
+    }
+
+    /// Clears a flag within the value, and returns the value from before.
+    pub(super) fn lower(&self, flag: u32) -> u32 {
+        self.atomic.fetch_and(!flag, Ordering::Acquire) & Self::VALUE
+    }
+
+    /// As `rouse`, where a task may be waiting too. Returns the value.
+    pub(super) fn alert(&self) -> u32 {
+        self.wake_after(self.atomic.fetch_and(!SLEEPER, Ordering::AcqRel))
+    }
+
+    /// Wakes the sleepers that `old` announces, and returns its value.
+    #[inline]
+    fn wake_after(&self, old: u32) -> u32 {
+        if W::SLEEPS && old & SLEEPER != 0 {
+            sys::wake(self.address(), Wake::All);
+        }
+        old & Self::VALUE
+    }
+
     /// Repeats `look` until it succeeds or the deadline passes. What it waits for must come with a
-    /// `release`, an `add` or a `rouse` of this word.
+    /// call on this word that wakes sleepers.
     #[inline]
     pub(crate) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Look<R>) -> Option<R> {
         let mut pace = Pace::default();

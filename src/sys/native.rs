@@ -25,6 +25,28 @@ macro_rules! const_unless_loom {
 }
 pub(crate) use const_unless_loom;
 
+/// An array of new values, within such a function.
+macro_rules! array_of {
+    ($value:expr; $length:expr) => {
+        [const { $value }; $length]
+    };
+}
+pub(crate) use array_of;
+
+/// Hints that this core will soon write to `place`. It is no access, so any address will do.
+#[inline]
+pub(crate) fn prefetch<T>(_place: *const T) {
+    // SAFETY: the instruction changes no memory, register or flag, and never faults.
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    unsafe {
+        core::arch::asm!(
+            "prefetchw [{}]",
+            in(reg) _place.addr() as u64,
+            options(nomem, nostack, preserves_flags),
+        );
+    }
+}
+
 /// One turn of a busy wait.
 #[inline]
 pub(crate) fn spin(_deadline: &Deadline) {

@@ -24,6 +24,8 @@ pub trait Wait:
 pub(crate) trait Sealed {
     /// Whether a waiter may sleep, so that every release must look for one.
     const SLEEPS: bool;
+    /// Whether a task may wait on a ring, so that every release there must look for its waker.
+    const WAKES: bool;
 }
 
 /// The paper's busy wait, with the paper's accesses and, in a channel, a look at its closed flag.
@@ -49,8 +51,10 @@ impl Wait for Park {}
 
 impl Sealed for Spin {
     const SLEEPS: bool = false;
+    const WAKES: bool = false;
 }
 
 impl Sealed for Park {
     const SLEEPS: bool = sys::CAN_SLEEP;
+    const WAKES: bool = true;
 }

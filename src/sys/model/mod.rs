@@ -34,6 +34,17 @@ macro_rules! const_unless_loom {
 }
 pub(crate) use const_unless_loom;
 
+/// An array of new values, within such a function.
+macro_rules! array_of {
+    ($value:expr; $length:expr) => {
+        core::array::from_fn::<_, $length, _>(|_| $value)
+    };
+}
+pub(crate) use array_of;
+
+/// The model has no caches.
+pub(crate) fn prefetch<T>(_place: *const T) {}
+
 /// A number for fair choices: the same sequence in every execution, as loom requires.
 pub(crate) fn random() -> u32 {
     loom::thread_local!(static DRAWS: Cell<u32> = Cell::new(0));

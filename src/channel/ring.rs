@@ -1,0 +1,310 @@
+//! A buffer of `N` messages from one sender to one receiver, which needs no heap.
+//!
+//! Use it to get data out of an interrupt handler, or to stream between two threads.
+//!
+//! ```
+//! use secrsl_prims::channel::ring::Ring;
+//! use secrsl_prims::{Labeled, Level};
+//!
+//! static READINGS: Ring<u16, 8> = Ring::new();
+//!
+//! let (mut tx, mut rx) = READINGS.split().unwrap();
+//! tx.try_send(Labeled::Public(21)).unwrap();
+//! tx.try_send(Labeled::secret(1234)).unwrap();
+//! assert_eq!(rx.len(), 2);
+//! drop(tx);
+//! let levels: Vec<Level> = rx.iter().map(|message| message.level()).collect();
+//! assert_eq!(levels, [Level::Public, Level::Secret]);
+//! ```
+//!
+//! `Ok` from a send means that the message is in the ring. A secret's slot is wiped as it is
+//! received. Messages that are never received are dropped and wiped when the second end goes. If an
+//! end is forgotten they stay until the [`Ring`] is dropped, which a `static` never is.
+//!
+//! Each slot has a word of its own, and k is 1 for a public message and 2 for a secret one. Both ends
+//! go round the slots in order.
+//!
+//! | step | sender | receiver |
+//! |---|---|---|
+//! | 1 | load `Acquire` until 0; write the slot; store `Release` k | |
+//! | 2 | | load `Acquire` until 1 or 2 |
+//! | 3 | | read the slot; wipe a secret; store `Release` 0 |
+//!
+//! # In an interrupt handler
+//!
+//! A handler may call [`Sender::try_send`], [`Receiver::try_recv`], and either end's `len`,
+//! `is_empty` and `is_disconnected`. Each takes a bounded number of steps, wherever the other end was
+//! interrupted. Under [`Spin`](crate::wait::Spin) they use only loads and stores. Under [`Park`],
+//! `try_send` also wakes the task in [`Receiver::recv_async`], so that executor's waker must be fit
+//! for a handler, as embassy's is. With `std`, see [`Park`] for what waking a thread takes.
+//!
+//! A handler must not call `send`, `recv` or `iter`, which would wait for the code that it has
+//! interrupted. `examples/firmware` is a whole program.
+//!
+//! # Speed
+//!
+//! In a ring of 4 KiB or more, a blocking call that catches up with a stream of small messages
+//! pauses for about a microsecond, so that the two ends work in different cache lines. Calls that
+//! each wait for one message, as in a request and its reply, do not pause, nor does any `try_` call.
+
+use core::fmt;
+use core::future::poll_fn;
+use core::task::Poll;
+
+use super::receive::receiving_methods;
+use super::{RecvError, SendError, TrySendError};
+use crate::label::Labeled;
+use crate::logic::Stop;
+use crate::logic::ring::{self, Reader, Writer};
+use crate::sys::{Deadline, Site, const_unless_loom, note_caller};
+use crate::wait::{Park, Wait};
+
+/// Room for exactly `N` messages, each beside a 4-byte word. `N` is any number from 1 up.
+pub struct Ring<T, const N: usize, W: Wait = Park>(ring::Ring<T, N, W>);
+
+/// The sending end.
+pub struct Sender<'a, T, const N: usize, W: Wait = Park> {
+    writer: Writer<'a, T, N, W>,
+}
+
+/// The receiving end.
+pub struct Receiver<'a, T, const N: usize, W: Wait = Park> {
+    reader: Reader<'a, T, N, W>,
+}
+
+/// Makes a ring on the heap, which its ends own. They wait with [`Park`].
+///
+/// ```
+/// use secrsl_prims::{Labeled, channel::ring};
+///
+/// let (mut tx, rx) = ring::channel::<u64, 1024>();
+/// std::thread::spawn(move || (0..10_000).try_for_each(|n| tx.send(Labeled::Public(n))));
+/// assert_eq!(rx.into_iter().count(), 10_000);
+/// ```
+#[cfg(feature = "alloc")]
+#[track_caller]
+pub fn channel<T, const N: usize>() -> (Sender<'static, T, N>, Receiver<'static, T, N>) {
+    channel_with(Park)
+}
+
+/// Makes a ring on the heap with a chosen way of waiting.
+#[cfg(feature = "alloc")]
+#[track_caller]
+pub fn channel_with<T, const N: usize, W: Wait>(
+    _wait: W,
+) -> (Sender<'static, T, N, W>, Receiver<'static, T, N, W>) {
+    note_caller();
+    let (writer, reader) = ring::Ring::on_heap();
+    (Sender { writer }, Receiver { reader })
+}
+
+impl<T, const N: usize> Ring<T, N> {
+    const_unless_loom! {
+        /// Makes an empty ring whose ends wait with [`Park`].
+        #[track_caller]
+        pub const fn new() -> Self {
+            Self::with_wait(Park)
+        }
+    }
+}
+
+impl<T, const N: usize, W: Wait> Ring<T, N, W> {
+    const_unless_loom! {
+        /// Makes an empty ring with a chosen way of waiting.
+        #[track_caller]
+        pub const fn with_wait(_wait: W) -> Self {
+            note_caller();
+            Self(ring::Ring::new())
+        }
+    }
+
+    /// Returns the two ends the first time that it is called, and `None` ever after.
+    #[must_use = "a ring gives out its ends only once"]
+    #[track_caller]
+    pub fn split(&self) -> Option<(Sender<'_, T, N, W>, Receiver<'_, T, N, W>)> {
+        note_caller();
+        let (writer, reader) = self.0.split()?;
+        Some((Sender { writer }, Receiver { reader }))
+    }
+}
+
+impl<T, const N: usize, W: Wait> Default for Ring<T, N, W> {
+    #[track_caller]
+    fn default() -> Self {
+        Self::with_wait(W::default())
+    }
+}
+
+impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
+    /// Puts `message` in the ring, waiting for room if need be.
+    ///
+    /// # Errors
+    /// The receiver is gone. The error holds the message.
+    ///
+    /// # Panics
+    /// Every send does if the receiving task's waker does. The message has then been sent.
+    #[inline]
+    #[track_caller]
+    pub fn send(&mut self, message: Labeled<T>) -> Result<(), SendError<T>> {
+        self.offer(message, &Deadline::Never)
+            .map_err(|(message, _)| SendError(message))
+    }
+
+    /// Puts `message` in the ring if there is room. It never waits.
+    ///
+    /// # Errors
+    /// The ring is full, or the receiver is gone. The error holds the message.
+    #[inline]
+    #[track_caller]
+    pub fn try_send(&mut self, message: Labeled<T>) -> Result<(), TrySendError<T>> {
+        self.offer(message, &Deadline::Now)
+            .map_err(TrySendError::new)
+    }
+
+    /// Puts `message` in the ring, waiting at most `timeout` for room.
+    ///
+    /// # Errors
+    /// The ring stayed full, or the receiver is gone. The error holds the message.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    pub fn send_timeout(
+        &mut self,
+        message: Labeled<T>,
+        timeout: core::time::Duration,
+    ) -> Result<(), super::SendTimeoutError<T>> {
+        self.offer(message, &Deadline::after(timeout))
+            .map_err(super::SendTimeoutError::new)
+    }
+
+    /// Puts `message` in the ring, waiting until `deadline` for room.
+    ///
+    /// # Errors
+    /// The ring stayed full, or the receiver is gone. The error holds the message.
+    #[cfg(feature = "std")]
+    #[track_caller]
+    pub fn send_deadline(
+        &mut self,
+        message: Labeled<T>,
+        deadline: crate::sys::Instant,
+    ) -> Result<(), super::SendTimeoutError<T>> {
+        self.offer(message, &Deadline::at(deadline))
+            .map_err(super::SendTimeoutError::new)
+    }
+
+    #[inline]
+    #[track_caller]
+    fn offer(
+        &mut self,
+        message: Labeled<T>,
+        deadline: &Deadline,
+    ) -> Result<(), (Labeled<T>, Stop)> {
+        note_caller();
+        self.writer.write(message, deadline)
+    }
+
+    /// How many messages are in the ring. The next `N - len()` sends will find room.
+    #[track_caller]
+    pub fn len(&self) -> usize {
+        note_caller();
+        self.writer.len()
+    }
+
+    /// Whether every message has been received.
+    #[track_caller]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether the receiver is gone.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.writer.is_closed()
+    }
+}
+
+receiving_methods!(&mut; 'a, N);
+
+impl<T, const N: usize, W: Wait> Receiver<'_, T, N, W> {
+    #[inline]
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+        self.reader.read(deadline)
+    }
+
+    /// How many messages are in the ring. The next `len()` receives will find one.
+    #[track_caller]
+    pub fn len(&self) -> usize {
+        note_caller();
+        self.reader.len()
+    }
+
+    /// Whether no message is waiting.
+    #[track_caller]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether the sender is gone. It may have left messages.
+    #[track_caller]
+    pub fn is_disconnected(&self) -> bool {
+        note_caller();
+        self.reader.is_closed()
+    }
+}
+
+impl<T, const N: usize> Receiver<'_, T, N> {
+    /// Waits for a message in a task, on any executor, with or without `std`.
+    ///
+    /// It is cancel-safe: a message leaves the ring only in the poll that returns it. The task may
+    /// get one needless wake-up for a future that it has dropped.
+    ///
+    /// ```
+    /// use secrsl_prims::{Labeled, channel::ring::Ring};
+    ///
+    /// let ring: Ring<u8, 4> = Ring::new();
+    /// let (mut tx, mut rx) = ring.split().unwrap();
+    /// std::thread::scope(|scope| {
+    ///     scope.spawn(move || tx.send(Labeled::Public(7)));
+    ///     let message = futures::executor::block_on(rx.recv_async()).unwrap();
+    ///     assert_eq!(message.into_public().ok(), Some(7));
+    /// });
+    /// ```
+    ///
+    /// # Errors
+    /// The sender is gone, and no message is left.
+    #[track_caller]
+    pub fn recv_async(&mut self) -> impl Future<Output = Result<Labeled<T>, RecvError>> + Unpin {
+        note_caller();
+        let made_at = Site::current();
+        poll_fn(move |context| {
+            made_at.resume();
+            let mut outcome = self.receive(&Deadline::Now);
+            if let Err(Stop::TimedOut) = outcome {
+                self.reader.watch(context.waker());
+                outcome = self.receive(&Deadline::Now);
+            }
+            match outcome {
+                Err(Stop::TimedOut) => Poll::Pending,
+                result => Poll::Ready(result.map_err(|_| RecvError)),
+            }
+        })
+    }
+}
+
+impl<T, const N: usize, W: Wait> fmt::Debug for Ring<T, N, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ring").finish_non_exhaustive()
+    }
+}
+
+impl<T, const N: usize, W: Wait> fmt::Debug for Sender<'_, T, N, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sender").finish_non_exhaustive()
+    }
+}
+
+impl<T, const N: usize, W: Wait> fmt::Debug for Receiver<'_, T, N, W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Receiver").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,266 @@
+//! A ring's writer and reader.
+//!
+//! No wake-up is lost. An end waits only on the word at its own index, and only while the ring is
+//! full or empty. The other end's index is then the same, so its next release, or its closing,
+//! changes that very word.
+
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+use core::sync::atomic::Ordering;
+use core::task::Waker;
+
+use super::stride::Stride;
+use super::{CLOSED, EMPTY, LEFT, Place, Ring, WATCHED, level_in};
+use crate::label::Labeled;
+use crate::logic::Stop;
+use crate::logic::word::{self, Look, Word};
+use crate::sys::{self, Deadline, Site};
+use crate::wait::{Park, Wait};
+
+/// How the second end to leave frees a ring that the ends own.
+type Free<T, const N: usize, W> = Option<unsafe fn(*mut Ring<T, N, W>)>;
+
+/// What each side holds. Dropping it is that side's last access to the ring.
+struct End<'a, T, const N: usize, W: Wait> {
+    ring: NonNull<Ring<T, N, W>>,
+    free: Free<T, N, W>,
+    /// The slot of this end's next message.
+    index: usize,
+    /// Which waker belongs to that message.
+    turn: bool,
+    stride: Stride<Place<T, W>, N>,
+    made_at: Site,
+    borrow: PhantomData<&'a ()>,
+}
+
+// SAFETY: an end is a shared reference to a ring, which is `Sync`, and it may drop or move `T`s.
+unsafe impl<T: Send, const N: usize, W: Wait> Send for End<'_, T, N, W> {}
+// SAFETY: a shared end only loads atomics.
+unsafe impl<T: Send, const N: usize, W: Wait> Sync for End<'_, T, N, W> {}
+
+/// The right to acquire each empty slot in turn.
+pub(crate) struct Writer<'a, T, const N: usize, W: Wait>(End<'a, T, N, W>);
+
+/// The right to acquire each full slot in turn.
+pub(crate) struct Reader<'a, T, const N: usize, W: Wait>(End<'a, T, N, W>);
+
+/// # Safety
+/// `ring` has had no ends before. It is borrowed for `'a`, or else lives until `free` is called.
+pub(super) unsafe fn pair<'a, T, const N: usize, W: Wait>(
+    ring: NonNull<Ring<T, N, W>>,
+    free: Free<T, N, W>,
+) -> (Writer<'a, T, N, W>, Reader<'a, T, N, W>) {
+    let end = || End {
+        ring,
+        free,
+        index: 0,
+        turn: false,
+        stride: Stride::new(),
+        made_at: Site::current(),
+        borrow: PhantomData,
+    };
+    (Writer(end()), Reader(end()))
+}
+
+impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
+    #[inline]
+    fn ring(&self) -> &Ring<T, N, W> {
+        // SAFETY: the ring lives until both ends have left.
+        unsafe { self.ring.as_ref() }
+    }
+
+    #[inline]
+    fn place(&self) -> &Place<T, W> {
+        &self.ring().places[self.index]
+    }
+
+    /// Repeats `look` at this end's slot, until it gives a result or `None` for a closed ring.
+    #[inline]
+    fn acquire<R>(
+        &mut self,
+        deadline: &Deadline,
+        look: impl Fn(&Ring<T, N, W>, &Word<W>) -> Look<Option<R>>,
+    ) -> Result<R, Stop> {
+        if let Some(ahead) = self.stride.ahead_of(self.index) {
+            sys::prefetch(self.ring().places.as_ptr().wrapping_add(ahead));
+        }
+        let outcome = match look(self.ring(), &self.place().word) {
+            Ok(outcome) => outcome,
+            Err(_) if matches!(deadline, Deadline::Now) => return Err(Stop::TimedOut),
+            Err(_) => {
+                self.stride.fall_behind(self.index);
+                wait(self.ring(), &self.place().word, deadline, look).ok_or(Stop::TimedOut)?
+            }
+        };
+        outcome.ok_or(Stop::Disconnected)
+    }
+
+    /// Rel-W of this end's slot. Moves on to the next, and returns the value that it replaced.
+    #[inline]
+    fn release(&mut self, value: u32) -> u32 {
+        let (index, ring) = (self.index, self.ring);
+        self.index = if index + 1 == N { 0 } else { index + 1 };
+        self.turn ^= W::WAKES;
+        // SAFETY: as in `ring`.
+        unsafe { ring.as_ref() }.places[index].word.hand_over(value)
+    }
+
+    /// How many slots in a row, from this end's, are full (or empty). The peer can only add to them.
+    fn run_of(&self, full: bool) -> usize {
+        let (mut least, mut most) = (0, N);
+        while least < most {
+            let middle = least + (most - least) / 2;
+            let word = &self.ring().places[(self.index + middle) % N].word;
+            if word.acquire(level_in).is_ok() == full {
+                least = middle + 1;
+            } else {
+                most = middle;
+            }
+        }
+        least
+    }
+
+    /// Tells the peer that this end is going, and returns the value of this end's word.
+    fn close(&self) -> Option<u32> {
+        self.made_at.resume();
+        self.ring().life.fetch_or(CLOSED, Ordering::Release);
+        W::WAKES.then(|| self.place().word.alert())
+    }
+}
+
+/// Out of line, so that a call that need not wait is small enough to inline.
+#[cold]
+#[inline(never)]
+fn wait<T, const N: usize, W: Wait, R>(
+    ring: &Ring<T, N, W>,
+    word: &Word<W>,
+    deadline: &Deadline,
+    look: impl Fn(&Ring<T, N, W>, &Word<W>) -> Look<R>,
+) -> Option<R> {
+    word.wait(deadline, || look(ring, word))
+}
+
+impl<T, const N: usize, W: Wait> Writer<'_, T, N, W> {
+    /// Acq-R of an empty slot, the write, and Rel-W of k.
+    #[inline]
+    pub(crate) fn write(
+        &mut self,
+        message: Labeled<T>,
+        deadline: &Deadline,
+    ) -> Result<(), (Labeled<T>, Stop)> {
+        let vacancy = self.0.acquire(deadline, |ring, word| {
+            if ring.is_closed() {
+                return Ok(None);
+            }
+            word.acquire(|value| (value & !WATCHED == EMPTY).then_some(Some(())))
+        });
+        if let Err(stop) = vacancy {
+            return Err((message, stop));
+        }
+        // SAFETY: the acquire gave us the slot.
+        let level = unsafe { self.0.place().slot.write(message) };
+        let turn = self.0.turn;
+        if self.0.release(word::encode(level)) == WATCHED {
+            // SAFETY: replacing `WATCHED` made this turn's waker ours.
+            unsafe { wake(self.0.ring(), turn) };
+        }
+        Ok(())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        N - self.0.run_of(false)
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.ring().is_closed()
+    }
+}
+
+/// # Safety
+/// The caller owns the waker of this turn.
+#[cold]
+unsafe fn wake<T, const N: usize, W: Wait>(ring: &Ring<T, N, W>, turn: bool) {
+    // SAFETY: the caller's promise.
+    if let Some(waker) = unsafe { ring.replace_waker(turn, None) } {
+        waker.wake();
+    }
+}
+
+impl<T, const N: usize, W: Wait> Reader<'_, T, N, W> {
+    /// Acq-R of k, the read and the wipe, and Rel-W of `EMPTY`.
+    #[inline]
+    pub(crate) fn read(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+        let level = self.0.acquire(deadline, |ring, word| {
+            match word.acquire(level_in) {
+                // The writer may have sent between our two loads, so look once more.
+                Err(_) if ring.is_closed() => Ok(word.acquire(level_in).ok()),
+                first => first.map(Some),
+            }
+        })?;
+        // SAFETY: the acquire gave us the slot, and the release marks it as read.
+        let message = unsafe { self.0.place().slot.read_and_wipe(level) };
+        self.0.release(EMPTY);
+        Ok(message)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.run_of(true)
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.ring().is_closed()
+    }
+}
+
+impl<T, const N: usize> Reader<'_, T, N, Park> {
+    /// Has the writer wake `waker` when it next writes or closes. It may just have, so `read` again.
+    pub(crate) fn watch(&mut self, waker: &Waker) {
+        let waker = waker.clone();
+        let (ring, word) = (self.0.ring(), &self.0.place().word);
+        if level_in(word.lower(WATCHED)).is_some() || ring.is_closed() {
+            return;
+        }
+        // SAFETY: the writer had neither filled this slot nor closed when we cleared `WATCHED`, so it
+        // leaves this waker alone. It was done with it two messages ago, before its last release.
+        let _old = unsafe { ring.replace_waker(self.0.turn, Some(waker)) };
+        word.raise(WATCHED);
+    }
+}
+
+impl<T, const N: usize, W: Wait> Drop for Writer<'_, T, N, W> {
+    fn drop(&mut self) {
+        if self.0.close() == Some(WATCHED) {
+            // SAFETY: the reader sees that we have closed before it would touch this waker again.
+            unsafe { wake(self.0.ring(), self.0.turn) };
+        }
+    }
+}
+
+impl<T, const N: usize, W: Wait> Drop for Reader<'_, T, N, W> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+impl<T, const N: usize, W: Wait> Drop for End<'_, T, N, W> {
+    fn drop(&mut self) {
+        /// Frees the ring, even if a destructor panics.
+        struct Last<T, const N: usize, W: Wait>(NonNull<Ring<T, N, W>>, Free<T, N, W>);
+
+        impl<T, const N: usize, W: Wait> Drop for Last<T, N, W> {
+            fn drop(&mut self) {
+                if let Some(free) = self.1 {
+                    // SAFETY: both ends have left, and the drain is over.
+                    unsafe { free(self.0.as_ptr()) };
+                }
+            }
+        }
+
+        if self.ring().life.fetch_add(LEFT, Ordering::AcqRel) & LEFT != 0 {
+            let _last = Last(self.ring, self.free);
+            // SAFETY: we have seen the other end's last access, and only one end is second. Going
+            // round from either end's index meets the oldest message first.
+            unsafe { self.ring().drain(self.index) };
+        }
+    }
+}
