@@ -21,6 +21,8 @@ pub struct UnsafeCell<T: ?Sized> {
 pub(crate) struct Access<T: ?Sized> {
     _tracked: loom::cell::MutPtr<()>,
     pointer: *mut T,
+    #[cfg(secrsl_test_hooks)]
+    _noted: tape::Borrow,
 }
 
 impl<T> UnsafeCell<T> {
@@ -43,6 +45,8 @@ impl<T> UnsafeCell<T> {
     pub fn into_inner(self) -> T {
         note_caller();
         trace::record(Event::Read(self.location));
+        #[cfg(secrsl_test_hooks)]
+        tape::note_cell(Reading, self.location, &self.value);
         self.value.into_inner()
     }
 }
@@ -62,10 +66,7 @@ impl<T: ?Sized> UnsafeCell<T> {
     #[track_caller]
     pub fn with_mut<R>(&self, write: impl FnOnce(*mut T) -> R) -> R {
         note_caller();
-        let result = write(self.access().as_ptr());
-        #[cfg(secrsl_test_hooks)]
-        tape::note_cell(Written, self.location, &self.value);
-        result
+        write(self.access().as_ptr())
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
@@ -78,9 +79,9 @@ impl<T: ?Sized> UnsafeCell<T> {
     #[track_caller]
     pub(crate) fn access(&self) -> Access<T> {
         trace::record(Event::Write(self.location));
-        #[cfg(secrsl_test_hooks)]
-        tape::note_cell(Writing, self.location, &self.value);
         Access {
+            #[cfg(secrsl_test_hooks)]
+            _noted: tape::Borrow::begin(self.location, &self.value),
             _tracked: self.races.get_mut(),
             pointer: self.value.get(),
         }

@@ -4,7 +4,7 @@
 
 #![allow(missing_docs, reason = "the fields are named as in `core`")]
 
-use core::cell::Cell;
+use core::cell::{Cell, UnsafeCell};
 use core::sync::atomic::Ordering;
 
 /// Where a value lies. It can be read only while the listener runs.
@@ -28,7 +28,7 @@ pub enum Event {
     Reading(usize, Bytes),
     /// A cell is about to be borrowed mutably.
     Writing(usize, Bytes),
-    /// The closure of a `with_mut` has returned.
+    /// Such a borrow has ended. One from `get_mut` ends unseen.
     Written(usize, Bytes),
     /// `sys::wipe` has finished with these bytes, which need not be a cell's.
     Wiped(Bytes),
@@ -80,14 +80,33 @@ pub(super) fn note_atomic(
     });
 }
 
-/// `event` is `Reading`, `Writing` or `Written`.
+fn bytes_of<T: ?Sized>(cell: &UnsafeCell<T>) -> Bytes {
+    core::ptr::slice_from_raw_parts(cell.get().cast::<u8>(), size_of_val(cell))
+}
+
+/// `event` is `Reading` or `Writing`.
 pub(super) fn note_cell<T: ?Sized>(
     event: fn(usize, Bytes) -> Event,
     location: usize,
-    cell: &core::cell::UnsafeCell<T>,
+    cell: &UnsafeCell<T>,
 ) {
-    let bytes = core::ptr::slice_from_raw_parts(cell.get().cast::<u8>(), size_of_val(cell));
-    note(event(location, bytes));
+    note(event(location, bytes_of(cell)));
+}
+
+/// A mutable borrow of a cell, which notes its own end.
+pub(super) struct Borrow(Event);
+
+impl Borrow {
+    pub(super) fn begin<T: ?Sized>(location: usize, cell: &UnsafeCell<T>) -> Self {
+        note_cell(Event::Writing, location, cell);
+        Self(Event::Written(location, bytes_of(cell)))
+    }
+}
+
+impl Drop for Borrow {
+    fn drop(&mut self) {
+        note(self.0);
+    }
 }
 
 pub(super) fn note_sleep(location: usize, expected: u32) {
