@@ -27,7 +27,7 @@ Inductive whom := One | All.
 Inductive operation :=
 | Lock | TryLock | LockUntil | Unlock | Peek | IntoInner
 | Send | TrySend | SendUntil | Post | Wait | Recv | TryRecv | RecvUntil
-| IsDisconnected | Len | Watch | Drop.
+| Poll | IsDisconnected | Len | Watch | Drop.
 
 Inductive result := Done | WouldBlock | TimedOut | Disconnected | Answer (n : Z).
 
