@@ -27,7 +27,7 @@ use measure::transfer::{self, Sending};
 const TINY: [&str; 4] = ["--mib", "0.002", "--trials", "2"];
 
 #[test]
-fn the_table_names_the_cpu_and_has_the_papers_rows_and_the_floor() {
+fn the_table_names_the_cpu_and_has_the_papers_rows_the_ring_and_the_floor() {
     let Some(mut bandwidth) = example("bandwidth") else {
         return;
     };
@@ -59,11 +59,12 @@ fn the_table_names_the_cpu_and_has_the_papers_rows_and_the_floor() {
             "Rel/Acq, 8 bytes",
             "Rel/CAS, 4 bytes",
             "SC, 4 bytes",
+            "ring, 8 bytes",
             "floor"
         ]
     );
     assert!(
-        table[1..5]
+        table[1..6]
             .iter()
             .flat_map(|row| &row[1..])
             .all(|cell| cell.parse::<f64>().is_ok()),
@@ -87,7 +88,7 @@ fn the_json_figures_agree_with_each_other() {
     };
     assert_eq!(
         (channels.len(), &floor["channel"], &floor["bytes"]),
-        (4, &json!("floor"), &Value::Null)
+        (5, &json!("floor"), &Value::Null)
     );
     for row in channels {
         let number = |key: &str| row[key].as_f64().unwrap();

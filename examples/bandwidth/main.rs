@@ -1,5 +1,6 @@
 //! Reproduces Table 1 of the SecRSL paper on this machine: the bandwidth of each synchronous
-//! channel, and its time as a multiple of the least that the hardware allows.
+//! channel, and its time as a multiple of the least that the hardware allows. A row for the ring
+//! shows what a buffer adds.
 //!
 //! ```text
 //! cargo run --release --example bandwidth -- --help

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::measure::machine::Machine;
 use crate::options::Waiting;
+use crate::rows::RING_SLOTS;
 use crate::trials::Figures;
 
 pub struct Report<'a> {
@@ -84,6 +85,10 @@ impl fmt::Display for Report<'_> {
         writeln!(
             f,
             "\nThe floor is two threads bouncing one atomic, with no data. Its ratio to itself shows the noise."
+        )?;
+        writeln!(
+            f,
+            "The ring has room for {RING_SLOTS} messages and waits for no answer, so it can beat the floor."
         )?;
         write!(
             f,

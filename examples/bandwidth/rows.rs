@@ -3,7 +3,7 @@
 use std::{hint, thread};
 
 use secrsl_prims::Level;
-use secrsl_prims::channel::{rel_acq, rel_cas};
+use secrsl_prims::channel::{rel_acq, rel_cas, ring};
 use secrsl_prims::wait::{Park, Spin, Wait};
 
 use crate::measure::floor;
@@ -11,6 +11,8 @@ use crate::measure::slice::Job;
 use crate::measure::transfer::{self, Receiving, Sending};
 use crate::options::Waiting;
 use crate::sc;
+
+pub const RING_SLOTS: usize = 1024;
 
 pub struct Row {
     pub name: &'static str,
@@ -34,7 +36,7 @@ impl Row {
     }
 }
 
-/// The paper's four channels, then the floor.
+/// The paper's four channels, then the ring, which is not in the paper, and the floor.
 pub fn all(waiting: Waiting, one_core: bool) -> Vec<Row> {
     match (waiting, one_core) {
         // The baseline and the floor cannot sleep, and on one core a spin lasts a whole time slice.
@@ -61,6 +63,9 @@ fn with(wait: impl Wait, relax: impl Fn() + Copy + Send + 'static) -> Vec<Row> {
                 (Baseline { end: tx, relax }, Baseline { end: rx, relax }),
                 seed,
             )
+        }),
+        Row::new("ring", Some(8), move |seed: u64| {
+            transfer::jobs::<u64, ()>(ring::channel_with::<_, RING_SLOTS, _>(wait), seed)
         }),
         Row::new("floor", None, move |_| floor::jobs(relax)),
     ]

@@ -1,6 +1,6 @@
 //! Sends checked messages from one thread to another, over any channel.
 
-use secrsl_prims::channel::{mpmc, rel_acq, rel_cas};
+use secrsl_prims::channel::{mpmc, rel_acq, rel_cas, ring};
 use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Level};
 
@@ -58,15 +58,19 @@ pub fn open<T: Copy>(message: Labeled<T>) -> (T, Option<Level>) {
 }
 
 macro_rules! labeled_ends {
-    ($($channel:ident),*) => {$(
-        impl<T: Payload, W: Wait> Sending<T> for $channel::Sender<T, W> {
+    ($($channel:ident $(<$a:lifetime, $size:ident>)?),*) => {$(
+        impl<T: Payload, $(const $size: usize,)? W: Wait> Sending<T>
+            for $channel::Sender<$($a,)? T, $($size,)? W>
+        {
             #[inline]
             fn put(&mut self, value: T, level: Level) {
                 self.send(label(value, level)).expect(CONNECTED);
             }
         }
 
-        impl<T: Payload, W: Wait> Receiving<T> for $channel::Receiver<T, W> {
+        impl<T: Payload, $(const $size: usize,)? W: Wait> Receiving<T>
+            for $channel::Receiver<$($a,)? T, $($size,)? W>
+        {
             #[inline]
             fn take(&mut self) -> (T, Option<Level>) {
                 open(self.recv().expect(CONNECTED))
@@ -75,4 +79,4 @@ macro_rules! labeled_ends {
     )*};
 }
 
-labeled_ends!(rel_acq, rel_cas, mpmc);
+labeled_ends!(rel_acq, rel_cas, mpmc, ring<'static, N>);
