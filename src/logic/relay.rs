@@ -101,11 +101,13 @@ impl<T, W: Wait> Relay<T, W> {
     unsafe fn take_unread(&self) -> Option<Labeled<T>> {
         // SAFETY: with the reader gone, `unread` and the slot are the caller's. The word says whether
         // that round was posted, and moving `unread` on keeps it from being read twice.
-        self.unread.with_mut(|unread| unsafe {
-            let level = self.acquire(*unread, word::decode).ok()?;
-            *unread = (*unread).wrapping_add(ROUND);
+        unsafe {
+            let unread = self.unread.with(|unread| *unread);
+            let level = self.acquire(unread, word::decode).ok()?;
+            let next = unread.wrapping_add(ROUND);
+            self.unread.with_mut(|unread| *unread = next);
             Some(self.link.slot.read_and_wipe(level))
-        })
+        }
     }
 }
 
