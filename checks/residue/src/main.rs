@@ -1,7 +1,7 @@
 //! Searches the whole heap, live and freed, for a secret that should have been wiped.
 //!
 //! Each scenario has a process to itself, so that what is found is its own. Stacks and registers
-//! are not searched.
+//! are left to `checks/copies`.
 
 mod arena;
 mod controls;

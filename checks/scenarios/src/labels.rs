@@ -9,10 +9,10 @@ use crate::stack::on_clean_stack;
 use crate::{Group, Payload};
 
 pub(crate) fn add<T: Payload>(group: &mut Group<'_>) {
-    group.add("a boxed secret is dropped", |probe| {
+    group.add("a secret in a Box is dropped", |probe| {
         show(&black_box(Box::new(T::marked(probe).into_secret())));
     });
-    group.add("a boxed message is made public", |probe| {
+    group.add("a message in a Box is made public", |probe| {
         let mut message: Box<Labeled<T>> = black_box(Box::new(T::message(probe)));
         assert_eq!(message.level(), Level::Secret);
         on_clean_stack(|| *message = Labeled::Public(T::public()));
@@ -35,7 +35,7 @@ pub(crate) fn add<T: Payload>(group: &mut Group<'_>) {
 
 /// Not for enums: cloning a secret runs the payload's own `Clone`, which branches on an enum's tag.
 pub(crate) fn add_clone<T: Payload>(group: &mut Group<'_>) {
-    group.add("a boxed secret is cloned", |probe| {
+    group.add("a secret in a Box is cloned", |probe| {
         let secret: Box<Secret<T>> = black_box(Box::new(T::marked(probe).into_secret()));
         let clone: Box<Secret<T>> = black_box(secret.clone());
         clone.expose().assert_marked(probe);

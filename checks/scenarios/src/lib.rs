@@ -3,6 +3,7 @@
 //! `taint` watches these scenarios for branches and addresses that depend on a secret, and
 //! `residue` for copies left on the heap. Each does so through its own [`Probe`].
 
+mod boxed;
 mod channels;
 mod constant_time;
 mod futures;
@@ -19,6 +20,7 @@ use ctutils::{CtEq, CtSelect};
 use secrsl_prims::Zeroizing;
 use secrsl_prims::wait::{Park, Spin, Wait};
 
+use payload::Request;
 pub use payload::{PATTERN, Payload};
 
 /// How a check follows a secret. Bytes go by pointer, because a payload may have padding.
@@ -73,6 +75,8 @@ pub fn matching(filter: &str) -> Vec<Scenario> {
     add_payload::<Option<u64>>(&mut scenarios);
     add_payload::<Option<[u8; 32]>>(&mut scenarios);
     add_payload::<Zeroizing<Vec<u8>>>(&mut scenarios);
+    add_messages::<Request>(&mut scenarios);
+    constant_time::add_bytes(&mut group("bytes", &mut scenarios));
     add_computations::<u64>(&mut scenarios);
     add_computations::<[u8; 4096]>(&mut scenarios);
 
@@ -86,22 +90,38 @@ fn group<'a>(prefix: &str, scenarios: &'a mut Vec<Scenario>) -> Group<'a> {
     Group { prefix, scenarios }
 }
 
+fn waiting_group<T: Payload, W: Wait>(scenarios: &mut Vec<Scenario>) -> Group<'_> {
+    group(&format!("{}, {:?}", T::NAME, W::default()), scenarios)
+}
+
 fn add_payload<T: Payload>(scenarios: &mut Vec<Scenario>) {
     labels::add::<T>(&mut group(T::NAME, scenarios));
+    add_secret_only::<T, Spin>(&mut waiting_group::<T, Spin>(scenarios));
+    add_secret_only::<T, Park>(&mut waiting_group::<T, Park>(scenarios));
+    add_messages::<T>(scenarios);
+}
+
+/// The scenarios that also suit a secret inside a public message.
+fn add_messages<T: Payload>(scenarios: &mut Vec<Scenario>) {
     locks::add_spin_lock::<T>(&mut group(T::NAME, scenarios));
-    add_waiting::<T, Spin>(&mut group(&format!("{}, Spin", T::NAME), scenarios));
-    add_waiting::<T, Park>(&mut group(&format!("{}, Park", T::NAME), scenarios));
+    locks::add_from_labeled::<T>(&mut group(T::NAME, scenarios));
+    add_waiting::<T, Spin>(&mut waiting_group::<T, Spin>(scenarios));
+    add_waiting::<T, Park>(&mut waiting_group::<T, Park>(scenarios));
 }
 
 fn add_computations<T: Payload + Copy + CtEq + CtSelect>(scenarios: &mut Vec<Scenario>) {
     labels::add_clone::<T>(&mut group(T::NAME, scenarios));
+    boxed::add::<T>(&mut group(T::NAME, scenarios));
     constant_time::add::<T>(&mut group(T::NAME, scenarios));
 }
 
-fn add_waiting<T: Payload, W: Wait>(group: &mut Group<'_>) {
+fn add_secret_only<T: Payload, W: Wait>(group: &mut Group<'_>) {
     locks::add_mixed_mutex::<T, W>(group);
+    lend::add::<T, W>(group);
+}
+
+fn add_waiting<T: Payload, W: Wait>(group: &mut Group<'_>) {
     channels::add::<T, W>(group);
     unfinished::add::<T, W>(group);
     futures::add::<T, W>(group);
-    lend::add::<T, W>(group);
 }

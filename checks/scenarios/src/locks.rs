@@ -79,11 +79,27 @@ pub(crate) fn add_mixed_mutex<T: Payload, W: Wait>(group: &mut Group<'_>) {
         .unwrap_err();
         drop(secret_guard(probe, mutex.lock()));
     });
+    add("is replaced through its guard", |probe, mutex| {
+        expect_secret(probe, mutex.lock().replace(Labeled::Public(T::public())));
+        probe.checkpoint();
+    });
     group.add("MixedMutex::into_inner", |probe| {
         let mutex: MixedMutex<T, W> = public_mutex();
         expect_public(mutex.replace(T::message(probe)));
         expect_secret(probe, black_box(mutex).into_inner());
     });
+}
+
+/// For a payload at either level.
+pub(crate) fn add_from_labeled<T: Payload>(group: &mut Group<'_>) {
+    group.add(
+        "MixedMutex starts with a secret, and gives it up",
+        |probe| {
+            let mutex = black_box(Box::new(MixedMutex::from_labeled(T::message(probe))));
+            on_clean_stack(|| expect_secret(probe, mutex.replace(Labeled::Public(T::public()))));
+            probe.checkpoint();
+        },
+    );
 }
 
 fn public_mutex<T: Payload, W: Wait>() -> MixedMutex<T, W> {

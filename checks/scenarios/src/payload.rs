@@ -8,7 +8,8 @@ use std::{array, ptr};
 use secrsl_prims::channel::SendError;
 use secrsl_prims::lock::{PublicGuard, SecretGuard};
 use secrsl_prims::wait::Wait;
-use secrsl_prims::{Labeled, Secret, Zeroizing};
+use secrsl_prims::{Labeled, Level, Secret, Zeroizing};
+use zeroize::ZeroizeOnDrop;
 
 use crate::Probe;
 
@@ -19,6 +20,9 @@ pub const PATTERN: [u8; 8] = [0xd3, 0x9a, 0xe7, 0xb1, 0x8c, 0xf5, 0xa6, 0xc9];
 pub trait Payload: Clone + Debug + PartialEq + Send + Sync + 'static {
     /// The type, as it appears in a scenario's name.
     const NAME: &str;
+
+    /// The label on a message that holds the secret.
+    const LEVEL: Level = Level::Secret;
 
     /// A value made of [`PATTERN`].
     fn patterned() -> Self;
@@ -31,7 +35,7 @@ pub trait Payload: Clone + Debug + PartialEq + Send + Sync + 'static {
         ptr::slice_from_raw_parts(ptr::from_ref(self).cast(), size_of::<Self>())
     }
 
-    /// `Secret::new`, whose bound generic code cannot name.
+    /// `Secret::new`, so that no scenario needs a parameter for its `How`.
     fn into_secret(self) -> Secret<Self>;
 
     /// `PublicGuard::classify`, likewise.
@@ -46,9 +50,12 @@ pub trait Payload: Clone + Debug + PartialEq + Send + Sync + 'static {
         value
     }
 
-    /// A marked value, labelled as secret.
+    /// A marked value, labelled with [`LEVEL`](Self::LEVEL).
     fn message(probe: &dyn Probe) -> Labeled<Self> {
-        Labeled::Secret(Self::marked(probe).into_secret())
+        match Self::LEVEL {
+            Level::Public => Labeled::Public(Self::marked(probe)),
+            Level::Secret => Labeled::Secret(Self::marked(probe).into_secret()),
+        }
     }
 
     /// Panics unless the mark is still there: a check that has lost it would see nothing.
@@ -61,7 +68,7 @@ pub trait Payload: Clone + Debug + PartialEq + Send + Sync + 'static {
 }
 
 macro_rules! payload {
-    ($type:ty, $patterned:expr, $public:expr $(, $method:item)?) => {
+    ($type:ty, $patterned:expr, $public:expr $(, $($item:item)+)?) => {
         impl Payload for $type {
             const NAME: &str = stringify!($type);
 
@@ -81,7 +88,7 @@ macro_rules! payload {
                 guard.classify()
             }
 
-            $($method)?
+            $($($item)+)?
         }
     };
 }
@@ -103,6 +110,38 @@ payload!(
         self.as_slice()
     }
 );
+
+payload!(
+    Request,
+    Request::new(2, repeated()),
+    Request::new(1, [0; 32]),
+    const LEVEL: Level = Level::Public;,
+    fn secret_bytes(&self) -> *const [u8] {
+        self.key.expose()
+    }
+);
+
+/// A public message with a secret inside it.
+#[derive(Clone, Debug)]
+pub struct Request {
+    id: u64,
+    key: Secret<[u8; 32]>,
+}
+
+impl Request {
+    fn new(id: u64, key: [u8; 32]) -> Self {
+        let key = Secret::new(key);
+        Self { id, key }
+    }
+}
+
+impl PartialEq for Request {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl ZeroizeOnDrop for Request {}
 
 /// Formats a value, which for a secret must not involve its content.
 pub(crate) fn show(value: &dyn Debug) {
@@ -130,10 +169,8 @@ pub(crate) fn expect_secret<T: Payload>(probe: &dyn Probe, message: Labeled<T>) 
 #[track_caller]
 pub(crate) fn inspect<T: Payload>(probe: &dyn Probe, message: &Labeled<T>) {
     show(message);
-    match message {
-        Labeled::Secret(secret) => secret.expose().assert_marked(probe),
-        Labeled::Public(_) => panic!("a secret arrived as public"),
-    }
+    assert_eq!(message.level(), T::LEVEL, "the level changed on the way");
+    message.as_ref().declassify().assert_marked(probe);
 }
 
 /// Drops a message, which must be the public value. Comparing it shows that it has no taint.
