@@ -1,16 +1,17 @@
 //! One thread owns an Ed25519 key and signs for many clients, both threads and tokio tasks. The
-//! key is replaced twice while they work. It moves only as a `Secret`, so each old one is wiped.
+//! key is replaced twice while they work. It is boxed, so only its pointer moves, and the stack is
+//! scrubbed after each use.
 //!
 //! The keys and messages are tests 1 to 3 of RFC 8032, section 7.1.
 
 use std::error::Error;
-use std::thread::{self, JoinHandle};
+use std::thread;
 
 use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
 use hex_literal::hex;
 use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
 use secrsl_prims::channel::{RecvError, oneshot};
-use secrsl_prims::{Labeled, Secret};
+use secrsl_prims::{Boxed, Labeled, Secret};
 use tokio::runtime::Runtime;
 
 const SEEDS: [[u8; 32]; 3] = [
@@ -22,6 +23,7 @@ const MESSAGES: [&[u8]; 3] = [b"", &hex!("72"), &hex!("af82")];
 const CLIENTS_OF_EACH_KIND: usize = 3;
 
 type Fallible<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
+type Key = Boxed<[u8; 32]>;
 type Signed = (VerifyingKey, Signature);
 
 struct Request {
@@ -30,24 +32,26 @@ struct Request {
 }
 
 /// Signs with the latest key, until either channel is disconnected.
-fn hold(keys: Receiver<SigningKey>, requests: Receiver<Request>) -> Fallible {
+fn hold(keys: Receiver<Key>, requests: Receiver<Request>) -> Fallible {
     enum Event {
-        Replace(Labeled<SigningKey>),
+        Replace(Labeled<Key>),
         Sign(Labeled<Request>),
     }
-    let mut key: Secret<SigningKey> = secret(keys.recv()?)?;
+    let mut key = keys.recv()?.require_secret()?;
     loop {
-        let event: Result<Event, RecvError> = Select::new()
+        let event = Select::new()
             .recv(&keys, |result| result.map(Event::Replace))
             .recv(&requests, |result| result.map(Event::Sign))
             .wait();
         match event {
-            Ok(Event::Replace(next)) => key = secret(next)?,
+            Ok(Event::Replace(next)) => key = next.require_secret()?,
             Ok(Event::Sign(request)) => {
-                let Request { message, reply } = public(request)?;
+                let Request { message, reply } = request.require_public()?;
                 // The one use of the key. Ed25519 is built so that these two results may be public.
-                let signer: &SigningKey = key.expose();
-                let signed: Signed = (signer.verifying_key(), signer.sign(message));
+                let signed = key.expose_and_scrub(|seed| {
+                    let signer = SigningKey::from_bytes(seed);
+                    (signer.verifying_key(), signer.sign(message))
+                });
                 // A client that has gone is no reason to stop.
                 let _ = reply.send(Labeled::Public(signed));
             }
@@ -70,7 +74,7 @@ impl Client {
             let (reply, answer) = oneshot::channel();
             self.requests
                 .send(Labeled::Public(Request { message, reply }))?;
-            if let Some(report) = self.check(message, public(answer.recv()?)?)? {
+            if let Some(report) = self.check(message, answer.recv()?.require_public()?)? {
                 self.reports.send(Labeled::Public(report))?;
             }
         }
@@ -83,8 +87,8 @@ impl Client {
             self.requests
                 .send_async(Labeled::Public(Request { message, reply }))
                 .await?;
-            let signed: Labeled<Signed> = answer.await?;
-            let report: Option<String> = self.check(message, public(signed)?)?;
+            let signed = answer.await?.require_public()?;
+            let report = self.check(message, signed)?;
             if let Some(report) = report {
                 self.reports.send_async(Labeled::Public(report)).await?;
             }
@@ -100,10 +104,7 @@ impl Client {
             return Ok(None);
         }
         self.keys_seen.push(key);
-        let key: String = key
-            .as_bytes()
-            .map(|byte: u8| format!("{byte:02x}"))
-            .concat();
+        let key = key.as_bytes().map(|byte| format!("{byte:02x}")).concat();
         Ok(Some(format!(
             "{}: public key {key}, signature {signature:x}",
             self.name
@@ -111,30 +112,16 @@ impl Client {
     }
 }
 
-fn public<T>(message: Labeled<T>) -> Fallible<T> {
-    message
-        .into_public()
-        .map_err(|_| "expected a public message".into())
-}
-
-fn secret<T>(message: Labeled<T>) -> Fallible<Secret<T>> {
-    message
-        .into_public()
-        .err()
-        .ok_or("refused a key that was sent as public".into())
-}
-
 fn main() -> Fallible {
-    let (keys, key_inbox): (Sender<SigningKey>, Receiver<SigningKey>) = mpmc::channel();
-    let (requests, request_inbox): (Sender<Request>, Receiver<Request>) = mpmc::channel();
-    let (reports, report_inbox): (Sender<String>, Receiver<String>) = mpmc::channel();
-    let mut threads: Vec<JoinHandle<Fallible>> =
-        vec![thread::spawn(|| hold(key_inbox, request_inbox))];
+    let (keys, key_inbox) = mpmc::channel();
+    let (requests, request_inbox) = mpmc::channel();
+    let (reports, report_inbox) = mpmc::channel();
+    let mut threads = vec![thread::spawn(|| hold(key_inbox, request_inbox))];
 
-    let runtime: Runtime = Runtime::new()?;
-    let mut tasks: Vec<tokio::task::JoinHandle<Fallible>> = Vec::new();
+    let runtime = Runtime::new()?;
+    let mut tasks = Vec::new();
     for number in 1..=CLIENTS_OF_EACH_KIND {
-        let [on_thread, as_task]: [Client; 2] = ["thread", "task"].map(|kind: &str| Client {
+        let [on_thread, as_task] = ["thread", "task"].map(|kind| Client {
             name: format!("{kind} {number}"),
             requests: requests.clone(),
             reports: reports.clone(),
@@ -145,10 +132,11 @@ fn main() -> Fallible {
     }
     drop((requests, reports));
 
-    for seed in &SEEDS {
-        keys.send(Labeled::secret(SigningKey::from_bytes(seed)))?;
+    for seed in SEEDS {
+        // These seeds are published. Read a real one into boxed zeroes, so that it never moves.
+        keys.send(Secret::boxed(seed).into())?;
         for report in report_inbox.iter().take(2 * CLIENTS_OF_EACH_KIND) {
-            println!("{}", public(report)?);
+            println!("{}", report.require_public()?);
         }
     }
     tasks

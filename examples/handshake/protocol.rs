@@ -51,15 +51,12 @@ pub struct Session {
 
 /// The receiving side of all three rounds.
 pub fn accept(rx: Recver<Bytes, Start>) -> Fallible<(Session, Recver<Bytes, Confirmed>)> {
-    let (Labeled::Public(purpose), rx) = rx.recv()? else {
-        return Err("the greeting must be public".into());
-    };
-    let (Labeled::Secret(key), rx) = rx.recv()? else {
-        return Err("the key must be secret".into());
-    };
-    let (Labeled::Public(tag), rx) = rx.recv()? else {
-        return Err("the tag must be public".into());
-    };
+    let (purpose, rx) = rx.recv()?;
+    let purpose = purpose.require_public()?;
+    let (key, rx) = rx.recv()?;
+    let key = key.require_secret()?;
+    let (tag, rx) = rx.recv()?;
+    let tag = tag.require_public()?;
     cipher(&key)?
         .decrypt(
             &Nonce::default(),
