@@ -2,9 +2,9 @@
 
 use std::mem::MaybeUninit;
 
-use secrsl_prims::{Labeled, Level, Secret, Zeroizing};
+use secrsl_prims::{Labeled, Level, Secret, Wipeable, WrongLevel, Zeroizing};
 
-use crate::support::payload::Census;
+use crate::support::payload::{Census, LEVELS, Payload, open};
 
 #[test]
 fn public_is_below_secret() {
@@ -38,6 +38,46 @@ fn into_public_opens_only_a_public_value() {
         Labeled::secret(7).into_public().unwrap_err().declassify(),
         7
     );
+}
+
+#[test]
+fn into_secret_gives_a_public_value_back() {
+    assert_eq!(Labeled::secret(7).into_secret().unwrap().declassify(), 7);
+    assert_eq!(Labeled::Public(7).into_secret().unwrap_err(), 7);
+}
+
+#[test]
+fn a_value_at_the_wrong_level_is_refused_and_dropped() {
+    assert_eq!(Labeled::Public(7).require_public(), Ok(7));
+    assert_eq!(Labeled::secret(7).require_secret().unwrap().declassify(), 7);
+
+    let census = Census::default();
+    let [public, secret] = LEVELS.map(|level| census.track(0).at(level));
+    assert_eq!(public.require_secret().unwrap_err(), WrongLevel);
+    let error: Box<dyn std::error::Error> = secret.require_public().unwrap_err().into();
+    assert_eq!(error.to_string(), "the value is not at the required level");
+    assert_eq!(census.alive(), 0);
+}
+
+#[test]
+fn a_borrow_keeps_the_level() {
+    for level in LEVELS {
+        assert_eq!(open(7.at(level).as_ref()), (level, &7));
+    }
+}
+
+#[test]
+fn generic_code_can_make_a_secret() {
+    fn round_trip<T: Wipeable<How>, How>(value: T) -> T {
+        Secret::new(value).declassify()
+    }
+    assert_eq!(round_trip(7), 7);
+    assert_eq!(*round_trip(Zeroizing::new(vec![7])), [7]);
+}
+
+#[test]
+fn outside_a_check_a_purpose_changes_nothing() {
+    assert_eq!(Secret::new(7).declassify_for("a test"), 7);
 }
 
 #[test]

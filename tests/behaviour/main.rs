@@ -5,8 +5,11 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod boxed;
 mod cancellation;
 mod delivery;
+#[cfg(feature = "serde")]
+mod deserializing;
 mod executors;
 mod forgetting;
 mod formatting;

@@ -8,7 +8,7 @@ use secrsl_prims::lock::{MixedGuard, MixedMutex};
 use secrsl_prims::wait::Wait;
 
 use crate::support::locks::{public, secret};
-use crate::support::payload::{Census, level_of, number_of, open};
+use crate::support::payload::{Census, LEVELS, Payload, level_of, number_of, open};
 use crate::support::threads::{
     LONG, SHORT, both, busy_for, crowd, eventually, jitter, lasts, on_threads, pause, rounds,
 };
@@ -16,6 +16,7 @@ use crate::timeouts::HUGE;
 
 run_on!(waits:
     the_next_holder_finds_the_level_that_the_last_one_left,
+    a_guard_replaces_value_and_level_without_unlocking,
     every_change_of_level_drops_the_old_value_once,
     a_timed_lock_gives_up_no_sooner_than_asked,
     a_free_mutex_is_taken_even_after_the_deadline,
@@ -28,6 +29,30 @@ run_on!(waits:
 fn a_mutex_can_be_a_static_and_starts_public() {
     static MUTEX: MixedMutex<u32> = MixedMutex::new(7);
     assert_eq!(MUTEX.lock().level(), Level::Public);
+}
+
+#[test]
+fn a_mutex_can_start_at_either_level() {
+    for level in LEVELS {
+        assert_eq!(MixedMutex::from_labeled(7.at(level)).lock().level(), level);
+        let untouched = MixedMutex::from_labeled(7.at(level));
+        assert_eq!(open(untouched.into_inner()), (level, 7));
+    }
+}
+
+fn a_guard_replaces_value_and_level_without_unlocking<W: Wait>() {
+    let census = Census::default();
+    let mutex = MixedMutex::with_wait(census.track(0), W::default());
+    let mut guard = mutex.lock();
+    for number in 1..=6 {
+        let (level, old) = open(guard.replace(census.message(number)));
+        assert_eq!((level, old.number), (level_of(number - 1), number - 1));
+        assert_eq!(guard.level(), level_of(number));
+        assert!(mutex.try_lock().is_none());
+    }
+    drop(guard);
+    assert_eq!(census.alive(), 1);
+    assert_eq!(secret(mutex.lock()).expose().number, 6);
 }
 
 fn the_next_holder_finds_the_level_that_the_last_one_left<W: Wait>() {
