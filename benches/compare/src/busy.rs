@@ -96,3 +96,22 @@ impl Drop for Load {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_thread_is_timed_with_no_warm_up() {
+        const LEARNING: Duration = Duration::from_millis(5);
+        let mut calls = 0;
+        let job = Job::new(move |rounds| {
+            calls += 1;
+            thread::sleep(LEARNING);
+            Ok((calls, rounds))
+        });
+        let (time, outputs) = Load::start(1).run(vec![job], 100, Duration::ZERO).unwrap();
+        assert_eq!(outputs, [(1, 100)]);
+        assert!(time >= LEARNING);
+    }
+}

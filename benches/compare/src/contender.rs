@@ -22,6 +22,8 @@ type Jobs<L> = Box<dyn Fn() -> Vec<Job<L>>>;
 
 pub struct Contender {
     pub name: &'static str,
+    /// Whether a rival counts for the target. One that does not is still reported and charted.
+    pub is_judged: bool,
     bare: Jobs<()>,
     lapped: Option<Jobs<Stopwatch>>,
     cpu_clock: fn() -> Duration,
@@ -40,6 +42,7 @@ impl Contender {
     pub fn new(name: &'static str, jobs: impl Fn() -> Vec<Job<()>> + 'static) -> Self {
         Self {
             name,
+            is_judged: true,
             bare: Box::new(jobs),
             lapped: None,
             cpu_clock: || ThreadTime::now().as_duration(),
@@ -49,6 +52,13 @@ impl Contender {
     pub fn with_laps(self, jobs: impl Fn() -> Vec<Job<Stopwatch>> + 'static) -> Self {
         Self {
             lapped: Some(Box::new(jobs)),
+            ..self
+        }
+    }
+
+    pub fn beside_the_target(self) -> Self {
+        Self {
+            is_judged: false,
             ..self
         }
     }
@@ -63,6 +73,7 @@ impl Contender {
 }
 
 /// What a contender's rounds took, in nanoseconds.
+#[derive(Default)]
 pub struct Times {
     pub name: &'static str,
     pub mean: f64,
@@ -140,6 +151,12 @@ impl<'a> Runner<'a> {
             self.laps.extend(Stopwatch::from_iter(watches).nanos);
         }
         Ok(())
+    }
+
+    /// The mean time of its slices so far, if they have a fixed number of rounds.
+    pub fn mean_slice(&self) -> Duration {
+        let round = mean(self.samples.iter().map(|sample| sample.wall));
+        Duration::from_nanos((round * self.slice_rounds as f64) as u64)
     }
 
     pub fn has_laps(&self) -> bool {

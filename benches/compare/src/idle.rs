@@ -71,8 +71,22 @@ pub const WAITS: [Wait; 14] = [
     }),
 ];
 
-/// Runs the probes side by side, since all of them should be asleep.
-pub fn measure(waits: &[Wait], time: Duration) -> Vec<(&'static str, f64)> {
+/// Shares of one core.
+pub struct Idle {
+    pub waits: Vec<(&'static str, f64)>,
+    /// A waiter that spins, which must miss the target.
+    pub control: f64,
+}
+
+pub fn measure(waits: &[Wait], time: Duration) -> Idle {
+    Idle {
+        waits: side_by_side(waits, time),
+        control: spinning_control(time / 10),
+    }
+}
+
+/// The probes can share the machine, since all of them should be asleep.
+fn side_by_side(waits: &[Wait], time: Duration) -> Vec<(&'static str, f64)> {
     thread::scope(|scope| {
         let threads: Vec<ScopedJoinHandle<'_, (&str, f64)>> = waits
             .iter()
@@ -122,8 +136,7 @@ fn share<O>(time: Duration, obstacle: O, wait: impl FnOnce() + Send) -> f64 {
     })
 }
 
-/// The control: a waiter that spins, which must miss the target.
-pub fn spinning_control(time: Duration) -> f64 {
+fn spinning_control(time: Duration) -> f64 {
     receiving(time, rel_acq::channel_with::<u64, _>(Spin), |mut rx| {
         rx.recv()
     })

@@ -11,6 +11,9 @@ mod idle;
 #[allow(dead_code, reason = "the bandwidth example uses more of it")]
 mod measure;
 mod method;
+mod outcome;
+mod page;
+mod race;
 mod report;
 mod stopwatch;
 mod workloads;
@@ -18,15 +21,15 @@ mod workloads;
 use std::error::Error;
 use std::fs;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Parser;
 
-use case::{Case, Outcome};
+use case::{Case, Section};
 use measure::machine::Machine;
-use report::{Measured, Score};
+use outcome::Among;
 
 /// Times secrsl-prims against the hardware's floor and against its peers, and prints Markdown.
 ///
@@ -41,9 +44,17 @@ struct Options {
     #[arg(long)]
     list: bool,
 
-    /// Seconds to spend on each case; a payload size gets a third of it
+    /// Seconds to spend on a case in each run; a noisy case gets more, and a steady one less
     #[arg(long, default_value = "2", value_parser = parse_seconds, allow_negative_numbers = true)]
     seconds: Duration,
+
+    /// How many runs to take, one after the other [default: 1, or 3 with --publish]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..))]
+    runs: Option<u8>,
+
+    /// Rewrite the table in DIR/performance.md, and the chart DIR/comparison.svg
+    #[arg(long, value_name = "DIR", conflicts_with = "chart")]
+    publish: Option<PathBuf>,
 
     /// Also draw the comparisons with other crates, as SVG
     #[arg(long, value_name = "FILE")]
@@ -77,92 +88,124 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Result<(), Box<dyn Error>> {
-    let machine: Machine = Machine::detect();
-    let (mut targets, mut sweep): (Vec<Case>, Vec<Case>) = (
-        cases::with_targets(machine.cores.len()),
-        cases::payload_sweep(),
-    );
-    targets.retain(|case: &Case| options.selects(&case.name()));
-    sweep.retain(|case: &Case| options.selects(&case.name()));
-    let idle_name = |wait: &str| -> String { format!("idle/{wait}") };
-    let waits: Vec<idle::Wait> = idle::WAITS
-        .into_iter()
-        .filter(|(wait, _)| options.selects(&idle_name(wait)))
-        .collect();
+    let machine = Machine::detect();
+    let mut sections = cases::all(machine.cores.len());
+    case::retain(&mut sections, &mut |case| options.selects(&case.name));
+    let idle_name = |(wait, _): &idle::Wait| format!("idle/{wait}");
+    let mut waits = idle::WAITS.to_vec();
+    waits.retain(|wait| options.selects(&idle_name(wait)));
 
-    let names: Vec<String> = targets
-        .iter()
-        .chain(&sweep)
-        .map(Case::name)
-        .chain(waits.iter().map(|(wait, _)| idle_name(wait)))
-        .collect();
-    if let Some(filter) = options
-        .filters
-        .iter()
-        .find(|filter| !names.iter().any(|name: &String| name.contains(*filter)))
-    {
+    let names = case::all(&sections).map(|case| case.name.clone());
+    let names: Vec<_> = names.chain(waits.iter().map(idle_name)).collect();
+    let matches_nothing = |filter: &&String| !names.iter().any(|name| name.contains(*filter));
+    if let Some(filter) = options.filters.iter().find(matches_nothing) {
         return Err(format!("no case's name contains `{filter}`; --list prints the names").into());
     }
     if options.list {
         return Ok(writeln!(io::stdout(), "{}", names.join("\n"))?);
     }
+    let page = options
+        .publish
+        .as_ref()
+        .map(|dir| dir.join("performance.md"));
+    if let Some(page) = &page {
+        // Fail now, and not after the runs.
+        page::with_figures(page, "")?;
+    }
     if machine.parallelism < 2 {
         return Err("the comparison needs two cores, and only one is available".into());
     }
+    case::retain(&mut sections, &mut |case| {
+        let can_run = case.placement.cores(&machine).is_some();
+        if !can_run {
+            eprintln!(
+                "{:<44} skipped: threads cannot be pinned that way here",
+                case.name
+            );
+        }
+        can_run
+    });
 
-    workloads::peers::let_kanal_count_cores();
-    let targets: Vec<Measured<'_>> = measure_all(&targets, &machine, options.seconds)?;
-    let sweep: Vec<Measured<'_>> = measure_all(&sweep, &machine, options.seconds / 3)?;
-
-    let hardware: String = format!("{}, {} cores", machine.cpu, machine.parallelism);
-    let mut score: Score = Score::default();
-    let mut text: String = format!("Measured on {hardware}.\n\n");
-    text += &report::targets(&targets, &mut score);
-    text += &report::rounds(&targets);
-    text += &report::sweep(&sweep);
-    if !waits.is_empty() {
-        text += &report::idle(
-            &idle::measure(&waits, options.seconds),
-            idle::spinning_control(options.seconds / 10),
-            &mut score,
-        );
+    workloads::peers::let_them_count_cores();
+    let runs = options.runs.unwrap_or(if page.is_some() { 3 } else { 1 });
+    let mut idle = Vec::new();
+    for run in 1..=runs {
+        if runs > 1 {
+            eprintln!("run {run} of {runs}");
+        }
+        run_each_case(&mut sections, &machine, options.seconds)?;
+        if !waits.is_empty() {
+            idle.push(idle::measure(&waits, options.seconds));
+        }
     }
-    writeln!(
-        io::stdout(),
-        "{text}{} of {} targets hold.",
-        score.held,
-        score.judged
-    )?;
 
-    if let Some(path) = &options.chart {
-        fs::write(path, chart::draw(&targets, &hardware))
-            .map_err(|error: io::Error| format!("cannot write {}: {error}", path.display()))?;
+    let conditions = conditions(options, &machine, runs);
+    let summary = report::summary(&sections, &idle, &conditions);
+    let details = report::details(&sections);
+    writeln!(io::stdout(), "{details}{}", summary.trim_end())?;
+    if let Some(page) = &page {
+        write(page, &page::with_figures(page, &summary)?)?;
+    }
+    let published_chart = page.map(|page| page.with_file_name("comparison.svg"));
+    if let Some(path) = published_chart.as_ref().or(options.chart.as_ref()) {
+        write(path, &chart::draw(&sections, &conditions))?;
     }
     Ok(())
 }
 
-/// Reports each ratio on standard error as it comes.
-fn measure_all<'a>(
-    cases: &'a [Case],
+fn run_each_case(
+    sections: &mut [Section],
     machine: &Machine,
-    budget: Duration,
-) -> Result<Vec<Measured<'a>>, String> {
-    let mut results: Vec<Measured<'a>> = Vec::new();
-    for case in cases {
-        let name: String = case.name();
-        let Some(cores) = case.placement.cores(machine) else {
-            eprintln!("{name:<36} skipped: threads cannot be pinned that way here");
-            continue;
-        };
-        let outcome: Outcome = case
-            .measure(cores, budget)
-            .map_err(|mismatch| format!("{name}: {mismatch}"))?;
-        eprintln!(
-            "{name:<36} {:.3} × {}",
-            outcome.ratio(),
-            outcome.fastest_rival().name
-        );
-        results.push((case, outcome));
+    seconds: Duration,
+) -> Result<(), String> {
+    let rows = sections.iter_mut().flat_map(|section| &mut section.rows);
+    for case in rows.flat_map(|row| &mut row.cases) {
+        let cores = case
+            .placement
+            .cores(machine)
+            .expect("the others were skipped");
+        let outcome = race::run(case, cores, seconds)
+            .map_err(|mismatch| format!("{}: {mismatch}", case.name))?;
+        case.runs.0.push(outcome);
+        show_progress(case);
     }
-    Ok(results)
+    Ok(())
+}
+
+/// Reports a case's latest ratios on standard error.
+fn show_progress(case: &Case) {
+    let outcome = case.runs.0.last().expect("the case has run");
+    let mut line = format!("{:<44}", case.name);
+    for (among, lead_in) in [
+        (Among::Judged, ""),
+        (Among::BesideTheTarget, "; beside the target,"),
+    ] {
+        if let Some(rival) = outcome.fastest(among) {
+            line += &format!("{lead_in} {:.3} × {}", rival.pair.ratio(), rival.times.name);
+        }
+    }
+    eprintln!("{line}");
+}
+
+/// A sentence that says how the figures were taken.
+fn conditions(options: &Options, machine: &Machine, runs: u8) -> String {
+    let runs = match runs {
+        1 => "one run".to_owned(),
+        _ => format!("the median of {runs} runs in a row"),
+    };
+    let cases = if options.filters.is_empty() {
+        ""
+    } else {
+        ", of some cases only"
+    };
+    format!(
+        "{}, {} cores: {runs}, at {} s a case{cases}.",
+        machine.cpu,
+        machine.parallelism,
+        options.seconds.as_secs_f64(),
+    )
+}
+
+fn write(path: &Path, text: &str) -> Result<(), String> {
+    fs::write(path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))
 }

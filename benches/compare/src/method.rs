@@ -6,6 +6,23 @@ use std::time::Duration;
 pub struct Method {
     pub slices: Slices,
     pub figure: Figure,
+    /// How long the case runs, as a multiple of `--seconds`. A noisy one needs more.
+    pub share: f64,
+}
+
+impl Method {
+    /// The median over slices that last this long.
+    pub const fn median_of_millis(millis: u64) -> Self {
+        Self {
+            slices: Slices::Lasting(Duration::from_millis(millis)),
+            figure: Figure::Median,
+            share: 1.0,
+        }
+    }
+
+    pub const fn with_share(self, share: f64) -> Self {
+        Self { share, ..self }
+    }
 }
 
 #[derive(Clone, Copy)]

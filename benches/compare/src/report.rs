@@ -1,93 +1,161 @@
 //! The results as Markdown.
 
-use crate::case::{Case, Outcome, Target};
+use crate::case::{self, Case, Row, Section};
 use crate::contender::Times;
-use crate::idle;
+use crate::idle::{self, Idle};
+use crate::outcome::{Among, Spread};
 
-pub type Measured<'a> = (&'a Case, Outcome);
-
-/// How many targets were judged, and how many of them hold.
-#[derive(Default)]
-pub struct Score {
-    pub held: usize,
-    pub judged: usize,
-}
-
-impl Score {
-    fn verdict(&mut self, holds: bool) -> &'static str {
-        self.held += usize::from(holds);
-        self.judged += 1;
-        if holds { "holds" } else { "**missed**" }
+/// The page's table, and the lines that go with it. `idle` has an entry for each run, or none.
+pub fn summary(sections: &[Section], idle: &[Idle], conditions: &str) -> String {
+    let verdicts: Vec<bool> = case::all(sections)
+        .filter_map(|case| Some(case.runs.judged().holds(case.target?)))
+        .collect();
+    let held = verdicts.iter().filter(|&&holds| holds).count();
+    let mut text = format!(
+        "{conditions} {held} of {} cases meet their target.\n\n",
+        verdicts.len()
+    );
+    let mut lines = Vec::new();
+    for section in sections {
+        let mut heading: [String; 9] = Default::default();
+        heading[0] = format!("**{}**", section.heading);
+        lines.push(heading);
+        lines.extend(section.rows.iter().map(summary_line));
     }
+    let columns = [
+        "work (its worst case)",
+        "against",
+        "ours, ns:",
+        "theirs:",
+        "ratio:",
+        "range:",
+        "target:",
+        "held:",
+        "beside the target",
+    ];
+    text += &table(columns, lines);
+    if let Some(sentence) = idle_sentence(idle) {
+        text += &format!("{sentence}\n\n");
+    }
+    text
 }
 
-pub fn targets(results: &[Measured<'_>], score: &mut Score) -> String {
-    let rows = results.iter().filter_map(|(case, outcome)| {
-        let target: Target = case.target?;
-        let fastest: &str = outcome.fastest_rival().name;
-        Some([
-            case.title.clone(),
-            case.placement.name().to_owned(),
-            match outcome.rivals.len() {
-                1 => fastest.to_owned(),
-                rivals => format!("{fastest}, the fastest of {rivals}"),
-            },
-            target.to_string(),
-            format!("{:.3}", outcome.ratio()),
-            score.verdict(target.holds(outcome.ratio())).to_owned(),
-        ])
+fn summary_line(row: &Row) -> [String; 9] {
+    let badness = |case: &Case| {
+        let spread = case.runs.judged();
+        case.target.map_or((false, spread.ratio()), |target| {
+            (!spread.holds(target), target.strain(spread.ratio()))
+        })
+    };
+    let worst = row.cases.iter().max_by(|a, b| {
+        badness(a)
+            .partial_cmp(&badness(b))
+            .expect("a ratio is a number")
     });
-    section(
-        "Targets",
-        "Our time ÷ the other's: the median over pairs of slices that ran back to back. Messages are 8 bytes,\n\
-         and a third of ours are secret. `4 → 1` is four senders and one receiver. A case is also run pinned\n\
-         if each of its threads can have a core. It must hold both ways, so the figure kinder to the other decides.",
-        [
-            "ours",
-            "threads",
-            "against",
-            "target:",
-            "measured:",
-            "verdict",
-        ],
-        rows,
-    )
-}
-
-pub fn rounds(results: &[Measured<'_>]) -> String {
-    let rows = results.iter().flat_map(|(case, outcome)| {
-        let heading: String = format!("{}; {}", case.title, case.placement.name());
-        let rivals = outcome
-            .rivals
-            .iter()
-            .map(|(times, ratio)| round_row(String::new(), times, format!("{ratio:.3}")));
-        [round_row(heading, &outcome.ours, String::new())]
-            .into_iter()
-            .chain(rivals)
-    });
-    section(
-        "The time of a round",
-        "In nanoseconds. The mean is wall time ÷ rounds, and CPU is the time of all threads ÷ rounds. The percentiles\n\
-         come from separate slices, in which each sender or locker times its own rounds. So they include one read\n\
-         of the clock and, with several senders or lockers, the wait for the others.",
-        [
-            "case",
-            "contender",
-            "ours ÷ it:",
-            "mean:",
-            "CPU:",
-            "p99:",
-            "p99.9:",
-        ],
-        rows,
-    )
-}
-
-fn round_row(heading: String, times: &Times, ratio: String) -> [String; 7] {
-    let [p99, p999]: [String; 2] = [times.p99, times.p999]
-        .map(|lap: Option<u32>| lap.map_or_else(|| "-".to_owned(), |lap: u32| lap.to_string()));
+    let case = worst.expect("a row has a case");
+    let spread = case.runs.judged();
+    let (rival, [lowest, highest]) = (spread.median(), spread.range());
+    let [ratio, target, held] = verdict(case, &spread);
     [
-        heading,
+        match case.variant.as_str() {
+            "" => row.title.clone(),
+            variant => format!("{} ({variant})", row.title),
+        },
+        rival.times.name.to_owned(),
+        nanos(rival.pair.ours),
+        nanos(rival.pair.theirs),
+        ratio,
+        format!("{lowest:.2}–{highest:.2}"),
+        target,
+        held,
+        worst_spread(row, Among::BesideTheTarget)
+            .map(|beside| format!("{:.2} {}", beside.ratio(), beside.median().times.name))
+            .unwrap_or_default(),
+    ]
+}
+
+/// The ratio, the target, and in how many runs it held. A miss is bold.
+fn verdict(case: &Case, spread: &Spread<'_>) -> [String; 3] {
+    let ratio = spread.ratio();
+    let Some(target) = case.target else {
+        return [format!("{ratio:.2}"), String::new(), String::new()];
+    };
+    let held = format!("{}/{}", spread.times_held(target), spread.runs());
+    if spread.holds(target) {
+        return [format!("{ratio:.2}"), target.to_string(), held];
+    }
+    // A narrow miss gets the digit that shows it.
+    let digits = 2 + usize::from(target.holds((ratio * 100.0).round() / 100.0));
+    [
+        format!("**{ratio:.digits$}**"),
+        target.to_string(),
+        format!("**{held}**"),
+    ]
+}
+
+/// The case of a row that is kindest to these rivals.
+pub fn worst_spread(row: &Row, among: Among) -> Option<Spread<'_>> {
+    row.cases
+        .iter()
+        .filter_map(|case| case.runs.spread(among))
+        .max_by(|a, b| a.ratio().total_cmp(&b.ratio()))
+}
+
+fn idle_sentence(runs: &[Idle]) -> Option<String> {
+    let waits = runs.iter().flat_map(|run| &run.waits);
+    let &(name, share) = waits.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let control = runs.iter().map(|run| run.control).fold(f64::MAX, f64::min);
+    let verdict = match (share < idle::TARGET, control > idle::TARGET) {
+        (true, true) => "holds",
+        (false, _) => "is **missed**",
+        (true, false) => "is **not shown**",
+    };
+    Some(format!(
+        "Of {} ways to wait under `Park`, the costliest (`{name}`) uses {:.3}% of a core, and a spinning control {:.0}%: the target of {}% {verdict}.",
+        runs[0].waits.len(),
+        share * 100.0,
+        control * 100.0,
+        idle::TARGET * 100.0,
+    ))
+}
+
+/// Every contender of every case, in the latest run.
+pub fn details(sections: &[Section]) -> String {
+    let mut lines = Vec::new();
+    for case in case::all(sections) {
+        let outcome = case.runs.0.last().expect("the case has run");
+        lines.push(detail_line(&case.name, &outcome.ours, String::new()));
+        for rival in &outcome.rivals {
+            lines.push(detail_line(
+                "",
+                &rival.times,
+                format!("{:.3}", rival.pair.ratio()),
+            ));
+        }
+    }
+    if lines.is_empty() {
+        return String::new();
+    }
+    let note = "Nanoseconds for a round, in the last run. The mean includes the slices that were interrupted, and CPU\n\
+        is the time of all threads. The percentiles come from separate slices, in which each sender or locker\n\
+        times its own rounds, so they include one read of the clock and the wait for the others.";
+    let columns = [
+        "case",
+        "contender",
+        "ours ÷ it:",
+        "mean:",
+        "CPU:",
+        "p99:",
+        "p99.9:",
+    ];
+    format!("{note}\n\n{}", table(columns, lines))
+}
+
+fn detail_line(case: &str, times: &Times, ratio: String) -> [String; 7] {
+    let [p99, p999] = [times.p99, times.p999]
+        .map(|lap| lap.map_or_else(|| "-".to_owned(), |lap| lap.to_string()));
+    [
+        case.to_owned(),
         times.name.to_owned(),
         ratio,
         nanos(times.mean),
@@ -97,91 +165,21 @@ fn round_row(heading: String, times: &Times, ratio: String) -> [String; 7] {
     ]
 }
 
-pub fn sweep(results: &[Measured<'_>]) -> String {
-    let rows = results.iter().map(|(case, outcome)| {
-        let faster: &str = if outcome.ratio() < 1.0 {
-            "lent"
-        } else {
-            "by value"
-        };
-        [
-            case.title.clone(),
-            nanos(outcome.fastest_rival().mean),
-            nanos(outcome.ours.mean),
-            format!("{:.2}", outcome.ratio()),
-            faster.to_owned(),
-        ]
-    });
-    section(
-        "Payload sizes",
-        "The mean round in nanoseconds, by value through `rel_acq` and lent through `lend`, under `Park`, pinned.\n\
-         The sender writes every byte, and the receiver reads every byte. The ratio is the median over pairs of slices.",
-        [
-            "payload:",
-            "by value:",
-            "lent:",
-            "lent ÷ by value:",
-            "faster",
-        ],
-        rows,
-    )
-}
-
-pub fn idle(shares: &[(&str, f64)], control: f64, score: &mut Score) -> String {
-    let limit: f64 = idle::TARGET * 100.0;
-    let mut row = |name: String, share: f64, sign: char, holds: bool| -> [String; 4] {
-        [
-            name,
-            format!("{sign} {limit}%"),
-            format!("{:.3}%", share * 100.0),
-            score.verdict(holds).to_owned(),
-        ]
-    };
-    let mut rows: Vec<[String; 4]> = shares
-        .iter()
-        .map(|&(name, share)| {
-            row(
-                format!("`{}`", name.replace('/', "` `")),
-                share,
-                '<',
-                share < idle::TARGET,
-            )
-        })
-        .collect();
-    rows.push(row(
-        "`rel_acq` `recv` under `Spin` (control)".to_owned(),
-        control,
-        '>',
-        control > idle::TARGET,
-    ));
-    section(
-        "Idle threads",
-        "The share of one core that a thread uses while it waits under `Park`, with the spin at its start.",
-        ["waiting in", "target:", "measured:", "verdict"],
-        rows.into_iter(),
-    )
-}
-
+/// At least three digits.
 fn nanos(time: f64) -> String {
-    format!("{time:.*}", usize::from(time < 100.0))
+    let decimals = usize::from(time < 100.0) + usize::from(time < 10.0);
+    format!("{time:.decimals$}")
 }
 
-/// A table under a heading, padded to read well in a terminal too; nothing if it has no rows.
-/// A column whose name ends in a colon is aligned right.
-fn section<const N: usize>(
-    heading: &str,
-    note: &str,
-    columns: [&str; N],
-    rows: impl Iterator<Item = [String; N]>,
-) -> String {
-    let mut lines: Vec<[String; N]> =
-        vec![columns.map(|name: &str| name.trim_end_matches(':').to_owned())];
-    lines.extend(rows);
-    if lines.len() == 1 {
+/// Padded to read well in a terminal too; nothing if it has no lines. A column whose name ends in a
+/// colon is aligned right.
+fn table<const N: usize>(columns: [&str; N], mut lines: Vec<[String; N]>) -> String {
+    if lines.is_empty() {
         return String::new();
     }
-    let right: [bool; N] = columns.map(|name: &str| name.ends_with(':'));
-    let widths: [usize; N] = std::array::from_fn(|i: usize| {
+    lines.insert(0, columns.map(|name| name.trim_end_matches(':').to_owned()));
+    let right = columns.map(|name| name.ends_with(':'));
+    let widths: [usize; N] = std::array::from_fn(|i| {
         lines
             .iter()
             .map(|line| line[i].chars().count())
@@ -189,12 +187,10 @@ fn section<const N: usize>(
     });
     lines.insert(
         1,
-        std::array::from_fn(|i: usize| {
-            "-".repeat(widths[i] - 1) + if right[i] { ":" } else { "-" }
-        }),
+        std::array::from_fn(|i| "-".repeat(widths[i] - 1) + if right[i] { ":" } else { "-" }),
     );
 
-    let mut text: String = format!("### {heading}\n\n{note}\n\n");
+    let mut text = String::new();
     for line in &lines {
         for ((cell, width), right) in line.iter().zip(widths).zip(right) {
             text += &if right {
@@ -206,4 +202,70 @@ fn section<const N: usize>(
         text += "|\n";
     }
     text + "\n"
+}
+
+#[cfg(test)]
+pub mod tests {
+    use super::*;
+    use crate::case::Against;
+    use crate::case::Placement::Unpinned;
+    use crate::case::Target::AtMost;
+    use crate::method::{Method, Pair};
+    use crate::outcome::{Outcome, Rival};
+
+    /// One row, whose cases have the target 1.0. Each is a variant with its ratio in each run. A
+    /// rival beside the target is `beside` times as fast as the judged one.
+    pub fn row_of(cases: &[(&str, [f64; 3])], beside: f64) -> [Section; 1] {
+        let mut section = Section::new("section", Against::Peers);
+        let row = section.row("work", Method::median_of_millis(1));
+        for (index, (variant, ratios)) in cases.iter().enumerate() {
+            row.add("name", variant, &[Unpinned], AtMost(1.0), || {
+                unreachable!("it never runs")
+            });
+            for ratio in ratios {
+                let rival = |name, is_judged, theirs| Rival {
+                    times: Times {
+                        name,
+                        ..Times::default()
+                    },
+                    is_judged,
+                    pair: Pair {
+                        ours: 200.0 * ratio,
+                        theirs,
+                    },
+                };
+                let mut rivals = vec![
+                    rival("peer", true, 200.0),
+                    rival("other", false, 200.0 / beside),
+                ];
+                rivals.sort_by(|a, b| a.pair.theirs.total_cmp(&b.pair.theirs));
+                row.cases[index].runs.0.push(Outcome {
+                    ours: Times::default(),
+                    rivals,
+                });
+            }
+        }
+        [section]
+    }
+
+    fn line(cases: &[(&str, [f64; 3])]) -> String {
+        summary_line(&row_of(cases, 2.0)[0].rows[0]).join("|")
+    }
+
+    #[test]
+    fn a_row_gives_the_median_run_of_its_worst_case() {
+        assert_eq!(
+            line(&[("a", [0.5, 0.5, 3.0]), ("b", [1.5, 0.6, 0.9])]),
+            "work (b)|peer|180|200|0.90|0.60–1.50|≤ 1.00|2/3|1.80 other"
+        );
+    }
+
+    #[test]
+    fn a_target_that_holds_in_one_run_of_three_is_missed_however_narrowly() {
+        let line = line(&[("a", [0.9; 3]), ("b", [1.002, 0.9, 1.1])]);
+        assert!(
+            line.contains("|**1.002**|0.90–1.10|≤ 1.00|**1/3**|"),
+            "{line}"
+        );
+    }
 }

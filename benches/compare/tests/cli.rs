@@ -1,67 +1,123 @@
 //! The comparison, on runs too short to measure anything: no test here asserts a speed.
 
-use std::path::Path;
-use std::process::{Command, Output};
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{fs, thread};
 
-fn compare(args: &[&str]) -> (bool, String, String) {
-    let Output {
-        status,
-        stdout,
-        stderr,
-    } = Command::new(env!("CARGO_BIN_EXE_compare"))
+const PAGE: &str = include_str!("../../../docs/performance.md");
+
+/// Standard output, or standard error if it failed.
+fn compare(args: &[&str]) -> Result<String, String> {
+    let output = Command::new(env!("CARGO_BIN_EXE_compare"))
         .args(args)
         .output()
         .unwrap();
-    (
-        status.success(),
-        String::from_utf8(stdout).unwrap(),
-        String::from_utf8(stderr).unwrap(),
-    )
+    if output.status.success() {
+        Ok(String::from_utf8(output.stdout).unwrap())
+    } else {
+        Err(String::from_utf8(output.stderr).unwrap())
+    }
+}
+
+/// `None` if the machine has one core, where it must refuse.
+fn brief_run(args: &[&str]) -> Option<String> {
+    let result = compare(&[&["--seconds=0.001"], args].concat());
+    if thread::available_parallelism().unwrap().get() == 1 {
+        assert!(result.unwrap_err().contains("needs two cores"));
+        return None;
+    }
+    Some(result.unwrap())
+}
+
+fn docs_with(name: &str, page: &str) -> PathBuf {
+    let docs = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    fs::create_dir_all(&docs).unwrap();
+    fs::write(docs.join("performance.md"), page).unwrap();
+    docs
+}
+
+fn bars(chart: &Path) -> usize {
+    fs::read_to_string(chart)
+        .unwrap()
+        .matches(r#"class="figure""#)
+        .count()
 }
 
 #[test]
 fn a_filter_selects_cases_by_name() {
-    let (_, names, _) = compare(&["--list", "waiters/s", "idle/oneshot"]);
+    let names = compare(&["--list", "waiters/s", "idle/oneshot"]).unwrap();
     assert_eq!(names, "waiters/senders/pinned\nidle/oneshot/recv\n");
 }
 
 #[test]
 fn a_filter_that_matches_nothing_is_an_error() {
-    let (succeeded, _, error) = compare(&["floor/", "ceiling/"]);
-    assert!(!succeeded && error.contains("`ceiling/`"), "{error}");
+    let error = compare(&["floor/", "ceiling/"]).unwrap_err();
+    assert!(error.contains("`ceiling/`"), "{error}");
 }
 
 #[test]
 fn a_run_prints_its_tables_and_draws_the_chart() {
     let chart = Path::new(env!("CARGO_TARGET_TMPDIR")).join("chart.svg");
-    let (succeeded, tables, log) = compare(&[
-        "--seconds=0.01",
+    let Some(tables) = brief_run(&[
         &format!("--chart={}", chart.display()),
-        "peers/mpmc/1+1/unpinned",
+        "busy/mpmc/100/2",
         "async/current-thread/4+4",
+        "reply/2us",
+        "select/2/unpinned",
+        "ring/park/unpinned",
         "lend/cache/unpinned",
         "lock/contended/2/unpinned",
         "idle/",
-    ]);
-    if thread::available_parallelism().unwrap().get() == 1 {
-        return assert!(!succeeded && log.contains("needs two cores"), "{log}");
-    }
-    assert!(succeeded, "{log}");
+    ]) else {
+        return;
+    };
     for part in [
-        "the fastest of 5",
-        "the fastest of 3",
+        "flume",
+        "crossfire",
         "memcpy",
         "parking_lot",
         "p99.9",
-        "(control)",
-        "of 19 targets hold",
+        "a spinning control",
+        "of 7 cases",
     ] {
         assert!(tables.contains(part), "no {part:?} in:\n{tables}");
     }
-    let bars = fs::read_to_string(chart)
-        .unwrap()
-        .matches(r#"class="figure""#)
-        .count();
-    assert_eq!(bars, 3, "one for each comparison with another crate");
+    assert_eq!(
+        bars(&chart),
+        6,
+        "one for each comparison with another crate"
+    );
+}
+
+#[test]
+fn publishing_replaces_the_figures_with_those_of_three_runs_and_keeps_the_prose() {
+    let docs = docs_with("published", PAGE);
+    if brief_run(&[
+        "--publish",
+        docs.to_str().unwrap(),
+        "async/current-thread/1+1",
+    ])
+    .is_none()
+    {
+        return;
+    }
+    let page = fs::read_to_string(docs.join("performance.md")).unwrap();
+    let table: Vec<_> = page.lines().filter(|line| line.starts_with('|')).collect();
+    assert!(
+        matches!(table[..], [_columns, _rule, _section, row] if row.contains("/3")),
+        "{page}"
+    );
+    assert!(page.starts_with(PAGE.split_once("begin -->").unwrap().0));
+    assert!(page.ends_with(PAGE.split_once("<!-- end").unwrap().1));
+    assert_eq!(bars(&docs.join("comparison.svg")), 1);
+}
+
+#[test]
+fn a_page_with_no_place_for_the_figures_is_refused_before_any_run() {
+    let docs = docs_with("unmarked", "# Performance\n");
+    let error = compare(&["--publish", docs.to_str().unwrap()]).unwrap_err();
+    assert!(
+        error.starts_with("error:") && error.contains("needs a line"),
+        "{error}"
+    );
 }

@@ -1,24 +1,18 @@
-//! The channels, with 8-byte messages.
+//! The rendezvous channels, passing messages as fast as they can on idle cores.
 
-use std::hint;
 use std::sync::LazyLock;
 
-use secrsl_prims::channel::{mpmc, rel_acq, rel_cas};
-use secrsl_prims::wait::{Park, Spin, Wait};
-use tokio::runtime::Runtime;
+use secrsl_prims::channel::{mpmc, rel_acq};
+use secrsl_prims::wait::{Park, Wait};
 
-use super::{PINNED_AND_NOT, Table, placements};
-use crate::case::Placement::{OneCore, Pinned, Unpinned};
-use crate::case::Target::{AtMost, Even};
+use super::{LONG, MEDIUM, PINNED_AND_NOT, placements};
+use crate::case::Placement::{Pinned, Unpinned};
+use crate::case::Target::AtMost;
+use crate::case::{Against, Section};
 use crate::contender::{Contender, contender};
-use crate::measure::{floor, transfer};
+use crate::measure::transfer;
 use crate::workloads::crowd::{self, Shape};
-use crate::workloads::waiters::{self, Waiting};
 use crate::workloads::{SEED, peers, tasks};
-
-fn the_floor() -> Contender {
-    contender!("the floor", floor::jobs(hint::spin_loop))
-}
 
 pub(super) fn our_rel_acq(wait: impl Wait) -> Contender {
     contender!(
@@ -31,88 +25,41 @@ pub(super) fn our_mpmc() -> Contender {
     contender!("mpmc", transfer::jobs::<u64, _>(mpmc::channel(), SEED))
 }
 
-pub(super) fn against_the_floor(table: &mut Table) {
-    table.add(
-        "floor/control",
-        "the floor (control)",
-        PINNED_AND_NOT,
-        Even,
-        || (the_floor(), vec![the_floor()]),
-    );
-    table.add(
-        "floor/rel_acq/spin",
-        "`rel_acq`, `Spin`",
-        PINNED_AND_NOT,
-        AtMost(1.05),
-        || (our_rel_acq(Spin), vec![the_floor()]),
-    );
-    table.add(
-        "floor/rel_acq/park",
-        "`rel_acq`, `Park`",
-        PINNED_AND_NOT,
-        AtMost(1.15),
-        || (our_rel_acq(Park), vec![the_floor()]),
-    );
-    table.add(
-        "floor/rel_cas/spin",
-        "`rel_cas`, `Spin`",
-        PINNED_AND_NOT,
-        AtMost(1.15),
-        || {
-            (
-                contender!(
-                    "rel_cas",
-                    transfer::jobs::<u64, _>(rel_cas::channel_with(Spin), SEED)
-                ),
-                vec![the_floor()],
-            )
-        },
-    );
+pub(super) fn section(cores: usize) -> Section {
+    let mut section = Section::new("No buffer, idle cores", Against::Peers);
+    two_threads(&mut section);
+    crowds(&mut section, cores);
+    on_tokio(&mut section);
+    section
 }
 
-pub(super) fn against_crossbeam(table: &mut Table) {
-    table.add(
-        "shared/rel_acq",
-        "`rel_acq`, `Park`, on one core",
-        &[OneCore],
-        AtMost(0.5),
-        || (our_rel_acq(Park), vec![peers::crossbeam()]),
-    );
-}
-
-pub(super) fn two_threads(table: &mut Table) {
+fn two_threads(section: &mut Section) {
+    let row = section.row("`rel_acq`, threads 1 → 1", MEDIUM);
     for (placement, limit) in [(Pinned(2), 0.20), (Unpinned, 0.25)] {
-        table.add(
+        row.add(
             "peers/rel_acq",
-            "`rel_acq`, `Park`",
+            placement.name(),
             &[placement],
             AtMost(limit),
             || (our_rel_acq(Park), peers::for_two_threads()),
         );
     }
-    table.add(
-        "shared/mpmc",
-        "`mpmc`, on one core",
-        &[OneCore],
-        AtMost(1.0),
-        || (our_mpmc(), peers::for_two_threads()),
-    );
-    table.add(
+    section.row("`mpmc`, threads 1 → 1", MEDIUM).add(
         "peers/mpmc/1+1",
-        "`mpmc`, threads 1 → 1",
+        "",
         PINNED_AND_NOT,
         AtMost(0.5),
         || (our_mpmc(), peers::for_two_threads()),
     );
 }
 
-pub(super) fn crowds(table: &mut Table, cores: usize) {
-    for (senders, receivers) in [(4, 4), (4, 1), (1, 4)] {
-        let shape: Shape = Shape { senders, receivers };
-        table.add(
-            &format!("peers/mpmc/{senders}+{receivers}"),
-            &format!("`mpmc`, threads {senders} → {receivers}"),
-            &placements(senders + receivers, cores),
+fn crowds(section: &mut Section, cores: usize) {
+    let row = section.row("`mpmc`, threads 4 → 4, 4 → 1 and 1 → 4", LONG);
+    for shape in [Shape::new(4, 4), Shape::new(4, 1), Shape::new(1, 4)] {
+        row.add(
+            &format!("peers/mpmc/{}", shape.name()),
+            &shape.to_string(),
+            &placements(shape.senders + shape.receivers, cores),
             AtMost(0.9),
             move || {
                 (
@@ -124,57 +71,33 @@ pub(super) fn crowds(table: &mut Table, cores: usize) {
     }
 }
 
-pub(super) fn on_tokio(table: &mut Table) {
-    for (flavour, runtime) in [
-        ("current-thread", &tasks::CURRENT_THREAD),
-        ("multi-thread", &tasks::MULTI_THREAD),
-    ] {
-        for each in [1, 4] {
-            let shape: Shape = Shape {
-                senders: each,
-                receivers: each,
-            };
-            table.add(
-                &format!("async/{flavour}/{each}+{each}"),
-                &format!("`mpmc`, tasks {each} → {each}, {flavour} tokio"),
+fn on_tokio(section: &mut Section) {
+    for (flavour, runtime) in tasks::RUNTIMES {
+        let row = section.row(
+            &format!("`mpmc`, tasks on {flavour} tokio"),
+            MEDIUM.with_share(0.75),
+        );
+        for shape in [Shape::new(1, 1), Shape::new(4, 4)] {
+            let name = format!("async/{flavour}/{}", shape.name());
+            row.add(
+                &name,
+                &shape.to_string(),
                 &[Unpinned],
                 AtMost(1.8),
                 move || {
-                    // Started here, on a thread that is not pinned, because its workers inherit that.
-                    let runtime: &'static Runtime = LazyLock::force(runtime);
-                    let ours: Contender = contender!(
+                    let runtime = LazyLock::force(runtime);
+                    let ours = contender!(
                         "mpmc",
                         tasks::jobs(runtime, shape.ends(mpmc::channel::<u64>()))
                     );
-                    (
-                        ours.with_process_cpu(),
-                        peers::for_tasks(runtime, shape)
-                            .into_iter()
-                            .map(Contender::with_process_cpu)
-                            .collect(),
-                    )
+                    on_a_runtime(ours, peers::for_tasks(runtime, shape))
                 },
             );
         }
     }
 }
 
-pub(super) fn long_queues(table: &mut Table) {
-    for (side, waiting) in [
-        ("receivers", Waiting::Receivers),
-        ("senders", Waiting::Senders),
-    ] {
-        table.add(
-            &format!("waiters/{side}"),
-            &format!("`mpmc`, 10,000 waiting {side}"),
-            &[Pinned(1)],
-            AtMost(2.0),
-            move || {
-                (
-                    waiters::contender("10,000 waiting", waiting, 10_000),
-                    vec![waiters::contender("1,000 waiting", waiting, 1000)],
-                )
-            },
-        );
-    }
+pub(super) fn on_a_runtime(ours: Contender, rivals: Vec<Contender>) -> (Contender, Vec<Contender>) {
+    let rivals = rivals.into_iter().map(Contender::with_process_cpu);
+    (ours.with_process_cpu(), rivals.collect())
 }

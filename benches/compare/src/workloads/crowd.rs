@@ -1,5 +1,7 @@
 //! Several sending threads, several receiving threads, or both, on one channel.
 
+use std::fmt;
+
 use secrsl_prims::Level;
 
 use super::ledger::{Incoming, Ledger, Outgoing};
@@ -13,7 +15,22 @@ pub struct Shape {
     pub receivers: usize,
 }
 
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} → {}", self.senders, self.receivers)
+    }
+}
+
 impl Shape {
+    pub const fn new(senders: usize, receivers: usize) -> Self {
+        Self { senders, receivers }
+    }
+
+    /// Its part of a case's name.
+    pub fn name(self) -> String {
+        format!("{}+{}", self.senders, self.receivers)
+    }
+
     pub fn ends<Tx: Clone, Rx: Clone>(self, (tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
         (vec![tx; self.senders], vec![rx; self.receivers])
     }

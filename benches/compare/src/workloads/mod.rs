@@ -1,7 +1,9 @@
 //! What each contender does in a slice. Every workload checks what it receives.
 
 pub mod blocks;
+pub mod buffered;
 pub mod crowd;
+mod ends;
 pub mod ledger;
 pub mod locks;
 pub mod payloads;

@@ -13,22 +13,23 @@ use secrsl_prims::Level;
 use tokio::runtime::Runtime;
 
 use super::crowd::{self, Shape};
-use super::tasks::{self, ReceivingAsync, SendingAsync};
-use super::{SEED, pipeline};
+use super::{SEED, pipeline, tasks};
 use crate::contender::{Contender, contender};
-use crate::measure::transfer::{self, CONNECTED, Receiving, Sending};
+use crate::measure::transfer::{self, Receiving};
 
 /// kanal counts the cores once, on the first thread that needs to know. If that thread were pinned
-/// it would count one, and take its single-core path for the rest of the run.
-pub fn let_kanal_count_cores() {
+/// it would count one, and take its single-core path for the rest of the run. crossfire asks its
+/// users for this call.
+pub fn let_them_count_cores() {
+    crossfire::detect_backoff_cfg();
     let (_tx, rx): (kanal::Sender<u64>, kanal::Receiver<u64>) = kanal::bounded(0);
     rx.recv_timeout(Duration::from_millis(10))
         .expect_err("nobody sends");
 }
 
-pub fn crossbeam() -> Contender {
+fn crossbeam() -> Contender {
     contender!(
-        "crossbeam-channel",
+        "crossbeam",
         transfer::jobs(crossbeam_channel::bounded(0), SEED)
     )
 }
@@ -47,7 +48,7 @@ pub fn for_crowd(shape: Shape) -> Vec<Contender> {
     let mut peers: Vec<Contender> = vec![
         contender!("kanal", crowd::jobs(shape.ends(kanal::bounded(0)))),
         contender!(
-            "crossbeam-channel",
+            "crossbeam",
             crowd::jobs(shape.ends(crossbeam_channel::bounded(0)))
         ),
         contender!("flume", crowd::jobs(shape.ends(flume::bounded(0)))),
@@ -72,7 +73,7 @@ pub fn for_pipeline() -> Vec<Contender> {
     vec![
         Contender::new("kanal", || pipeline::jobs(|| kanal::bounded(0))),
         Contender::new("fibre", || pipeline::jobs(fibre_spsc::rendezvous)),
-        Contender::new("crossbeam-channel", || {
+        Contender::new("crossbeam", || {
             pipeline::jobs(|| crossbeam_channel::bounded(0))
         }),
         Contender::new("flume", || pipeline::jobs(|| flume::bounded(0))),
@@ -109,7 +110,7 @@ pub fn for_tasks(runtime: &'static Runtime, shape: Shape) -> Vec<Contender> {
     peers
 }
 
-fn alone<Tx, Rx>((tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
+pub fn alone<Tx, Rx>((tx, rx): (Tx, Rx)) -> (Vec<Tx>, Vec<Rx>) {
     (vec![tx], vec![rx])
 }
 
@@ -125,55 +126,4 @@ impl Receiving<u64> for SharedReceiver {
     fn take(&mut self) -> (u64, Option<Level>) {
         self.lock().expect("no receiver panics").take()
     }
-}
-
-macro_rules! blocking_ends {
-    ($($sender:ty, $receiver:ty;)*) => {$(
-        impl Sending<u64> for $sender {
-            #[inline]
-            fn put(&mut self, value: u64, _: Level) {
-                self.send(value).expect(CONNECTED);
-            }
-        }
-
-        impl Receiving<u64> for $receiver {
-            #[inline]
-            fn take(&mut self) -> (u64, Option<Level>) {
-                (self.recv().expect(CONNECTED), None)
-            }
-        }
-    )*};
-}
-
-blocking_ends! {
-    kanal::Sender<u64>, kanal::Receiver<u64>;
-    fibre_spsc::RendezvousSyncSender<u64>, fibre_spsc::RendezvousSyncReceiver<u64>;
-    fibre_mpsc::RendezvousSyncSender<u64>, fibre_mpsc::RendezvousSyncReceiver<u64>;
-    fibre_mpmc::RendezvousSyncSender<u64>, fibre_mpmc::RendezvousSyncReceiver<u64>;
-    crossbeam_channel::Sender<u64>, crossbeam_channel::Receiver<u64>;
-    flume::Sender<u64>, flume::Receiver<u64>;
-    mpsc::SyncSender<u64>, mpsc::Receiver<u64>;
-}
-
-macro_rules! async_ends {
-    ($($sender:ty: $send:ident, $receiver:ty: $recv:ident;)*) => {$(
-        impl SendingAsync for $sender {
-            async fn put(&mut self, value: u64, _: Level) {
-                self.$send(value).await.expect(CONNECTED);
-            }
-        }
-
-        impl ReceivingAsync for $receiver {
-            async fn take(&mut self) -> (u64, Option<Level>) {
-                (self.$recv().await.expect(CONNECTED), None)
-            }
-        }
-    )*};
-}
-
-async_ends! {
-    kanal::AsyncSender<u64>: send, kanal::AsyncReceiver<u64>: recv;
-    fibre_spsc::RendezvousAsyncSender<u64>: send, fibre_spsc::RendezvousAsyncReceiver<u64>: recv;
-    fibre_mpmc::RendezvousAsyncSender<u64>: send, fibre_mpmc::RendezvousAsyncReceiver<u64>: recv;
-    flume::Sender<u64>: send_async, flume::Receiver<u64>: recv_async;
 }

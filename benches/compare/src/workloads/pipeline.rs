@@ -9,8 +9,8 @@ use crate::measure::data::Messages;
 use crate::measure::slice::Job;
 use crate::measure::transfer::{Receiving, Sending};
 
-pub const THREADS: usize = 5;
-/// About a quarter of a microsecond.
+const THREADS: usize = 5;
+/// A fraction of a microsecond.
 const WORK_STEPS: usize = 160;
 
 pub fn jobs<Tx: Sending<u64>, Rx: Receiving<u64>>(channel: fn() -> (Tx, Rx)) -> Vec<Job<()>> {
@@ -44,4 +44,31 @@ fn work_on(value: u64) {
     black_box((0..WORK_STEPS).fold(value, |bits, _| {
         (bits ^ (bits >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }));
+}
+
+#[cfg(test)]
+mod tests {
+    use secrsl_prims::channel::mpmc;
+
+    use super::*;
+    use crate::measure::data::Mismatch;
+    use crate::measure::slice;
+
+    struct Declassifying(mpmc::Sender<u64>);
+
+    impl Sending<u64> for Declassifying {
+        fn put(&mut self, value: u64, _: Level) {
+            self.0.put(value, Level::Public);
+        }
+    }
+
+    #[test]
+    fn a_stage_that_loses_the_level_is_caught() {
+        let broken = || {
+            let (tx, rx) = mpmc::channel::<u64>();
+            (Declassifying(tx), rx)
+        };
+        let verdict = slice::run(jobs(broken), &[], 3);
+        assert!(matches!(verdict, Err(Mismatch::Level { .. })));
+    }
 }

@@ -38,7 +38,7 @@ pub fn oneshot_crate_alone() -> Vec<Job<()>> {
 
 /// A request is public. It names a value and a level, and the reply is that value at that level.
 pub fn ours(work: Duration) -> Contender {
-    Contender::new("mpmc + oneshot", move || {
+    Contender::new("ours", move || {
         let (requests, server) = mpmc::channel();
         jobs(
             move |value, level| {

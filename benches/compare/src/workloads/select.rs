@@ -36,12 +36,14 @@ pub fn crossbeam(arms: usize) -> Vec<Job<()>> {
         for rx in &receivers {
             select.recv(rx);
         }
-        (0..rounds).fold(Ok(()), |verdict: Result<(), Mismatch>, _| {
+        let mut verdict = Ok(());
+        for _ in 0..rounds {
             let winner = select.select();
             let arm = winner.index();
             let value = winner.recv(&receivers[arm]).expect(CONNECTED);
-            verdict.and(check(&mut expected, arm, arms, (value, None)))
-        })
+            verdict = verdict.and(check(&mut expected, arm, arms, (value, None)));
+        }
+        verdict
     });
     vec![sending(senders), receiving]
 }

@@ -1,20 +1,26 @@
 //! Sending and receiving tasks on a tokio runtime.
 
+use std::pin::Pin;
 use std::sync::LazyLock;
 
 use secrsl_prims::Level;
 use secrsl_prims::channel::mpmc;
 use tokio::runtime::{Builder, Runtime};
-use tokio::task::JoinHandle;
 
 use super::ledger::{Incoming, Ledger, Outgoing};
 use crate::measure::data::Mismatch;
 use crate::measure::slice::{Job, Laps};
 use crate::measure::transfer::{CONNECTED, label, open};
 
-pub static CURRENT_THREAD: LazyLock<Runtime> = LazyLock::new(current_thread);
-pub static MULTI_THREAD: LazyLock<Runtime> =
+static CURRENT_THREAD: LazyLock<Runtime> = LazyLock::new(current_thread);
+static MULTI_THREAD: LazyLock<Runtime> =
     LazyLock::new(|| Builder::new_multi_thread().build().expect("tokio starts"));
+
+/// Each with its name. Force one on a thread that is not pinned, because its workers inherit that.
+pub static RUNTIMES: [(&str, &LazyLock<Runtime>); 2] = [
+    ("current-thread", &CURRENT_THREAD),
+    ("multi-thread", &MULTI_THREAD),
+];
 
 pub fn current_thread() -> Runtime {
     Builder::new_current_thread().build().expect("tokio starts")
@@ -40,71 +46,90 @@ impl ReceivingAsync for mpmc::Receiver<u64> {
     }
 }
 
-/// A task hands its end back, so that the channel stays connected.
-type Task<End, L> = JoinHandle<(End, Result<L, Mismatch>)>;
+/// One end, and what its task does with it. It is a trait object so that tokio's machinery is
+/// compiled once, and not for every channel.
+trait Party<L>: Send {
+    fn run<'a>(&'a mut self, rounds: u64, ledger: &'a Ledger) -> Work<'a, L>;
+}
+
+type Work<'a, L> = Pin<Box<dyn Future<Output = Result<L, Mismatch>> + Send + 'a>>;
+
+struct Sender<Tx> {
+    tx: Tx,
+    seed: u64,
+    senders: u64,
+}
+
+impl<Tx: SendingAsync, L: Laps> Party<L> for Sender<Tx> {
+    fn run<'a>(&'a mut self, rounds: u64, ledger: &'a Ledger) -> Work<'a, L> {
+        let share = rounds / self.senders;
+        Box::pin(async move {
+            let mut outgoing = Outgoing::new(self.seed);
+            let mut laps = L::start(share);
+            for _ in 0..share {
+                let (value, level) = outgoing.draw();
+                self.tx.put(value, level).await;
+                laps.lap();
+            }
+            outgoing.settle(ledger).map(|()| laps)
+        })
+    }
+}
+
+struct Receiver<Rx> {
+    rx: Rx,
+    receivers: u64,
+}
+
+impl<Rx: ReceivingAsync, L: Laps> Party<L> for Receiver<Rx> {
+    fn run<'a>(&'a mut self, rounds: u64, ledger: &'a Ledger) -> Work<'a, L> {
+        let share = rounds / self.receivers;
+        Box::pin(async move {
+            let mut incoming = Incoming::default();
+            for _ in 0..share {
+                incoming.note(self.rx.take().await);
+            }
+            incoming.settle(ledger).map(|()| L::start(0))
+        })
+    }
+}
 
 /// A single job, which spawns a task for each end and waits for them all.
-pub fn jobs<Tx: SendingAsync, Rx: ReceivingAsync, L: Laps + FromIterator<L>>(
+pub fn jobs<L: Laps + FromIterator<L>>(
     runtime: &'static Runtime,
-    (mut senders, mut receivers): (Vec<Tx>, Vec<Rx>),
+    (txs, rxs): (Vec<impl SendingAsync>, Vec<impl ReceivingAsync>),
 ) -> Vec<Job<L>> {
-    let ledger: Ledger = Ledger::new(senders.len() + receivers.len());
-    vec![Job::new(move |rounds: u64| {
-        let (sends, receives): (u64, u64) = (
-            rounds / senders.len() as u64,
-            rounds / receivers.len() as u64,
-        );
-        let receiving: Vec<Task<Rx, L>> = receivers
-            .drain(..)
-            .map(|rx: Rx| runtime.spawn(receive(rx, receives, ledger.clone())))
-            .collect();
-        let sending: Vec<Task<Tx, L>> = senders
-            .drain(..)
-            .zip(0..)
-            .map(|(tx, seed)| runtime.spawn(send(tx, seed, sends, ledger.clone())))
-            .collect();
+    let (senders, receivers) = (txs.len() as u64, rxs.len() as u64);
+    let mut parties: Vec<Box<dyn Party<L>>> = Vec::new();
+    for rx in rxs {
+        parties.push(Box::new(Receiver { rx, receivers }));
+    }
+    for (tx, seed) in txs.into_iter().zip(0..) {
+        parties.push(Box::new(Sender { tx, seed, senders }));
+    }
+    vec![spawning(runtime, parties)]
+}
+
+fn spawning<L: Laps + FromIterator<L>>(
+    runtime: &'static Runtime,
+    mut parties: Vec<Box<dyn Party<L>>>,
+) -> Job<L> {
+    let ledger = Ledger::new(parties.len());
+    Job::new(move |rounds| {
+        let spawn = |mut party: Box<dyn Party<L>>| {
+            let ledger = ledger.clone();
+            // A task hands its end back, so that the channel stays connected.
+            runtime.spawn(async move { (party.run(rounds, &ledger).await, party) })
+        };
+        let tasks: Vec<_> = parties.drain(..).map(spawn).collect();
         runtime.block_on(async {
-            let mut results: Vec<Result<L, Mismatch>> = join(sending, &mut senders).await;
-            results.extend(join(receiving, &mut receivers).await);
+            let mut results = Vec::new();
+            for task in tasks {
+                let (result, party) = task.await.expect("no task panics");
+                parties.push(party);
+                results.push(result);
+            }
             results.into_iter().collect()
         })
-    })]
-}
-
-async fn join<End, L>(tasks: Vec<Task<End, L>>, ends: &mut Vec<End>) -> Vec<Result<L, Mismatch>> {
-    let mut results: Vec<Result<L, Mismatch>> = Vec::new();
-    for task in tasks {
-        let (end, result): (End, Result<L, Mismatch>) = task.await.expect("no task panics");
-        ends.push(end);
-        results.push(result);
-    }
-    results
-}
-
-async fn send<Tx: SendingAsync, L: Laps>(
-    mut tx: Tx,
-    seed: u64,
-    rounds: u64,
-    ledger: Ledger,
-) -> (Tx, Result<L, Mismatch>) {
-    let mut outgoing: Outgoing = Outgoing::new(seed);
-    let mut laps: L = L::start(rounds);
-    for _ in 0..rounds {
-        let (value, level): (u64, Level) = outgoing.draw();
-        tx.put(value, level).await;
-        laps.lap();
-    }
-    (tx, outgoing.settle(&ledger).map(|()| laps))
-}
-
-async fn receive<Rx: ReceivingAsync, L: Laps>(
-    mut rx: Rx,
-    rounds: u64,
-    ledger: Ledger,
-) -> (Rx, Result<L, Mismatch>) {
-    let mut incoming: Incoming = Incoming::default();
-    for _ in 0..rounds {
-        incoming.note(rx.take().await);
-    }
-    (rx, incoming.settle(&ledger).map(|()| L::start(0)))
+    })
 }
