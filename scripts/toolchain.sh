@@ -4,6 +4,8 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 cd "$root" || exit
 target_dir=${CARGO_TARGET_DIR:-$root/target}
+tools_dir=$root/target/tools
+oldest_rust=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 
 fail() {
     echo "error: $*" >&2
@@ -18,6 +20,20 @@ require() {
 
 host_target() {
     rustc -vV | sed -n 's/^host: //p'
+}
+
+# use_unpacked FOLDER
+# Puts the programs that scripts/install-tools has unpacked there first on the path.
+use_unpacked() {
+    local folder=$tools_dir/$1 libraries
+    [[ -d $folder ]] || return 0
+    libraries=$(uname -m)-linux-gnu
+    export PATH=$folder/usr/bin:$PATH
+    export LD_LIBRARY_PATH=$folder/usr/lib/$libraries:$folder/lib/$libraries${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+}
+
+rustup_has_oldest_rust() {
+    [[ $(rustup toolchain list 2>/dev/null) =~ (^|$'\n')("$oldest_rust"[.-][^[:space:]]*) ]]
 }
 
 # has_targets RUSTC TARGET...
