@@ -46,6 +46,7 @@ Inductive step :=
 | LookingForUnread
 | ReadingUnread (k : level)
 | WipingUnread (k : level)
+| ClearingWaker (unread : option level)
 | Freeing (unread : option level)
 | Discarding (k : level)
 | Refusing (k : level)
@@ -70,7 +71,7 @@ Definition handoff_actions (t : thread) (me : local) : list (action local) :=
   let plain_call op p := Call op None (as_call op p) in
   let receiving p := map (fun op => plain_call op p) [Recv; TryRecv; RecvUntil; Poll] in
   let await watched := AwaitingMessage watched (Looking Unannounced) in
-  let free (was_taken : bool) := if was_taken then Freeing None else LookingForUnread in
+  let free (was_taken : bool) := if was_taken then ClearingWaker None else LookingForUnread in
   let finished ends (sleeper : bool) :=
     to (if has READER_GONE ends then free (has TAKEN ends)
         else if sleeper then WakingReceiver else Parting) in
@@ -151,10 +152,11 @@ Definition handoff_actions (t : thread) (me : local) : list (action local) :=
 
   | LookingForUnread =>
       [acquire Spin Word (fun value =>
-         to match decode value with Some k => ReadingUnread k | None => Freeing None end)]
+         to match decode value with Some k => ReadingUnread k | None => ClearingWaker None end)]
   | ReadingUnread k =>
-      [Take Slot (to (if needs_wipe needs_drop k then WipingUnread k else Freeing (Some k)))]
-  | WipingUnread k => [Wipe Slot (to (Freeing (Some k)))]
+      [Take Slot (to (if needs_wipe needs_drop k then WipingUnread k else ClearingWaker (Some k)))]
+  | WipingUnread k => [Wipe Slot (to (ClearingWaker (Some k)))]
+  | ClearingWaker unread => [WriteNumber Waker 0 (to (Freeing unread))]
   | Freeing unread =>
       [Free (to match unread, call me with
                 | Some k, Send => Refusing k
