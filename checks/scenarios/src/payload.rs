@@ -68,7 +68,7 @@ pub trait Payload: Clone + Debug + PartialEq + Send + Sync + 'static {
 }
 
 macro_rules! payload {
-    ($type:ty, $patterned:expr, $public:expr $(, $($item:item)+)?) => {
+    ($type:ty, $patterned:expr, $public:expr $(, $method:item)?) => {
         impl Payload for $type {
             const NAME: &str = stringify!($type);
 
@@ -88,7 +88,7 @@ macro_rules! payload {
                 guard.classify()
             }
 
-            $($($item)+)?
+            $($method)?
         }
     };
 }
@@ -111,16 +111,6 @@ payload!(
     }
 );
 
-payload!(
-    Request,
-    Request::new(2, repeated()),
-    Request::new(1, [0; 32]),
-    const LEVEL: Level = Level::Public;,
-    fn secret_bytes(&self) -> *const [u8] {
-        self.key.expose()
-    }
-);
-
 /// A public message with a secret inside it.
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -132,6 +122,31 @@ impl Request {
     fn new(id: u64, key: [u8; 32]) -> Self {
         let key = Secret::new(key);
         Self { id, key }
+    }
+}
+
+impl Payload for Request {
+    const NAME: &str = "a secret in a public request";
+    const LEVEL: Level = Level::Public;
+
+    fn patterned() -> Self {
+        Self::new(2, repeated())
+    }
+
+    fn public() -> Self {
+        Self::new(1, [0; 32])
+    }
+
+    fn secret_bytes(&self) -> *const [u8] {
+        self.key.expose()
+    }
+
+    fn into_secret(self) -> Secret<Self> {
+        Secret::new(self)
+    }
+
+    fn classify<W: Wait>(guard: PublicGuard<'_, Self, W>) -> SecretGuard<'_, Self, W> {
+        guard.classify()
     }
 }
 
