@@ -58,7 +58,8 @@
 //! | `std` (default) | `alloc`, timeouts, locked secrets, `Secret::expose_and_scrub`, and sleep for [`wait::Park`] |
 //! | `ctutils` | `Secret::ct_eq`, `Secret::ct_eq_bytes` and `Secret::ct_select` |
 //! | `serde` | `Deserialize` for `Secret`, and never `Serialize` |
-//! | `stream` | `mpmc::Receiver::into_stream` |
+//! | `stream` | `mpmc::Receiver::into_stream`, and `FusedFuture` for `mpmc`'s futures |
+//! | `sink` | `mpmc::Sender::into_sink` |
 //! | `lock_api` | `lock::RawSpinLock` |
 //! | `portable-atomic` | chips without CAS; also turn on one of that crate's ways to do it, such as `critical-section` |
 //! | `loom` | nothing, until `--cfg secrsl_loom` or `--cfg loom` is set too |

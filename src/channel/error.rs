@@ -13,7 +13,7 @@ pub struct SendError<T>(pub Labeled<T>);
 /// Why `try_send` did not deliver the message that it holds.
 #[derive(Clone)]
 pub enum TrySendError<T> {
-    /// No receiver could take it at once.
+    /// There was no room for it, and no receiver could take it at once.
     Full(Labeled<T>),
     /// No receiver ever will.
     Disconnected(Labeled<T>),
@@ -22,7 +22,7 @@ pub enum TrySendError<T> {
 /// Why a timed send did not deliver the message that it holds.
 #[derive(Clone)]
 pub enum SendTimeoutError<T> {
-    /// No receiver took it in time.
+    /// Neither room for it nor a receiver came in time.
     Timeout(Labeled<T>),
     /// No receiver ever will.
     Disconnected(Labeled<T>),
@@ -50,7 +50,20 @@ pub enum RecvTimeoutError {
     Disconnected,
 }
 
+impl<T> SendError<T> {
+    /// The message that was not delivered.
+    pub fn into_inner(self) -> Labeled<T> {
+        self.0
+    }
+}
+
 impl<T> TrySendError<T> {
+    /// The message that was not delivered.
+    pub fn into_inner(self) -> Labeled<T> {
+        let (Self::Full(message) | Self::Disconnected(message)) = self;
+        message
+    }
+
     pub(super) fn new((message, stop): (Labeled<T>, Stop)) -> Self {
         match stop {
             Stop::TimedOut => Self::Full(message),
@@ -60,6 +73,12 @@ impl<T> TrySendError<T> {
 }
 
 impl<T> SendTimeoutError<T> {
+    /// The message that was not delivered.
+    pub fn into_inner(self) -> Labeled<T> {
+        let (Self::Timeout(message) | Self::Disconnected(message)) = self;
+        message
+    }
+
     #[cfg(feature = "std")]
     pub(super) fn new((message, stop): (Labeled<T>, Stop)) -> Self {
         match stop {

@@ -11,7 +11,7 @@ macro_rules! sending_methods {
             use $crate::sys::{Deadline, note_caller};
 
             impl<T, W: Wait> Sender<T, W> {
-                /// Waits until a receiver has taken `message`.
+                /// Waits until a receiver has taken `message`, or the channel's buffer has, if it has one.
                 ///
                 /// # Errors
                 /// The channel is disconnected. The error holds the message.
@@ -22,7 +22,7 @@ macro_rules! sending_methods {
                     self.offer(message, &Deadline::Never).map_err(|(message, _)| SendError(message))
                 }
 
-                /// Waits at most `timeout` for a receiver to start taking `message`.
+                /// Waits at most `timeout` for a receiver, or a buffer, to start taking `message`.
                 ///
                 /// # Errors
                 /// None did, or the channel is disconnected. The error holds the message.
@@ -38,7 +38,7 @@ macro_rules! sending_methods {
                         .map_err($crate::channel::SendTimeoutError::new)
                 }
 
-                /// Waits until `deadline` for a receiver to start taking `message`.
+                /// Waits until `deadline` for a receiver, or a buffer, to start taking `message`.
                 ///
                 /// # Errors
                 /// None did, or the channel is disconnected. The error holds the message.

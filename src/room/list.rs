@@ -26,8 +26,14 @@ impl<T, W: Wait> List<T, W> {
         }
     }
 
+    #[inline]
     pub(super) fn len(&self) -> usize {
         self.len
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.front.is_none()
     }
 
     #[inline]
@@ -41,6 +47,25 @@ impl<T, W: Wait> List<T, W> {
     pub(super) fn push_back(&mut self, waiter: Queued<T, W>, line: Line) {
         // SAFETY: the back is a member with nothing after it.
         unsafe { self.insert(waiter, line, self.back, None) }
+    }
+
+    /// Keeps a list in the order of its tickets. The newest and the oldest need no search.
+    #[inline]
+    pub(super) fn insert_by_ticket(&mut self, mut waiter: Queued<T, W>, line: Line) {
+        let ticket = waiter.with(|state| state.ticket);
+        let (mut previous, mut next) = (self.back, None);
+        // SAFETY: the back, the front and whatever follows a member are members, and `previous` and
+        // `next` are always adjacent.
+        unsafe {
+            if previous.is_some_and(|back| self.with(back, |state| state.ticket > ticket)) {
+                (previous, next) = (None, self.front);
+            }
+            while let Some(older) = next.filter(|&at| self.with(at, |state| state.ticket < ticket))
+            {
+                (previous, next) = (next, self.with(older, |state| state.next));
+            }
+            self.insert(waiter, line, previous, next);
+        }
     }
 
     pub(super) fn push_front(&mut self, waiter: Queued<T, W>, line: Line) {

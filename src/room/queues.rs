@@ -1,49 +1,55 @@
-//! Who meets whom.
+//! What a newcomer finds: a partner, a place in the buffer, or a place in a queue.
 //!
-//! A waiting sender's message can be taken at once, and a waiting thread can be handed one. A
-//! receive future cannot: it might be dropped before it is polled again. It is *invited* instead:
-//! woken, with one waiting sender set aside for it. So between operations:
-//!
-//! - there are no more invited futures than waiting senders;
-//! - if there are more senders than that, no other future waits.
+//! Senders queue only while the buffer is full, so the messages *on offer* form one line: those in
+//! the buffer, then those of the waiting senders. `turns` shares them out among waiting receivers.
 
 #![forbid(unsafe_code)]
 
-use super::Side;
+use super::buffer::Buffer;
 use super::list::List;
-use super::waiter::{Line, Party, Queued};
+use super::waiter::{Line, Queued};
 use super::wakeups::Wakeups;
+use super::{Meeting, Side, move_message};
 use crate::label::Labeled;
-use crate::sys::take_and_wipe;
 use crate::wait::Wait;
 
-/// In this order, so that all that threads change shares the lock's cache line.
+/// In this order, so that most of what threads change shares the lock's cache line.
 #[repr(C)]
 pub(super) struct Queues<T, W> {
-    senders: List<T, W>,
-    threads: List<T, W>,
+    pub(super) senders: List<T, W>,
+    pub(super) threads: List<T, W>,
+    /// The value of the room's sign.
+    readiness: u32,
+    pub(super) closed: bool,
+    pub(super) buffer: Buffer<T>,
+    pub(super) tasks: List<T, W>,
+    pub(super) invited: List<T, W>,
+    pub(super) streams: List<T, W>,
+    /// How many receive futures have joined a queue.
     tickets_issued: u64,
-    tasks: List<T, W>,
-    invited: List<T, W>,
-    /// How many ends each side has.
-    ends: [u64; 2],
-    closed: bool,
+    sending_ends: u64,
+    receiving_ends: u64,
 }
 
 impl<T, W: Wait> Queues<T, W> {
-    pub(super) const fn new() -> Self {
+    pub(super) const fn new(buffer: Buffer<T>) -> Self {
         Self {
             senders: List::new(),
             threads: List::new(),
-            tickets_issued: 0,
+            readiness: 0,
+            closed: false,
+            buffer,
             tasks: List::new(),
             invited: List::new(),
-            ends: [1; 2],
-            closed: false,
+            streams: List::new(),
+            tickets_issued: 0,
+            sending_ends: 1,
+            receiving_ends: 1,
         }
     }
 
-    /// Lets a newcomer meet a waiter. Returns whether it is done: it has met one, or none will come.
+    /// Lets a newcomer send or receive. One that can wait respects the turns of receive futures.
+    /// One that cannot skips them, where it would otherwise report a false `Full` or `Empty`.
     #[inline]
     pub(super) fn meet(
         &mut self,
@@ -51,15 +57,20 @@ impl<T, W: Wait> Queues<T, W> {
         message: &mut Option<Labeled<T>>,
         can_wait: bool,
         wakeups: &mut Wakeups,
-    ) -> bool {
-        self.closed
-            || match side {
-                Side::Send => self.give(message, can_wait, wakeups),
-                Side::Receive => self.take(message, self.invited.len(), wakeups),
-            }
+    ) -> Meeting {
+        let has_met = match side {
+            Side::Send => !self.closed && self.give(message, can_wait, wakeups),
+            Side::Receive if !can_wait && self.buffer.exists() => self.take(message, 0, wakeups),
+            Side::Receive => self.take(message, self.invited.len(), wakeups),
+        };
+        match (has_met, self.closed) {
+            (true, _) => Meeting::Met,
+            (false, true) => Meeting::Closed,
+            (false, false) => Meeting::NotYet,
+        }
     }
 
-    /// Hands `message` to the first thread, unless it is a future's turn and we can wait for it.
+    /// Hands `message` to the first thread if it is that thread's turn, or else to the buffer.
     #[inline]
     fn give(
         &mut self,
@@ -67,173 +78,126 @@ impl<T, W: Wait> Queues<T, W> {
         can_wait: bool,
         wakeups: &mut Wakeups,
     ) -> bool {
-        while !(can_wait && self.task_is_next(wakeups)) {
-            let Some(receiver) = self.threads.pop_front() else {
+        let keeps_turns = can_wait || self.buffer.exists();
+        while !self.threads.is_empty() && self.buffer.len() == 0 {
+            if keeps_turns && self.task_is_next(wakeups) {
                 break;
-            };
-            if Self::serve(receiver, wakeups, |theirs| *theirs = take_and_wipe(message)) {
+            }
+            let served = self.threads.pop_front().is_some_and(|receiver| {
+                receiver.serve(wakeups, |theirs| move_message(message, theirs))
+            });
+            if served {
                 return true;
             }
         }
-        false
+        let has_room = self.buffer.has_room();
+        if has_room {
+            self.buffer.push(message);
+            self.announce(wakeups);
+        }
+        has_room
     }
 
-    /// Takes the first sender's message, if more senders wait than are `set_aside`.
+    /// Takes the oldest message, if more are on offer than are `set_aside`. A closed room sets
+    /// nothing aside, and offers only its buffer.
     #[inline]
     pub(super) fn take(
         &mut self,
-        message: &mut Option<Labeled<T>>,
+        place: &mut Option<Labeled<T>>,
         set_aside: usize,
         wakeups: &mut Wakeups,
     ) -> bool {
-        while self.senders.len() > set_aside {
-            let Some(sender) = self.senders.pop_front() else {
-                break;
-            };
-            if Self::serve(sender, wakeups, |theirs| *message = take_and_wipe(theirs)) {
-                return true;
-            }
+        if self.closed {
+            return self.buffer.pop(place);
         }
-        false
-    }
-
-    /// Dismisses `waiter`, after `transfer` if it is still free to meet us.
-    #[inline]
-    fn serve(
-        mut waiter: Queued<T, W>,
-        wakeups: &mut Wakeups,
-        transfer: impl FnOnce(&mut Option<Labeled<T>>),
-    ) -> bool {
-        let is_free = waiter.commit(wakeups);
-        if is_free {
-            waiter.with(|state| transfer(&mut state.message));
-        }
-        waiter.dismiss(wakeups);
-        is_free
-    }
-
-    /// Queues a party that met nobody. A receiver that was sent away empty goes back to the front.
-    #[inline]
-    pub(super) fn join(&mut self, side: Side, mut waiter: Queued<T, W>, wakeups: &mut Wakeups) {
-        if side == Side::Send {
-            self.senders.push_back(waiter, Line::Senders);
-            self.invite(wakeups);
-            return;
-        }
-        let (line, has_waited) = waiter.with(|state| {
-            let has_waited = state.ticket != 0;
-            if !has_waited {
-                self.tickets_issued += 1;
-                state.ticket = self.tickets_issued;
-            }
-            let is_task = matches!(state.party, Party::Task(_));
-            (
-                if is_task { Line::Tasks } else { Line::Threads },
-                has_waited,
-            )
-        });
-        if has_waited {
-            self.line(line).push_front(waiter, line);
-        } else {
-            self.line(line).push_back(waiter, line);
-        }
-    }
-
-    /// Takes back invitations whose senders have gone. Those futures keep their places.
-    #[inline]
-    pub(super) fn withdraw_invitations(&mut self) {
-        while self.invited.len() > self.senders.len() {
-            let Some(task) = self.invited.pop_back() else {
-                break;
-            };
-            self.tasks.push_front(task, Line::Tasks);
-        }
-    }
-
-    /// Gives the sender that a dropped future leaves behind to the next receiver.
-    pub(super) fn pass_on_invitation(&mut self, wakeups: &mut Wakeups) {
-        while self.senders.len() > self.invited.len() {
-            if self.task_is_next(wakeups) {
-                self.invite(wakeups);
-                continue;
-            }
-            let Some(mut receiver) = self.threads.pop_front() else {
-                break;
-            };
-            let served = receiver.commit(wakeups)
-                && receiver
-                    .with(|state| self.take(&mut state.message, self.invited.len(), wakeups));
-            // A select cannot be uncommitted. If it got nothing, it starts again.
-            if served || receiver.with(|state| matches!(state.party, Party::Select(_))) {
-                receiver.dismiss(wakeups);
-            } else {
-                self.threads.push_front(receiver, Line::Threads);
-            }
-        }
-    }
-
-    #[inline]
-    fn invite(&mut self, wakeups: &mut Wakeups) {
-        self.pass_over_idle_tasks(wakeups);
-        if let Some(mut task) = self.tasks.pop_front() {
-            task.wake_task(wakeups);
-            self.invited.push_back(task, Line::Invited);
-        }
-    }
-
-    /// Whether the receiver that has waited longest, of those not yet invited, is a future.
-    #[inline]
-    fn task_is_next(&mut self, wakeups: &mut Wakeups) -> bool {
-        self.pass_over_idle_tasks(wakeups);
-        let Some(task) = self.tasks.with_front(|state| state.ticket) else {
+        if self.on_offer() <= set_aside {
             return false;
-        };
-        self.threads
-            .with_front(|thread| task < thread.ticket)
-            .unwrap_or(true)
+        }
+        let mut has_met = self.buffer.pop(place);
+        if has_met {
+            self.refill(wakeups);
+        }
+        while !has_met && self.senders.len() > set_aside {
+            has_met = self
+                .senders
+                .pop_front()
+                .is_some_and(|sender| sender.serve(wakeups, |theirs| move_message(theirs, place)));
+        }
+        self.withdraw_invitations();
+        has_met
     }
 
-    /// Dismisses futures that have ignored one invitation, or each would hold up every sender with
-    /// a timeout. They have been woken, and come back when they are polled.
+    /// Gives the place that has come free in the buffer to the first sender.
     #[inline]
-    fn pass_over_idle_tasks(&mut self, wakeups: &mut Wakeups) {
-        while self
-            .tasks
-            .with_front(|state| matches!(state.party, Party::Task(None)))
-            == Some(true)
-        {
-            if let Some(task) = self.tasks.pop_front() {
-                task.dismiss(wakeups);
+    fn refill(&mut self, wakeups: &mut Wakeups) {
+        while let Some(sender) = self.senders.pop_front() {
+            if sender.serve(wakeups, |theirs| self.buffer.push(theirs)) {
+                return;
             }
         }
     }
 
+    #[inline]
+    pub(super) fn on_offer(&self) -> usize {
+        self.buffer.len() + self.senders.len()
+    }
+
+    /// Queues a party that could not finish. A future that has waited before gets its place back.
+    #[inline]
+    pub(super) fn join(&mut self, line: Line, mut waiter: Queued<T, W>, wakeups: &mut Wakeups) {
+        match line {
+            Line::Senders => {
+                self.senders.push_back(waiter, line);
+                self.announce(wakeups);
+            }
+            Line::Threads => {
+                waiter.with(|state| state.ticket = self.tickets_issued);
+                self.threads.push_back(waiter, line);
+            }
+            Line::Streams => self.streams.push_back(waiter, line),
+            Line::Tasks | Line::Invited => {
+                waiter.with(|state| {
+                    if state.ticket == 0 {
+                        self.tickets_issued += 1;
+                        state.ticket = self.tickets_issued;
+                    }
+                });
+                self.tasks.insert_by_ticket(waiter, Line::Tasks);
+            }
+        }
+    }
+
+    #[inline]
     pub(super) fn line(&mut self, line: Line) -> &mut List<T, W> {
         match line {
             Line::Senders => &mut self.senders,
             Line::Threads => &mut self.threads,
             Line::Tasks => &mut self.tasks,
             Line::Invited => &mut self.invited,
+            Line::Streams => &mut self.streams,
         }
     }
 
-    /// Dismisses every waiter with what it came with.
-    pub(super) fn close(&mut self, wakeups: &mut Wakeups) {
-        self.closed = true;
-        for line in [Line::Senders, Line::Threads, Line::Invited, Line::Tasks] {
-            while let Some(waiter) = self.line(line).pop_front() {
-                Self::serve(waiter, wakeups, |_| {});
-            }
+    /// The sides for which a `meet` that cannot wait would end, if they have changed. A waiting
+    /// select counts as a partner until it is found to have chosen another room.
+    #[inline]
+    pub(super) fn new_readiness(&mut self) -> Option<u32> {
+        let is_empty = self.buffer.len() == 0;
+        let can_send = self.buffer.has_room() | (is_empty & !self.threads.is_empty());
+        let can_receive = !is_empty | (self.senders.len() > self.invited.len());
+        let readiness = u32::from(can_send | self.closed) * Side::Send as u32
+            + u32::from(can_receive | self.closed) * Side::Receive as u32;
+        (readiness != self.readiness).then(|| {
+            self.readiness = readiness;
+            readiness
+        })
+    }
+
+    /// How many ends `side` has.
+    pub(super) fn ends(&mut self, side: Side) -> &mut u64 {
+        match side {
+            Side::Send => &mut self.sending_ends,
+            Side::Receive => &mut self.receiving_ends,
         }
-    }
-
-    pub(super) fn add_end(&mut self, side: Side) {
-        self.ends[side as usize] += 1;
-    }
-
-    /// Returns whether the room should now be closed.
-    pub(super) fn remove_end(&mut self, side: Side) -> bool {
-        self.ends[side as usize] -= 1;
-        self.ends[side as usize] == 0 && !self.closed
     }
 }

@@ -1,157 +1,140 @@
-//! Visits to several rooms at once, of which exactly one meets a partner.
+//! Visits to several rooms at once, of which exactly one succeeds.
 //!
-//! A select holds all its rooms' locks while it looks for a partner and, finding none, joins every
-//! queue. So it never sees its own waiters, and of two selects one always finds the other queued.
-//! A partner must then win the select's [`Choice`].
+//! A select first reads its rooms' signs, and enters just one room that seems ready. Failing that,
+//! it holds all their locks while it looks for a partner and, finding none, joins every queue. So it
+//! never sees its own waiters, and of two selects one always finds the other queued. A partner must
+//! then win the select's [`Choice`].
+//!
+//! An arm is ready if a `try_` call would succeed. But an arm that is the only ready one respects
+//! the turns of receive futures, as a plain send or receive does.
 
-use core::ptr::NonNull;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 
-use super::Room;
-use super::visit::Visit;
-use super::waiter::{Choice, Party};
-use super::wakeups::Wakeups;
-use crate::label::Level;
-use crate::sys::{Address, Deadline};
-use crate::wait::Wait;
+use super::Side;
+use super::arm::Arm;
+use super::errand::{Attempt, Candidate};
+use super::waiter::Choice;
+use crate::sys::{self, Address, Deadline};
 
-/// A visit, with its message type and its way of waiting erased.
-#[derive(Clone, Copy)]
-pub(crate) struct Candidate<'a>(&'a dyn Erased);
+/// Waits until one arm's message has passed or its room is closed, and runs that arm's closure.
+/// Of the arms that are ready at once, the first wins, or any if the select `is_fair`.
+pub(crate) fn select<R>(arms: &mut [Arm<'_, R>], is_fair: bool, deadline: &Deadline) -> Option<R> {
+    let can_wait = !matches!(deadline, Deadline::Now);
+    if can_wait {
+        if let Some(result) = follow_the_signs(arms, is_fair) {
+            return Some(result);
+        }
+    }
+    if is_fair {
+        for last in 1..arms.len() {
+            arms.swap(last, random_below(last + 1));
+        }
+    }
+    if can_wait && (arms.iter().any(Arm::seems_ready) || !deadline.has_passed()) {
+        if let Some(result) = wait(arms, deadline) {
+            return Some(result);
+        }
+    }
+    arms.iter_mut()
+        .find_map(|arm| arm.errand().attempt(Attempt::Now))
+}
 
-impl<T, W: Wait> Visit<&Room<T, W>, T, W> {
-    pub(crate) fn candidate(&self) -> Candidate<'_> {
-        Candidate(self)
+fn random_below(bound: usize) -> usize {
+    ((u64::from(sys::random()) * bound as u64) >> u32::BITS) as usize
+}
+
+/// Tries one arm that seems ready.
+fn follow_the_signs<R>(arms: &mut [Arm<'_, R>], is_fair: bool) -> Option<R> {
+    let (mut chosen, mut ready) = (0, 0);
+    for (index, arm) in arms.iter().enumerate() {
+        if arm.seems_ready() {
+            ready += 1;
+            // Each of the ready arms so far is as likely to be the chosen one.
+            if ready == 1 || (is_fair && random_below(ready) == 0) {
+                chosen = index;
+            }
+        }
+    }
+    if ready == 0 {
+        return None;
+    }
+    let (earlier, rest) = arms.split_at_mut(chosen);
+    rest[0].errand().attempt(Attempt::If {
+        // Under the lock, we see every sign that was set before this arm's message was sent.
+        may_win: &|| is_fair || !earlier.iter().any(Arm::seems_ready),
+        can_wait: ready == 1,
+    })
+}
+
+/// Waits in every room. Of the arms that are ready at once, the first wins.
+#[cold]
+fn wait<R>(arms: &mut [Arm<'_, R>], deadline: &Deadline) -> Option<R> {
+    loop {
+        let choice = Choice::new();
+        let mut candidates: Vec<_> = arms
+            .iter_mut()
+            .map(|arm| arm.errand().candidate(&choice))
+            .collect();
+        let mut winner = meet_or_join(&candidates);
+        candidates.iter().for_each(|each| each.wake());
+        let mut in_time = true;
+        if winner.is_none() {
+            in_time = choice.wait(deadline);
+            candidates.iter().for_each(|each| each.take_back());
+            winner = candidates.iter().position(|each| each.has_met());
+        }
+        // Chosen with no partner means that a room has changed, as when it closes.
+        if winner.is_some() || !in_time {
+            return winner.map(|winner| candidates[winner].finish());
+        }
     }
 }
 
-/// Waits until one candidate has met a partner or found its room closed, and returns its index.
-/// Among those that are ready at once, the first wins.
-pub(crate) fn select(candidates: &[Candidate<'_>], deadline: &Deadline) -> Option<usize> {
-    if matches!(deadline, Deadline::Now) {
-        return candidates
-            .iter()
-            .position(|candidate| candidate.0.try_meet());
-    }
+/// Returns the first candidate that is ready, or else lends them all.
+fn meet_or_join<R>(candidates: &[Box<dyn Candidate<R> + '_>]) -> Option<usize> {
     // Each room once, and in an order that every select agrees on, so that none deadlocks.
-    let mut rooms = candidates.to_vec();
-    rooms.sort_unstable_by_key(|room| room.0.rank());
-    rooms.dedup_by_key(|room| room.0.rank());
-    loop {
-        let choice = Choice::new();
-        let loans = Loans(candidates);
-        {
-            let mut wakeups = Wakeups::default();
-            let _locks = Locks::take(&rooms);
-            // SAFETY: we hold every candidate's lock.
-            let ready = candidates
-                .iter()
-                .position(|each| unsafe { each.0.meet(&mut wakeups) });
-            if ready.is_some() {
-                return ready;
+    let mut rooms: Vec<_> = candidates
+        .iter()
+        .map(|each| (each.rank(), &**each))
+        .collect();
+    rooms.sort_unstable_by_key(|(rank, _)| *rank);
+    rooms.dedup_by_key(|(rank, _)| *rank);
+    let _locks = Locks::take(&rooms);
+    let can_wait = candidates.iter().filter(|each| each.seems_ready()).count() <= 1;
+    // SAFETY: we hold every candidate's lock.
+    let winner = candidates
+        .iter()
+        .position(|each| unsafe { each.meet(can_wait) });
+    if winner.is_none() {
+        // Sends first, because a sender that joins is offered to the receivers that wait.
+        for side in [Side::Send, Side::Receive] {
+            for candidate in candidates.iter().filter(|each| each.side() == side) {
+                // SAFETY: we hold its lock, and `wait` drops it, also in a panic.
+                unsafe { candidate.lend() };
             }
-            for candidate in candidates {
-                // SAFETY: we hold its lock, and `loans` takes it back while it and `choice` live.
-                unsafe { candidate.0.lend(&choice, &mut wakeups) };
-            }
-        }
-        let in_time = choice.wait(deadline);
-        drop(loans);
-        let winner = candidates
-            .iter()
-            .position(|candidate| candidate.0.has_met());
-        // Chosen with no partner means that a room has changed, as when it closes.
-        if winner.is_some() || !in_time {
-            return winner;
         }
     }
+    winner
 }
 
 /// Holds the locks of distinct rooms.
-struct Locks<'a>(&'a [Candidate<'a>]);
+struct Locks<'a, R>(&'a [(Address, &'a dyn Candidate<R>)]);
 
-impl<'a> Locks<'a> {
-    fn take(rooms: &'a [Candidate<'a>]) -> Self {
-        rooms.iter().for_each(|room| room.0.lock());
-        Self(rooms)
+impl<'a, R> Locks<'a, R> {
+    fn take(rooms: &'a [(Address, &'a dyn Candidate<R>)]) -> Self {
+        let mut locks = Self(&[]);
+        for (index, (_, room)) in rooms.iter().enumerate() {
+            room.lock();
+            locks.0 = &rooms[..=index];
+        }
+        locks
     }
 }
 
-impl Drop for Locks<'_> {
+impl<R> Drop for Locks<'_, R> {
     fn drop(&mut self) {
         // SAFETY: `take` locked each of them.
-        self.0.iter().for_each(|room| unsafe { room.0.unlock() });
-    }
-}
-
-/// Takes every visit back when dropped, also in a panic.
-struct Loans<'a>(&'a [Candidate<'a>]);
-
-impl Drop for Loans<'_> {
-    /// A select's waiters are never invited, so leaving runs no waker and cannot panic.
-    fn drop(&mut self) {
-        self.0.iter().for_each(|candidate| candidate.0.take_back());
-    }
-}
-
-trait Erased {
-    fn rank(&self) -> Address;
-    fn lock(&self);
-    fn try_meet(&self) -> bool;
-    fn take_back(&self);
-    fn has_met(&self) -> bool;
-
-    /// # Safety
-    /// The caller holds the room's lock.
-    unsafe fn unlock(&self);
-
-    /// # Safety
-    /// The caller holds the room's lock.
-    unsafe fn meet(&self, wakeups: &mut Wakeups) -> bool;
-
-    /// # Safety
-    /// The caller holds the room's lock, and calls `take_back` before `self` or `choice` can move.
-    unsafe fn lend(&self, choice: &Choice, wakeups: &mut Wakeups);
-}
-
-impl<T, W: Wait> Erased for Visit<&Room<T, W>, T, W> {
-    fn rank(&self) -> Address {
-        self.room.queues.latch.rank()
-    }
-
-    fn lock(&self) {
-        self.room.queues.latch.lock_public();
-    }
-
-    fn try_meet(&self) -> bool {
-        Visit::try_meet(self)
-    }
-
-    fn take_back(&self) {
-        Visit::take_back(self);
-    }
-
-    fn has_met(&self) -> bool {
-        Visit::has_met(self)
-    }
-
-    unsafe fn unlock(&self) {
-        self.room.queues.latch.unlock(Level::Public);
-    }
-
-    unsafe fn meet(&self, wakeups: &mut Wakeups) -> bool {
-        // SAFETY: the caller holds the lock.
-        self.room
-            .queues
-            .value
-            .with_mut(|queues| Visit::meet(self, unsafe { &mut *queues }, true, wakeups))
-    }
-
-    unsafe fn lend(&self, choice: &Choice, wakeups: &mut Wakeups) {
-        let party = Party::Select(NonNull::from(choice));
-        // SAFETY: the caller holds the lock, and keeps `self` and `choice` in place.
-        self.room
-            .queues
-            .value
-            .with_mut(|queues| unsafe { Visit::lend(self, &mut *queues, party, wakeups) });
+        self.0.iter().for_each(|(_, room)| unsafe { room.unlock() });
     }
 }

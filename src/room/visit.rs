@@ -1,23 +1,84 @@
 //! The owner's side of a waiter: lending it to the room, and getting it back.
 
 use core::cell::Cell;
+use core::mem;
 use core::ops::Deref;
 use core::ptr::NonNull;
 
 use super::queues::Queues;
 use super::waiter::{DISMISSED, Line, Party, Queued, State, WAITING, Waiter};
-use super::wakeups::Wakeups;
-use super::{Room, Side};
-use crate::label::{Labeled, Level};
+use super::wakeups::{Deferred, Wakeups};
+use super::{Meeting, Room, Side, note_level, take_message};
+use crate::label::Labeled;
 use crate::logic::word::Look;
-use crate::sys::{self, Deadline, take_and_wipe};
+use crate::sys::{Deadline, without_unwinding};
 use crate::wait::Wait;
+
+impl<T, W: Wait> Room<T, W> {
+    /// Blocks the thread until its message has passed, the room closes or the deadline passes.
+    /// Returns what the caller then holds. A timed call ends as one that cannot wait would.
+    #[inline]
+    pub(crate) fn exchange(
+        &self,
+        side: Side,
+        mut message: Option<Labeled<T>>,
+        deadline: &Deadline,
+    ) -> (Option<Labeled<T>>, Meeting) {
+        note_level(&message);
+        let cannot_wait = match deadline {
+            Deadline::Now => true,
+            Deadline::Never => false,
+            #[allow(unreachable_patterns, reason = "there is no clock without `std`")]
+            _ => !self.door.sign.admits(side) && deadline.has_passed(),
+        };
+        if cannot_wait {
+            let meeting = self.try_meet(side, &mut message);
+            return (take_message(&mut message), meeting);
+        }
+        let visit = Visit::new(self, side, message);
+        let meeting = loop {
+            let meeting = self.enter(|queues, wakeups| {
+                let meeting = visit.meet(queues, true, wakeups);
+                if !meeting.is_over() {
+                    // SAFETY: these are the visit's queues. It is a local that is never moved, and
+                    // its drop takes it back.
+                    unsafe { visit.lend(queues, side.line(), &mut Party::Thread, wakeups) };
+                }
+                meeting
+            });
+            if meeting.is_over() {
+                break meeting;
+            }
+            if visit
+                .waiter
+                .word
+                .wait(deadline, || visit.acquire())
+                .is_none()
+            {
+                break visit.give_up();
+            }
+            if visit.has_met() {
+                break Meeting::Met;
+            }
+        };
+        (visit.take_message(), meeting)
+    }
+}
+
+impl Side {
+    /// Where a thread of this side waits.
+    pub(super) fn line(self) -> Line {
+        match self {
+            Self::Send => Line::Senders,
+            Self::Receive => Line::Threads,
+        }
+    }
+}
 
 /// One send or receive. `R` is a `&Room` or an `Arc<Room>`.
 ///
-/// A queue points into a lent visit, so it must not move. Either the function that lends it takes
-/// it back before returning, or it is pinned, and its drop does.
-pub(crate) struct Visit<R: Deref<Target = Room<T, W>>, T, W: Wait> {
+/// A queue points into a lent visit, so it must not move until it is back. Its drop takes it back.
+pub(super) struct Visit<R: Deref<Target = Room<T, W>>, T, W: Wait> {
     pub(super) room: R,
     pub(super) side: Side,
     stage: Cell<Stage>,
@@ -34,8 +95,7 @@ enum Stage {
 
 impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     #[inline]
-    pub(crate) fn new(room: R, side: Side, message: Option<Labeled<T>>) -> Self {
-        note_level(&message);
+    pub(super) fn new(room: R, side: Side, message: Option<Labeled<T>>) -> Self {
         Self {
             room,
             side,
@@ -46,62 +106,31 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
 
     /// Ends the visit: moves the message out, and wipes its place.
     #[inline]
-    pub(crate) fn take_message(&self) -> Option<Labeled<T>> {
+    pub(super) fn take_message(&self) -> Option<Labeled<T>> {
         self.with_ours(|state| {
             state.ticket = 0;
-            take_and_wipe(&mut state.message)
+            take_message(&mut state.message)
         })
     }
 
-    /// Moves `message` in, and wipes its place.
-    pub(crate) fn put_message(&self, message: &mut Option<Labeled<T>>) {
-        note_level(message);
-        self.with_ours(|state| state.message = take_and_wipe(message));
-    }
-
     /// Whether a message has passed.
+    #[inline]
     pub(super) fn has_met(&self) -> bool {
         self.with_ours(|state| state.message.is_some()) == (self.side == Side::Receive)
     }
 
-    /// Blocks the thread until it meets a partner, the room closes or the deadline passes.
-    #[inline]
-    pub(super) fn wait(&self, deadline: &Deadline) {
-        if matches!(deadline, Deadline::Now) {
-            self.try_meet();
-            return;
-        }
-        self.room.enter(|queues, wakeups| {
-            if !self.meet(queues, true, wakeups) {
-                // SAFETY: these are our room's queues. `Room::exchange` keeps the visit in place
-                // until it is back, which is below or, if a waker panics, in its drop.
-                unsafe { self.lend(queues, Party::Thread, wakeups) };
-            }
-        });
-        if self.is_lent() && self.waiter.word.wait(deadline, || self.acquire()).is_none() {
-            self.take_back();
-        }
-    }
-
-    /// As `meet`, for a caller that cannot wait even for the lock.
-    pub(super) fn try_meet(&self) -> bool {
-        let done = self
-            .room
-            .try_enter(|queues, wakeups| self.meet(queues, false, wakeups));
-        done.unwrap_or_else(|| self.room.is_closed())
-    }
-
-    /// Returns whether the visit is over: it has met a waiter, or the room is closed.
     #[inline]
     pub(super) fn meet(
         &self,
         queues: &mut Queues<T, W>,
         can_wait: bool,
         wakeups: &mut Wakeups,
-    ) -> bool {
+    ) -> Meeting {
         self.with_ours(|state| queues.meet(self.side, &mut state.message, can_wait, wakeups))
     }
 
+    /// Joins `line` as `party`, and leaves the old party there, to be dropped outside the lock.
+    ///
     /// # Safety
     /// `queues` are this visit's room's. The visit, and any choice in `party`, stay in place until
     /// the visit is back.
@@ -109,19 +138,17 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     pub(super) unsafe fn lend(
         &self,
         queues: &mut Queues<T, W>,
-        party: Party,
+        line: Line,
+        party: &mut Party,
         wakeups: &mut Wakeups,
     ) {
-        self.with_ours(|state| state.party = party);
+        self.with_ours(|state| mem::swap(&mut state.party, party));
         if self.stage.replace(Stage::Lent) == Stage::Returned {
             self.waiter.word.release(WAITING);
         }
         // SAFETY: the waiter was ours, so this is its only token. The rest is the caller's promise.
-        queues.join(
-            self.side,
-            unsafe { Queued::new(NonNull::from(&self.waiter)) },
-            wakeups,
-        );
+        let waiter = unsafe { Queued::new(NonNull::from(&self.waiter)) };
+        queues.join(line, waiter, wakeups);
     }
 
     #[inline]
@@ -141,26 +168,44 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     #[inline]
     pub(super) fn take_back(&self) {
         if self.is_lent() && self.acquire().is_err() {
-            self.leave_queue();
+            self.leave_then(|_, _| {});
         }
     }
 
-    #[cold]
-    fn leave_queue(&self) {
-        self.room.enter(|queues, wakeups| {
-            // SAFETY: these are our room's queues, and the waiter is lent.
-            match unsafe { self.unlink(queues) } {
-                Some(Line::Invited) => queues.pass_on_invitation(wakeups),
-                Some(Line::Senders) => queues.withdraw_invitations(),
-                Some(Line::Threads | Line::Tasks) | None => {}
+    /// Takes a lent waiter back, and tries once more without regard to turns.
+    fn give_up(&self) -> Meeting {
+        self.leave_then(|queues, wakeups| {
+            if self.has_met() {
+                Meeting::Met
+            } else {
+                self.meet(queues, false, wakeups)
             }
-        });
+        })
     }
 
-    /// Takes the waiter back, and returns the line that it was in, if it had not been dismissed.
+    /// Leaves the queue, and runs `then` in the same hold of the lock. The waiter must be lent.
+    #[cold]
+    fn leave_then<O>(&self, then: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> O) -> O {
+        let mut deferred = Deferred::new(&self.room);
+        let wakeups = &mut deferred.wakeups;
+        // Unwinding could free a waiter that is still queued. Wakers run later, and may panic.
+        without_unwinding(|| {
+            self.room.locked(|queues| {
+                // SAFETY: these are our room's queues.
+                match unsafe { self.unlink(queues) } {
+                    Some(Line::Invited) => queues.announce(wakeups),
+                    Some(Line::Senders) => queues.withdraw_invitations(),
+                    Some(Line::Threads | Line::Tasks | Line::Streams) | None => {}
+                }
+                then(queues, wakeups)
+            })
+        })
+    }
+
+    /// Takes a lent waiter back, and returns the line that it was in, if it had not been dismissed.
     ///
     /// # Safety
-    /// `queues` are this visit's room's, and the waiter is lent.
+    /// `queues` are this visit's room's.
     #[inline]
     pub(super) unsafe fn unlink(&self, queues: &mut Queues<T, W>) -> Option<Line> {
         // SAFETY: the caller holds the lock, and a waiter is a member of the list that it names.
@@ -199,16 +244,5 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Drop for Visit<R, T, W> {
     #[inline]
     fn drop(&mut self) {
         self.take_back();
-    }
-}
-
-/// A level is public, but here it travels in a slot, where the checker would not see it.
-#[inline]
-fn note_level<T>(message: &Option<Labeled<T>>) {
-    if let Some(message) = message {
-        sys::note_public(match message.level() {
-            Level::Public => "offer a public message",
-            Level::Secret => "offer a secret message",
-        });
     }
 }

@@ -27,7 +27,8 @@ pub(super) struct State<T, W> {
     pub(super) message: Option<Labeled<T>>,
     pub(super) party: Party,
     pub(super) line: Option<Line>,
-    /// Orders receivers across their lines. It is 0 until this receive first waits.
+    /// Orders receivers across their lines. Futures are numbered from 1 as they first wait, and a
+    /// thread takes the number of the last future before it.
     pub(super) ticket: u64,
     pub(super) previous: Option<NonNull<Waiter<T, W>>>,
     pub(super) next: Option<NonNull<Waiter<T, W>>>,
@@ -52,6 +53,8 @@ pub(super) enum Line {
     Tasks,
     /// Receive futures that have been woken to take a message.
     Invited,
+    /// Receivers that have no turn.
+    Streams,
 }
 
 impl<T, W: Wait> Waiter<T, W> {
@@ -74,7 +77,7 @@ impl<T, W: Wait> Waiter<T, W> {
 }
 
 /// Shared by the waiters of one select, so that only one of them meets a partner.
-pub(crate) struct Choice(Word<Park>);
+pub(super) struct Choice(Word<Park>);
 
 impl Choice {
     const OPEN: u32 = 1;
@@ -145,6 +148,21 @@ impl<T, W: Wait> Queued<T, W> {
                 wakeups.add_task(waker.take());
             }
         });
+    }
+
+    /// Dismisses the waiter, after `transfer` if it is still free to meet us. Returns whether it was.
+    #[inline]
+    pub(super) fn serve(
+        mut self,
+        wakeups: &mut Wakeups,
+        transfer: impl FnOnce(&mut Option<Labeled<T>>),
+    ) -> bool {
+        let is_free = self.commit(wakeups);
+        if is_free {
+            self.with(|state| transfer(&mut state.message));
+        }
+        self.dismiss(wakeups);
+        is_free
     }
 
     /// Rel-W: gives the waiter back. Its party may free it at once.

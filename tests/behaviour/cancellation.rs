@@ -200,23 +200,3 @@ fn a_receive_dropped_during_a_send_leaves_the_message_for_the_next<W: Wait>() {
         assert_eq!(number_of(second.finish().unwrap()), n);
     }
 }
-
-#[cfg(feature = "stream")]
-run_on!(waits: a_woken_stream_that_is_dropped_passes_the_wake_up_on);
-
-#[cfg(feature = "stream")]
-fn a_woken_stream_that_is_dropped_passes_the_wake_up_on<W: Wait>() {
-    use futures::StreamExt;
-
-    let (tx, rx) = mpmc::channel_with(W::default());
-    let first = Task::waiting(rx.clone().into_stream().into_future());
-    let second = Task::waiting(rx.into_stream().into_future());
-    let send = Task::waiting(tx.send_async(numbered(2)));
-    assert!(first.is_woken() && !second.is_woken());
-    drop(first);
-    let (message, stream) = second.finish();
-    assert_eq!(message.map(number_of), Some(2));
-    send.finish().unwrap();
-    drop(stream);
-    assert!(tx.is_disconnected());
-}

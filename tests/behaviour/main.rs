@@ -6,6 +6,7 @@
 mod support;
 
 mod boxed;
+mod buffers;
 mod cancellation;
 mod delivery;
 #[cfg(feature = "serde")]
@@ -27,6 +28,11 @@ mod payloads;
 mod races;
 mod select;
 mod select_races;
+#[cfg(feature = "sink")]
+mod sinks;
+#[cfg(feature = "stream")]
+mod streams;
 mod timeouts;
 mod traits;
+mod turns;
 mod typestate;

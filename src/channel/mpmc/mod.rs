@@ -1,14 +1,15 @@
-//! A rendezvous for any number of senders and receivers, threads and tasks alike.
+//! A channel for any number of senders and receivers, threads and tasks alike.
 //!
-//! The channel holds no messages: one passes only when a sender and a receiver meet. Waiters on
-//! each side get their turns in the order that they came. It is disconnected when either side's last
-//! end is dropped, or when any end calls `close`. This channel is not from the paper, though it
+//! [`channel`] makes a rendezvous, where a message passes only when a sender and a receiver meet.
+//! [`bounded`] adds a buffer, and returns the same types. Messages leave in the order that they
+//! came, and waiters get their turns in that order too. The channel is disconnected when either
+//! side's last end is dropped, or when any end calls `close`. It is not from the paper, though it
 //! passes ownership by the same rules.
 //!
 //! ```
 //! use secrsl_prims::{Labeled, channel::mpmc};
 //!
-//! let (tx, rx) = mpmc::channel();
+//! let (tx, rx) = mpmc::bounded(16);
 //! for id in 0..3 {
 //!     let tx = tx.clone();
 //!     std::thread::spawn(move || tx.send(Labeled::secret(id)));
@@ -17,49 +18,75 @@
 //! assert_eq!(rx.iter().count(), 3);
 //! ```
 //!
+//! # With a buffer or without
+//!
+//! | | a rendezvous | a buffer |
+//! |---|---|---|
+//! | a send gave `Ok` | a receiver has the message: its call is returning it | the channel has the message, or a receiver does |
+//! | a send gave `Err` | no receiver saw the message, and the error holds it | the same |
+//! | a secret stays in the channel | while its sender waits | until it is received; its slot is then wiped |
+//! | after a disconnect or `close` | receivers get `Disconnected` | receivers drain the buffer first |
+//! | the last receiver is dropped | waiting senders get their messages back | the same, and what is in the buffer is dropped and wiped at once |
+//! | `try_send` succeeds | if a *thread* waits in a receive or a [`Select`], never for a task | if there is room |
+//! | `try_recv` succeeds | if a sender waits that is not set aside for a future | if there is a message |
+//! | a thread was preempted inside the channel | `try_` calls report `Full` or `Empty` at once | `try_` calls wait for it, so that `Full` and `Empty` are exact |
+//! | polls for each message between tasks | two | one for each run of messages |
+//!
+//! Timed calls wait for a preempted thread too, and can be late by that much. When its time is up,
+//! a timed call ends as a `try_` call would.
+//!
 //! # Async and cancellation
 //!
 //! The futures run on any executor, and do nothing until they are polled.
 //!
 //! | | you may assume |
 //! |---|---|
-//! | a send gave `Ok` | a receiver has the message: its call is returning it |
-//! | a send gave `Err` | no receiver saw the message, and the error holds it |
-//! | a receive future was dropped | it took no message, and its turn has passed to the next waiter |
-//! | a send future was dropped | its message was either taken before the drop, or is dropped with it |
+//! | a receive future or stream was dropped | it took no message, and any turn that it had has passed to the next waiter |
+//! | a send future was dropped | its message was either delivered before the drop, or is dropped with it |
+//! | [`SendFuture::cancel`] returned | it gave the message back, or the message was delivered |
 //!
-//! A dropped send does not say which of the two happened. Where that matters, use
-//! [`Sender::send_timeout`] or [`Select`].
+//! A receive future takes its message only in the poll that returns it. Until then one message is
+//! set aside for it, which in a rendezvous keeps a sender waiting. So a future that has been polled,
+//! and is then neither polled nor dropped, holds up one message. Later ones pass it by, and it gets
+//! its turn back when it is polled.
 //!
-//! A receive future takes its message only in the poll that returns it. Until then the sender
-//! waits, set aside for that future. So:
+//! A stream holds up nobody, because it has no turn: the channel cannot see that a `next()` was
+//! dropped. That has two costs. Waiting threads and futures are always served first. And a message
+//! that none of them takes wakes *every* waiting stream, so for a large pool of workers, loop over
+//! [`Receiver::recv_async`] instead.
 //!
-//! - **`try_send` never succeeds against a waiting future.** It needs a thread that is blocked in
-//!   a receive or a [`Select`]. `try_recv` does succeed against a waiting send future.
-//! - A receive future or stream that has been polled, and is then neither polled nor dropped,
-//!   holds up one sender. Later senders pass it by, and it gets its turn back when it is polled.
+//! # Wakers that panic
 //!
-//! # Calls that do not wait
-//!
-//! The `try_` calls do not wait for a thread that was preempted inside the channel either. While
-//! there is one, they report `Full` or `Empty` even if a partner is waiting. Timed calls do wait for
-//! it, and can be late by that much.
+//! Wakers, and the destructors of messages, run outside the channel's lock, so they may use the
+//! channel. If a waker panics, the panic unwinds from the call that woke it. The other waiters are
+//! still woken, and the channel keeps working. But a message that the call was holding is dropped
+//! with it, even a received one whose sender gets `Ok`. A second panic during the unwinding aborts.
 
 mod end;
+mod future;
 mod select;
+#[cfg(feature = "sink")]
+mod sink;
 #[cfg(feature = "stream")]
 mod stream;
+mod weak;
 
 pub use self::select::Select;
+#[cfg(feature = "sink")]
+pub use self::sink::SendSink;
+#[cfg(feature = "stream")]
+pub use self::stream::RecvStream;
+pub use self::weak::WeakSender;
+pub use crate::room::{RecvFuture, SendFuture};
 
-use self::end::End;
+use self::end::{End, end_methods};
 use super::iter::Messages;
 use super::receive::receiving_methods;
 use super::send::sending_methods;
 use super::{RecvError, SendError, TrySendError, opaque_debug};
 use crate::label::Labeled;
 use crate::logic::Stop;
-use crate::room::Awaited;
+use crate::room::Side;
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -69,139 +96,99 @@ pub struct Sender<T, W: Wait = Park>(End<T, W>);
 /// A receiving end. Clone it, or share it by reference. Each message goes to one receiver.
 pub struct Receiver<T, W: Wait = Park>(End<T, W>);
 
-/// Makes a channel whose threads wait with [`Park`].
-#[doc(alias = "bounded", alias = "sync_channel", alias = "rendezvous")]
+/// Makes a rendezvous whose threads wait with [`Park`]. It is `bounded(0)`.
+#[doc(alias = "rendezvous")]
 #[track_caller]
 pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
-    channel_with(Park)
+    bounded(0)
 }
 
-/// Makes a channel with a chosen way for its threads to wait.
+/// Makes a rendezvous with a chosen way for its threads to wait.
 #[track_caller]
-pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
+pub fn channel_with<T, W: Wait>(wait: W) -> (Sender<T, W>, Receiver<T, W>) {
+    bounded_with(0, wait)
+}
+
+/// Makes a channel that holds exactly `capacity` messages, and whose threads wait with [`Park`].
+/// The buffer is allocated here, and sending and receiving allocate nothing.
+///
+/// ```
+/// use secrsl_prims::{Labeled, channel::mpmc};
+///
+/// let (tx, rx) = mpmc::bounded(1);
+/// tx.send(Labeled::secret(7)).unwrap();
+/// assert!(tx.try_send(Labeled::secret(8)).is_err());
+/// drop(tx);
+/// assert_eq!(rx.recv().unwrap().declassify(), 7);
+/// ```
+///
+/// # Panics
+/// If the buffer is too large to allocate.
+#[doc(alias = "sync_channel")]
+#[track_caller]
+pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
+    bounded_with(capacity, Park)
+}
+
+/// [`bounded`], with a chosen way for its threads to wait.
+///
+/// # Panics
+/// If the buffer is too large to allocate.
+#[track_caller]
+pub fn bounded_with<T, W: Wait>(capacity: usize, _wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (sending, receiving) = End::pair();
+    let (sending, receiving) = End::pair(capacity);
     (Sender(sending), Receiver(receiving))
 }
 
 /// A sender that still holds its message has failed.
+#[inline]
 fn sent<T>(left: Option<Labeled<T>>) -> Result<(), SendError<T>> {
     left.map_or(Ok(()), |message| Err(SendError(message)))
 }
 
+#[inline]
 fn received<T>(taken: Option<Labeled<T>>) -> Result<Labeled<T>, RecvError> {
     taken.ok_or(RecvError)
 }
 
 sending_methods!(&);
 receiving_methods!(&);
+end_methods!(Sender);
+end_methods!(Receiver);
 
 impl<T, W: Wait> Sender<T, W> {
     #[inline]
     fn offer(&self, message: Labeled<T>, deadline: &Deadline) -> Result<(), (Labeled<T>, Stop)> {
-        let left = self.0.room.exchange(Some(message), deadline);
-        left.map_or(Ok(()), |message| Err((message, self.0.room.stop())))
+        let (left, meeting) = self.0.room.exchange(Side::Send, Some(message), deadline);
+        left.map_or(Ok(()), |message| Err((message, meeting.stop())))
     }
 
-    /// Hands `message` to a thread that is waiting to receive. It never waits itself, and so
-    /// [never reaches a future](self#async-and-cancellation).
+    /// Puts `message` in the buffer, or hands it to a thread that is waiting to receive. Without a
+    /// buffer it [never reaches a task](self#with-a-buffer-or-without).
     ///
     /// # Errors
-    /// No thread is waiting, or the channel is disconnected. The error holds the message.
+    /// There is no room and no such thread, or the channel is disconnected. The error holds the
+    /// message.
+    #[inline]
     #[track_caller]
     pub fn try_send(&self, message: Labeled<T>) -> Result<(), TrySendError<T>> {
         note_caller();
         self.offer(message, &Deadline::Now)
             .map_err(TrySendError::new)
     }
-
-    /// [`send`](Self::send) as a future. Once it is dropped, its message is
-    /// [never delivered](self#async-and-cancellation).
-    ///
-    /// # Panics
-    /// The future panics if it is polled after it has completed.
-    #[inline]
-    #[track_caller]
-    pub fn send_async(
-        &self,
-        message: Labeled<T>,
-    ) -> impl Future<Output = Result<(), SendError<T>>> {
-        note_caller();
-        Awaited::new(&*self.0.room, Some(message), sent)
-    }
-
-    /// Disconnects the channel for every end. Waiting senders get their messages back.
-    #[track_caller]
-    pub fn close(&self) {
-        self.0.close();
-    }
-
-    /// Whether the receivers are gone, or the channel was closed.
-    #[track_caller]
-    pub fn is_disconnected(&self) -> bool {
-        self.0.is_closed()
-    }
 }
 
 impl<T, W: Wait> Receiver<T, W> {
     #[inline]
     fn receive(&self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        self.0
-            .room
-            .exchange(None, deadline)
-            .ok_or_else(|| self.0.room.stop())
+        let (taken, meeting) = self.0.room.exchange(Side::Receive, None, deadline);
+        taken.ok_or_else(|| meeting.stop())
     }
 
-    /// [`recv`](Self::recv) as a future. Dropping it [loses no message](self#async-and-cancellation).
-    ///
-    /// ```
-    /// use secrsl_prims::{Labeled, Level, channel::mpmc};
-    ///
-    /// # futures::executor::block_on(async {
-    /// let (tx, rx) = mpmc::channel();
-    /// std::thread::spawn(move || tx.send(Labeled::secret(7)));
-    /// assert_eq!(rx.recv_async().await.unwrap().level(), Level::Secret);
-    /// # });
-    /// ```
-    #[inline]
-    #[track_caller]
-    pub fn recv_async(&self) -> impl Future<Output = Result<Labeled<T>, RecvError>> {
-        note_caller();
-        Awaited::new(&*self.0.room, None, received)
-    }
-
-    /// Takes messages for as long as senders are waiting with them.
+    /// Takes messages for as long as [`try_recv`](Self::try_recv) finds them.
     #[track_caller]
     pub fn try_iter(&self) -> impl Iterator<Item = Labeled<T>> {
         Messages::new(self, |receiver| receiver.try_recv().ok())
     }
-
-    /// Disconnects the channel for every end. Waiting senders get their messages back.
-    #[track_caller]
-    pub fn close(&self) {
-        self.0.close();
-    }
-
-    /// Whether the senders are gone, or the channel was closed.
-    #[track_caller]
-    pub fn is_disconnected(&self) -> bool {
-        self.0.is_closed()
-    }
 }
-
-impl<T, W: Wait> Clone for Sender<T, W> {
-    #[track_caller]
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-impl<T, W: Wait> Clone for Receiver<T, W> {
-    #[track_caller]
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-opaque_debug!(Sender<T>);
-opaque_debug!(Receiver<T>);

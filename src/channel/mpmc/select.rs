@@ -1,25 +1,28 @@
 //! Waiting on several sends and receives at once.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
 use super::{Receiver, Sender, received, sent};
 use crate::channel::{RecvError, SendError};
 use crate::label::Labeled;
-use crate::room::{self, Candidate, Room, Side, Visit};
-use crate::sys::{self, Deadline, Wiped, note_caller};
+use crate::room::{self, Arm};
+use crate::sys::{Deadline, note_caller};
 use crate::wait::Wait;
 
 /// Waits on several sends and receives, of any types, and completes exactly one.
 ///
 /// The winning arm's closure gets that operation's result, and its value is returned. An arm whose
 /// channel is disconnected is ready, with an error. A select never meets itself, even with both
-/// ends of one channel. Arms can be added in a loop. Each costs an allocation, and the thread
-/// waits with [`Park`](crate::wait::Park).
+/// ends of one channel. Arms can be added in a loop. The thread waits with
+/// [`Park`](crate::wait::Park).
 ///
-/// A send arm is ready at once only for a waiting *thread*. It reaches a receive future while the
-/// select waits, for the reason given under [`try_send`](Sender::try_send).
+/// An arm is ready if its `try_` call would succeed. So a send arm on a rendezvous is ready only for
+/// a waiting *thread*, and reaches a task while the select waits. If just one arm is ready and it is
+/// a receive future's [turn](super#async-and-cancellation), a select that can wait respects that.
+///
+/// The winning closure runs before the others are dropped. A select allocates its list of arms, and
+/// a box for each closure that is large or has a destructor. It allocates more only if it has to wait.
 ///
 /// ```
 /// use secrsl_prims::Labeled;
@@ -39,7 +42,7 @@ use crate::wait::Wait;
 /// ```
 #[must_use = "a select does nothing until it waits"]
 pub struct Select<'a, R> {
-    arms: Vec<Box<dyn Arm<R> + 'a>>,
+    arms: Vec<Arm<'a, R>>,
     is_fair: bool,
 }
 
@@ -61,6 +64,7 @@ impl<'a, R> Select<'a, R> {
     }
 
     /// Adds an arm that receives from `receiver`.
+    #[inline]
     #[track_caller]
     pub fn recv<T, W: Wait>(
         self,
@@ -68,19 +72,15 @@ impl<'a, R> Select<'a, R> {
         then: impl FnOnce(Result<Labeled<T>, RecvError>) -> R + 'a,
     ) -> Self {
         note_caller();
-        let visit = Visit::new(&*receiver.0.room, Side::Receive, None);
-        self.with_arm(
-            Operation {
-                visit,
-                source: None,
-            },
-            |taken| then(received(taken)),
-        )
+        self.with_arm(Arm::new(&receiver.0.room, None, |taken| {
+            then(received(taken))
+        }))
     }
 
     /// Adds an arm that sends `message`, which is taken only if this arm wins.
     ///
     /// If `message` is `None`, no arm is added. So a loop can keep selecting until it is sent.
+    #[inline]
     #[track_caller]
     pub fn send<T, W: Wait>(
         self,
@@ -92,14 +92,9 @@ impl<'a, R> Select<'a, R> {
         if message.is_none() {
             return self;
         }
-        let visit = Visit::new(&*sender.0.room, Side::Send, None);
-        self.with_arm(
-            Operation {
-                visit,
-                source: Some(message),
-            },
-            |left| then(sent(left)),
-        )
+        self.with_arm(Arm::new(&sender.0.room, Some(message), |left| {
+            then(sent(left))
+        }))
     }
 
     /// Waits until an arm completes.
@@ -132,34 +127,26 @@ impl<'a, R> Select<'a, R> {
     /// Waits for an arm until `deadline`.
     #[cfg(feature = "std")]
     #[track_caller]
-    pub fn wait_deadline(self, deadline: sys::Instant) -> Option<R> {
+    pub fn wait_deadline(self, deadline: crate::sys::Instant) -> Option<R> {
         self.run(&Deadline::at(deadline))
     }
 
-    fn with_arm<T, W: Wait>(
-        mut self,
-        operation: Operation<'a, T, W>,
-        then: impl FnOnce(Option<Labeled<T>>) -> R + 'a,
-    ) -> Self {
-        self.arms
-            .push(Box::new(Wiped::new((operation, Some(then)))));
+    #[inline]
+    fn with_arm(mut self, arm: Arm<'a, R>) -> Self {
+        // Growing is most of the cost of an arm, so the list grows in few steps.
+        const GROWTH: usize = 12;
+        if self.arms.len() == self.arms.capacity() {
+            self.arms
+                .reserve_exact((self.arms.len() * GROWTH).clamp(GROWTH, self.arms.len().max(1024)));
+        }
+        self.arms.push(arm);
         self
     }
 
     #[track_caller]
     fn run(mut self, deadline: &Deadline) -> Option<R> {
         note_caller();
-        if self.is_fair {
-            for last in 1..self.arms.len() {
-                self.arms.swap(last, sys::random() as usize % (last + 1));
-            }
-        }
-        let candidates: Vec<Candidate<'_>> =
-            self.arms.iter_mut().map(|arm| arm.prepare()).collect();
-        let winner = room::select(&candidates, deadline)?;
-        let winner = self.arms.swap_remove(winner);
-        drop(self);
-        Some(winner.finish())
+        room::select(&mut self.arms, self.is_fair, deadline)
     }
 }
 
@@ -175,43 +162,5 @@ impl<R> fmt::Debug for Select<'_, R> {
             .field("arms", &self.arms.len())
             .field("is_fair", &self.is_fair)
             .finish()
-    }
-}
-
-/// A send or a receive. A send's message is in the visit only while the select waits, so that a
-/// select that is forgotten loses nothing.
-struct Operation<'a, T, W: Wait> {
-    visit: Visit<&'a Room<T, W>, T, W>,
-    source: Option<&'a mut Option<Labeled<T>>>,
-}
-
-impl<T, W: Wait> Drop for Operation<'_, T, W> {
-    fn drop(&mut self) {
-        if let Some(source @ None) = &mut self.source {
-            **source = self.visit.take_message();
-        }
-    }
-}
-
-trait Arm<R> {
-    fn prepare(&mut self) -> Candidate<'_>;
-    fn finish(self: Box<Self>) -> R;
-}
-
-// The whole box is wiped, since the closure may own a secret too.
-impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Arm<R>
-    for Wiped<(Operation<'_, T, W>, Option<F>)>
-{
-    fn prepare(&mut self) -> Candidate<'_> {
-        let Operation { visit, source } = &mut self.get_mut().0;
-        if let Some(source) = source {
-            visit.put_message(source);
-        }
-        visit.candidate()
-    }
-
-    fn finish(mut self: Box<Self>) -> R {
-        let (operation, then) = self.get_mut();
-        then.take().expect("an arm finishes once")(operation.visit.take_message())
     }
 }

@@ -1,30 +1,33 @@
-//! A receiver as a stream.
+//! A receiver as a stream, and the futures as fused ones.
 
 use alloc::boxed::Box;
-use core::convert::identity;
 use core::pin::Pin;
 use core::task::{Context, Poll};
 
-use futures_core::{FusedStream, Stream};
+use futures_core::{FusedFuture, FusedStream, Stream};
 
-use super::Receiver;
+use super::{Receiver, RecvFuture, SendFuture};
+use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::room::Awaited;
-use crate::sys::note_caller;
-use crate::wait::Wait;
+use crate::room::{Awaited, Room};
+use crate::sys::{Arc, note_caller};
+use crate::wait::{Park, Wait};
 
-struct Incoming<F, T, W: Wait> {
-    /// One receive future, polled again for each message.
-    next: Pin<Box<F>>,
+/// The stream of [`Receiver::into_stream`]. Needs feature `stream`.
+#[must_use = "a stream does nothing until it is polled"]
+pub struct RecvStream<T, W: Wait = Park> {
+    /// One receive, polled again for each message.
+    next: Pin<Box<Awaited<Arc<Room<T, W>>, T, W>>>,
     has_ended: bool,
     _keeps_connected: Receiver<T, W>,
 }
 
 impl<T, W: Wait> Receiver<T, W> {
-    /// Turns this end into a stream of messages, which ends when the channel is disconnected.
-    /// Needs feature `stream`.
+    /// Turns this end into a stream of messages, which ends when the channel is disconnected and
+    /// empty. Needs feature `stream`.
     ///
-    /// Like a receive future, it [loses no message](super#async-and-cancellation) when dropped.
+    /// It loses no message when it is dropped, and [holds up nobody](super#async-and-cancellation)
+    /// when it is no longer polled.
     ///
     /// ```
     /// use futures::StreamExt;
@@ -37,31 +40,45 @@ impl<T, W: Wait> Receiver<T, W> {
     /// # });
     /// ```
     #[track_caller]
-    pub fn into_stream(self) -> impl FusedStream<Item = Labeled<T>> + Unpin {
+    pub fn into_stream(self) -> RecvStream<T, W> {
         note_caller();
-        Incoming {
-            next: Box::pin(Awaited::new(self.0.room.clone(), None, identity)),
+        RecvStream {
+            next: Box::pin(Awaited::stream(self.0.room.clone())),
             has_ended: false,
             _keeps_connected: self,
         }
     }
 }
 
-impl<F: Future<Output = Option<Labeled<T>>>, T, W: Wait> Stream for Incoming<F, T, W> {
+impl<T, W: Wait> Stream for RecvStream<T, W> {
     type Item = Labeled<T>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Labeled<T>>> {
-        let next = self.next.as_mut().poll(context);
+        let next = self.next.as_mut().poll(context.waker());
         self.has_ended = matches!(next, Poll::Ready(None));
         next
     }
 }
 
-impl<F: Future<Output = Option<Labeled<T>>>, T, W: Wait> FusedStream for Incoming<F, T, W> {
+impl<T, W: Wait> FusedStream for RecvStream<T, W> {
     fn is_terminated(&self) -> bool {
         self.has_ended
     }
 }
 
 // Nothing here is pinned but the box's content.
-impl<F, T, W: Wait> Unpin for Incoming<F, T, W> {}
+impl<T, W: Wait> Unpin for RecvStream<T, W> {}
+
+opaque_debug!(RecvStream<T>);
+
+impl<T, W: Wait> FusedFuture for SendFuture<'_, T, W> {
+    fn is_terminated(&self) -> bool {
+        self.is_finished()
+    }
+}
+
+impl<T, W: Wait> FusedFuture for RecvFuture<'_, T, W> {
+    fn is_terminated(&self) -> bool {
+        self.is_finished()
+    }
+}

@@ -23,6 +23,8 @@ run_on!(waits: mpmc_agrees_with_the_model);
 enum Step {
     NewSend,
     NewReceive,
+    #[cfg(feature = "stream")]
+    NewStream,
     Poll(usize),
     Drop(usize),
     TrySend,
@@ -38,7 +40,11 @@ enum Step {
 fn steps() -> impl Strategy<Value = Vec<Step>> {
     let step = (0..138_u8, 0..64_usize).prop_map(|(roll, future)| match roll {
         0..20 => Step::NewSend,
-        20..36 => Step::NewReceive,
+        20..34 => Step::NewReceive,
+        #[cfg(feature = "stream")]
+        34..36 => Step::NewStream,
+        #[cfg(not(feature = "stream"))]
+        34..36 => Step::NewReceive,
         36..106 => Step::Poll(future),
         106..120 => Step::Drop(future),
         120..122 => Step::TrySend,
@@ -76,9 +82,11 @@ struct Run<'a, 'c, W: Wait> {
     rx: &'a Receiver<Tracked<'c>, W>,
     census: &'c Census,
     model: Reference,
-    /// Each future's number, and whether it sends.
-    futures: Vec<(u64, bool, Task<'a, Answer>)>,
+    /// Each future's number, and how the model polls it.
+    futures: Vec<(u64, ModelPoll, Task<'a, Answer>)>,
 }
+
+type ModelPoll = fn(&mut Reference, u64) -> Answer;
 
 impl<W: Wait> Run<'_, '_, W> {
     /// The channel's answer and the model's, if the step has any.
@@ -93,14 +101,22 @@ impl<W: Wait> Run<'_, '_, W> {
                         |()| Answer::Sent,
                     )
                 };
-                self.futures.push((id, true, Task::new(answer)));
+                self.futures
+                    .push((id, Reference::poll_send, Task::new(answer)));
             }
             Step::NewReceive => {
                 self.futures.push((
                     id,
-                    false,
+                    Reference::poll_receive,
                     Task::new(async { received(rx.recv_async().await) }),
                 ));
+            }
+            #[cfg(feature = "stream")]
+            Step::NewStream => {
+                let next = futures::StreamExt::into_future(rx.clone().into_stream());
+                let answer = async { received(next.await.0.ok_or(RecvError)) };
+                self.futures
+                    .push((id, Reference::poll_stream, Task::new(answer)));
             }
             Step::Poll(_) | Step::Drop(_) if self.futures.is_empty() => {}
             Step::Poll(index) => return Some(self.poll(index % self.futures.len())),
@@ -108,7 +124,7 @@ impl<W: Wait> Run<'_, '_, W> {
                 model.drop_future(self.futures.remove(index % self.futures.len()).0)
             }
             Step::TrySend | Step::SendTooLate => {
-                return Some((self.send_at_once(step, id), self.model.try_send()));
+                return Some((self.send_at_once(step, id), self.model.try_send(id)));
             }
             Step::TryReceive | Step::ReceiveTooLate | Step::Select => {
                 return Some((self.receive_at_once(step), self.model.try_receive()));
@@ -123,12 +139,8 @@ impl<W: Wait> Run<'_, '_, W> {
     }
 
     fn poll(&mut self, index: usize) -> (Answer, Answer) {
-        let (id, sends, task) = &mut self.futures[index];
-        let expected = if *sends {
-            self.model.poll_send(*id)
-        } else {
-            self.model.poll_receive(*id)
-        };
+        let (id, poll_model, task) = &mut self.futures[index];
+        let expected = poll_model(&mut self.model, *id);
         let answer = task.poll();
         if answer.is_some() {
             self.futures.remove(index);
@@ -172,20 +184,25 @@ impl<W: Wait> Run<'_, '_, W> {
     }
 }
 
-fn compare<W: Wait>(steps: Vec<Step>, flaw: Option<Flaw>) -> Result<(), TestCaseError> {
+fn compare<W: Wait>(
+    capacity: usize,
+    steps: Vec<Step>,
+    flaw: Option<Flaw>,
+) -> Result<(), TestCaseError> {
     let census = &Census::default();
-    let (tx, rx) = &mpmc::channel_with(W::default());
+    let (tx, rx) = &mpmc::bounded_with(capacity, W::default());
     let mut run = Run {
         tx,
         rx,
         census,
-        model: Reference::new(flaw),
+        model: Reference::new(capacity, flaw),
         futures: Vec::new(),
     };
     for (id, step) in (0..).zip(steps) {
         if let Some((actual, expected)) = run.take(step, id) {
             prop_assert_eq!(actual, expected, "at step {}", id);
         }
+        prop_assert_eq!(rx.len(), run.model.len(), "at step {}", id);
         for (waiting, _, task) in &run.futures {
             prop_assert!(
                 task.is_woken() || !run.model.has_woken(*waiting),
@@ -195,11 +212,11 @@ fn compare<W: Wait>(steps: Vec<Step>, flaw: Option<Flaw>) -> Result<(), TestCase
         }
     }
     drop(run);
-    prop_assert_eq!(census.alive(), 0);
+    prop_assert_eq!(census.alive(), rx.len() as isize);
     Ok(())
 }
 
-fn search<W: Wait>(flaw: Option<Flaw>) -> Result<(), TestError<Vec<Step>>> {
+fn search<W: Wait>(capacity: usize, flaw: Option<Flaw>) -> Result<(), TestError<Vec<Step>>> {
     let config = Config {
         cases: if cfg!(miri) { 2 } else { 2000 },
         rng_algorithm: RngAlgorithm::XorShift,
@@ -207,23 +224,45 @@ fn search<W: Wait>(flaw: Option<Flaw>) -> Result<(), TestError<Vec<Step>>> {
         failure_persistence: None,
         ..Config::default()
     };
-    TestRunner::new(config).run(&steps(), |steps| compare::<W>(steps, flaw))
+    TestRunner::new(config).run(&steps(), |steps| {
+        // A large buffer starts almost full half of the time, or no run would fill it.
+        let filling = if steps.len() % 2 == 0 {
+            capacity.saturating_sub(2)
+        } else {
+            0
+        };
+        let steps = [vec![Step::TrySend; filling], steps].concat();
+        compare::<W>(capacity, steps, flaw)
+    })
 }
 
 fn mpmc_agrees_with_the_model<W: Wait>() {
-    search::<W>(None).unwrap();
+    search::<W>(0, None).unwrap();
+}
+
+#[test]
+fn a_buffer_agrees_with_the_model() {
+    for capacity in [1, 2, 64] {
+        search::<Park>(capacity, None).unwrap();
+    }
 }
 
 #[test]
 #[cfg_attr(miri, ignore = "too few cases to find the flaws")]
 fn control_each_wrong_model_is_caught() {
-    for flaw in [
-        Flaw::NewestMessageFirst,
-        Flaw::LatecomersJumpTheQueue,
-        Flaw::DroppedSendStays,
-        Flaw::NobodyIsPassedOver,
+    for (capacity, flaw) in [
+        (0, Flaw::NewestMessageFirst),
+        (0, Flaw::LatecomersJumpTheQueue),
+        (0, Flaw::DroppedSendStays),
+        (0, Flaw::NobodyIsPassedOver),
+        (0, Flaw::PassedOverLosesItsPlace),
+        (64, Flaw::NewestMessageFirst),
+        (2, Flaw::CloseEmptiesTheBuffer),
     ] {
-        let caught = matches!(search::<Park>(Some(flaw)), Err(TestError::Fail(..)));
+        let caught = matches!(
+            search::<Park>(capacity, Some(flaw)),
+            Err(TestError::Fail(..))
+        );
         assert!(caught, "{flaw:?}");
     }
 }

@@ -1,10 +1,11 @@
 //! What `mpmc` should do when one thread makes every call.
 //!
-//! Both sides queue in order, and a receive is invited when there is a message for it and for each
-//! receive ahead of it. One that has ignored an invitation is passed over for the next, and comes
-//! back first in line when it is polled.
+//! Messages form one line, whose first `capacity` are in the buffer. Receive futures are invited in
+//! the order that they first waited, one for each message. One that has ignored an invitation is
+//! passed over for the next, and gets its place back when it is polled. Streams are all woken for a
+//! message that no future is invited to.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a call gave.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,57 +23,114 @@ pub enum Flaw {
     LatecomersJumpTheQueue,
     DroppedSendStays,
     NobodyIsPassedOver,
+    PassedOverLosesItsPlace,
+    CloseEmptiesTheBuffer,
 }
 
 /// Futures go by number, and a send's message is its number.
 #[derive(Default)]
 pub struct Reference {
     flaw: Option<Flaw>,
-    sends: Vec<u64>,
-    receives: Vec<u64>,
-    taken: BTreeSet<u64>,
-    passed_over: BTreeSet<u64>,
+    capacity: usize,
+    messages: Vec<u64>,
+    /// The sends that have reached the buffer or a receiver.
+    delivered: BTreeSet<u64>,
+    /// When each receive future first waited.
+    turns: BTreeMap<u64, u64>,
+    polls: u64,
+    /// Receive futures, each after its turn.
+    waiting: BTreeSet<(u64, u64)>,
+    invited: BTreeSet<(u64, u64)>,
+    streams: BTreeSet<u64>,
     /// The futures that must have been woken since their last poll.
     woken: BTreeSet<u64>,
     closed: bool,
 }
 
 impl Reference {
-    pub fn new(flaw: Option<Flaw>) -> Self {
+    pub fn new(capacity: usize, flaw: Option<Flaw>) -> Self {
         Self {
             flaw,
+            capacity,
             ..Self::default()
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.messages.len().min(self.capacity)
+    }
+
+    pub fn has_woken(&self, id: u64) -> bool {
+        self.woken.contains(&id)
+    }
+
     pub fn poll_send(&mut self, id: u64) -> Answer {
-        if self.taken.contains(&id) {
-            return Answer::Sent;
+        if !self.closed && !self.delivered.contains(&id) && !self.messages.contains(&id) {
+            self.messages.push(id);
+            self.settle();
         }
-        if !self.closed && !self.sends.contains(&id) {
-            self.invite(self.sends.len());
-            self.sends.push(id);
+        if self.delivered.contains(&id) {
+            Answer::Sent
+        } else {
+            self.refusal()
         }
-        self.try_send()
+    }
+
+    /// It needs room, because only futures can be waiting.
+    pub fn try_send(&mut self, id: u64) -> Answer {
+        if self.messages.len() < self.capacity {
+            self.poll_send(id)
+        } else {
+            self.refusal()
+        }
     }
 
     pub fn poll_receive(&mut self, id: u64) -> Answer {
+        self.polls += 1;
+        let place = (*self.turns.entry(id).or_insert(self.polls), id);
         self.woken.remove(&id);
-        if self.passed_over.remove(&id) {
-            self.receives
-                .insert(self.receives.len().min(self.sends.len()), id);
-        } else if !self.receives.contains(&id) {
-            self.receives.push(id);
-        }
-        let answer = self.take(self.place_of(id).unwrap());
-        if answer != Answer::NotYet {
-            self.receives.retain(|&other| other != id);
+        self.waiting.remove(&place);
+        self.invited.remove(&place);
+        let answer = self.take(self.invited.len());
+        if answer == Answer::NotYet {
+            self.waiting.insert(place);
         }
         answer
     }
 
-    /// It never succeeds, because only futures can be waiting.
-    pub fn try_send(&self) -> Answer {
+    pub fn poll_stream(&mut self, id: u64) -> Answer {
+        self.woken.remove(&id);
+        self.streams.insert(id);
+        self.take(self.invited.len())
+    }
+
+    /// A buffer's `Empty` is exact, so there it takes even a message that is set aside.
+    pub fn try_receive(&mut self) -> Answer {
+        let jumps = self.capacity > 0 || self.flaw == Some(Flaw::LatecomersJumpTheQueue);
+        self.take(if jumps { 0 } else { self.invited.len() })
+    }
+
+    pub fn drop_future(&mut self, id: u64) {
+        self.waiting.retain(|&(_, other)| other != id);
+        self.invited.retain(|&(_, other)| other != id);
+        if !self.delivered.contains(&id) && self.flaw != Some(Flaw::DroppedSendStays) {
+            self.messages.retain(|&other| other != id);
+        }
+        self.settle();
+    }
+
+    pub fn close(&mut self) {
+        self.closed = true;
+        let empties = self.flaw == Some(Flaw::CloseEmptiesTheBuffer);
+        let kept = if empties { 0 } else { self.len() };
+        self.woken.extend(self.messages.drain(kept..));
+        self.waiting.append(&mut self.invited);
+        let receives = std::mem::take(&mut self.waiting);
+        self.woken.extend(receives.iter().map(|&(_, id)| id));
+        self.woken.append(&mut self.streams);
+    }
+
+    fn refusal(&self) -> Answer {
         if self.closed {
             Answer::Disconnected
         } else {
@@ -80,63 +138,44 @@ impl Reference {
         }
     }
 
-    pub fn try_receive(&mut self) -> Answer {
-        let jumps = self.flaw == Some(Flaw::LatecomersJumpTheQueue);
-        self.take(if jumps { 0 } else { self.receives.len() })
-    }
-
-    pub fn drop_future(&mut self, id: u64) {
-        if let Some(place) = self.place_of(id) {
-            self.receives.remove(place);
-            if place < self.sends.len() {
-                self.invite(self.sends.len() - 1);
-            }
-        }
-        if self.flaw != Some(Flaw::DroppedSendStays) {
-            self.sends.retain(|&other| other != id);
-        }
-    }
-
-    pub fn close(&mut self) {
-        self.closed = true;
-        self.woken
-            .extend(self.sends.drain(..).chain(self.receives.drain(..)));
-    }
-
-    pub fn has_woken(&self, id: u64) -> bool {
-        self.woken.contains(&id)
-    }
-
-    fn place_of(&self, id: u64) -> Option<usize> {
-        self.receives.iter().position(|&other| other == id)
-    }
-
-    /// Wakes the first attentive receive from `place` on.
-    fn invite(&mut self, place: usize) {
-        while let Some(&id) = self.receives.get(place) {
-            if self.woken.insert(id) || self.flaw == Some(Flaw::NobodyIsPassedOver) {
-                return;
-            }
-            self.passed_over.insert(self.receives.remove(place));
-        }
-    }
-
-    /// A receiver gets the oldest message, if there is also one for each receiver `ahead` of it.
-    fn take(&mut self, ahead: usize) -> Answer {
-        if self.closed {
-            return Answer::Disconnected;
-        }
-        if self.sends.len() <= ahead {
-            return Answer::NotYet;
+    /// A receiver gets the oldest message, if there are more than are `set_aside`.
+    fn take(&mut self, set_aside: usize) -> Answer {
+        if self.messages.len() <= set_aside {
+            return self.refusal();
         }
         let newest_first = self.flaw == Some(Flaw::NewestMessageFirst);
-        let id = self.sends.remove(if newest_first {
-            self.sends.len() - 1
+        let index = if newest_first {
+            self.messages.len() - 1
         } else {
             0
-        });
-        self.taken.insert(id);
-        self.woken.insert(id);
+        };
+        let id = self.messages.remove(index);
+        self.deliver(id);
+        self.settle();
         Answer::Received(id)
+    }
+
+    fn deliver(&mut self, id: u64) {
+        self.delivered.insert(id);
+        self.woken.insert(id);
+    }
+
+    fn settle(&mut self) {
+        for index in 0..self.len() {
+            self.deliver(self.messages[index]);
+        }
+        while self.invited.len() > self.messages.len() {
+            self.waiting.extend(self.invited.pop_last());
+        }
+        while self.invited.len() < self.messages.len() {
+            let Some((turn, id)) = self.waiting.pop_first() else {
+                return self.woken.append(&mut self.streams);
+            };
+            if self.woken.insert(id) || self.flaw == Some(Flaw::NobodyIsPassedOver) {
+                self.invited.insert((turn, id));
+            } else if self.flaw == Some(Flaw::PassedOverLosesItsPlace) {
+                self.turns.remove(&id);
+            }
+        }
     }
 }

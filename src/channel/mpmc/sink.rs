@@ -1,0 +1,94 @@
+//! A sender as a sink.
+
+use alloc::boxed::Box;
+use core::pin::Pin;
+use core::task::{Context, Poll, Waker};
+
+use futures_sink::Sink;
+
+use super::{Sender, sent};
+use crate::channel::{SendError, opaque_debug};
+use crate::label::Labeled;
+use crate::room::{Awaited, Room};
+use crate::sys::{Arc, note_caller};
+use crate::wait::{Park, Wait};
+
+/// The sink of [`Sender::into_sink`]. Needs feature `sink`.
+#[must_use = "a sink does nothing until it is given a message"]
+pub struct SendSink<T, W: Wait = Park> {
+    /// One send, used again for each message.
+    last: Pin<Box<Awaited<Arc<Room<T, W>>, T, W>>>,
+    _keeps_connected: Sender<T, W>,
+}
+
+impl<T, W: Wait> Sender<T, W> {
+    /// Turns this end into a sink of messages. Needs feature `sink`.
+    ///
+    /// `start_send` offers its message at once. The sink is ready and flushed when that send has
+    /// given `Ok`, and a refused message comes back in the error. Closing the sink only flushes it:
+    /// the end stays connected until the sink is dropped. A message that is still waiting then is
+    /// dropped with it.
+    ///
+    /// ```
+    /// use futures::SinkExt;
+    /// use secrsl_prims::{Labeled, channel::mpmc};
+    ///
+    /// # futures::executor::block_on(async {
+    /// let (tx, rx) = mpmc::bounded(1);
+    /// tx.into_sink().send(Labeled::secret(7)).await.unwrap();
+    /// assert_eq!(rx.iter().count(), 1);
+    /// # });
+    /// ```
+    ///
+    /// # Panics
+    /// `start_send` panics if the last message is still waiting, which `poll_ready` rules out.
+    #[track_caller]
+    pub fn into_sink(self) -> SendSink<T, W> {
+        note_caller();
+        SendSink {
+            last: Box::pin(Awaited::send(self.0.room.clone(), None)),
+            _keeps_connected: self,
+        }
+    }
+}
+
+type Progress<T> = Poll<Result<(), SendError<T>>>;
+
+impl<T, W: Wait> SendSink<T, W> {
+    fn drive(&mut self, waker: &Waker) -> Progress<T> {
+        self.last.as_mut().poll(waker).map(sent)
+    }
+}
+
+impl<T, W: Wait> Sink<Labeled<T>> for SendSink<T, W> {
+    type Error = SendError<T>;
+
+    fn poll_ready(self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {
+        self.poll_flush(context)
+    }
+
+    fn start_send(mut self: Pin<&mut Self>, message: Labeled<T>) -> Result<(), SendError<T>> {
+        assert!(
+            self.last.is_finished(),
+            "`start_send` was called before `poll_ready` gave `Ok`"
+        );
+        self.last.as_mut().reload(message);
+        match self.drive(Waker::noop()) {
+            Poll::Ready(result) => result,
+            Poll::Pending => Ok(()),
+        }
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {
+        self.drive(context.waker())
+    }
+
+    fn poll_close(self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {
+        self.poll_flush(context)
+    }
+}
+
+// Nothing here is pinned but the box's content.
+impl<T, W: Wait> Unpin for SendSink<T, W> {}
+
+opaque_debug!(SendSink<T>);
