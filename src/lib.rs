@@ -1,8 +1,9 @@
 //! Locks and rendezvous channels for programs that handle secrets and public data side by side.
 //!
 //! A value carries its [`Level`], public or secret, through every lock and channel. A [`Secret`]
-//! cannot be printed or compared, no branch or address in this crate depends on it, and it is
-//! wiped from the memory that it passes through.
+//! cannot be printed or compared, no branch or address in this crate depends on it, and no lock
+//! or channel keeps a copy of it. Moving one may leave a copy on the stack, so
+//! [box a key](#holding-a-key).
 //!
 //! ```
 //! use secrsl_prims::{Labeled, channel::rel_acq};
@@ -16,6 +17,22 @@
 //!     println!("{message:?}"); // Public(80), then Secret(Secret(..))
 //! }
 //! ```
+//!
+//! # Holding a key
+//!
+//! ```
+//! # use std::io::Read;
+//! # let mut file = std::io::repeat(7);
+//! # fn hmac(key: &[u8], message: &[u8]) -> usize { key.len() + message.len() }
+//! let mut key = secrsl_prims::Secret::boxed([0u8; 32]);
+//! file.read_exact(&mut key.expose_mut()[..])?;
+//! let tag = key.expose_and_scrub(|key| hmac(&key[..], b"message"));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! A boxed key never moves, and [`Secret::expose_and_scrub`] zeroes the stack after each use.
+//! [`Secret::locked`] also keeps the key out of swap and, on Linux, out of core dumps.
+//! `docs/security.md` opens with a table of which way leaves copies where.
 //!
 //! # Which one?
 //!
@@ -39,9 +56,9 @@
 //! not proved: it is model-checked with loom, within the bounds given in `docs/security.md`.
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
-//! to check. Speculation, power analysis, swap, core dumps, and the copies that a move leaves in
-//! registers or on the stack are out of scope. A later value can carry such a copy to the heap in
-//! its unused bytes, above all in a debug build.
+//! to check. Speculation and power analysis are out of scope, and so are the copies that moving an
+//! inline secret leaves in registers, on the stack or in a task. A later value can carry such a
+//! copy to the heap in its unused bytes, above all in a debug build.
 //!
 //! # Checking your own code
 //!
