@@ -24,11 +24,17 @@ struct Flags {
 }
 
 impl Load {
+    /// Starts `threads` for each two cores. They are pinned evenly, since Linux can otherwise leave
+    /// them all on one core for seconds, and the other idle.
     pub fn start(threads: usize) -> Self {
         let flags = Arc::<Flags>::default();
-        let spawn = |_| {
-            let flags = Arc::clone(&flags);
+        let cores = core_affinity::get_core_ids().unwrap_or_default();
+        let spawn = |index| {
+            let (flags, core) = (Arc::clone(&flags), cores.iter().cycle().nth(index).copied());
             thread::spawn(move || {
+                if let Some(core) = core {
+                    core_affinity::set_for_current(core);
+                }
                 while !flags.finished.load(Relaxed) {
                     if flags.resting.load(Relaxed) {
                         thread::park();
@@ -37,7 +43,7 @@ impl Load {
             })
         };
         Self {
-            threads: (0..threads).map(spawn).collect(),
+            threads: (0..threads * cores.len().max(2) / 2).map(spawn).collect(),
             flags,
         }
     }

@@ -8,7 +8,7 @@ const TITLE: &str = "Speed of secrsl-prims, as a multiple of the fastest peer's"
 const WIDTH: f64 = 860.0;
 /// The room for the bars, which leaves some on the right for their labels.
 const BARS_LEFT: f64 = 400.0;
-const BARS_WIDTH: f64 = 280.0;
+const BARS_WIDTH: f64 = 260.0;
 const BARS_TOP: f64 = 84.0;
 const ROW_HEIGHT: f64 = 19.0;
 /// Speeds this close to the peer's are a tie: runs differ by as much.
@@ -80,8 +80,9 @@ pub fn draw(sections: &[Section], conditions: &str) -> String {
                 format!(r#"<text x="32" y="{baseline}">{}</text>"#, escape(&row.title)),
                 format!(r#"<rect class="{}" x="{left:.1}" y="{}" width="{:.1}" height="14" rx="1.5"/>"#, bar.class(), top + 2.5, right - left),
                 format!(
-                    r#"<text x="{:.1}" y="{baseline}"><tspan class="figure">{:.2}×</tspan><tspan class="quiet" dx="6">{}</tspan></text>"#,
+                    r#"<text x="{:.1}" y="{baseline}"><tspan class="figure">{:.*}×</tspan><tspan class="quiet" dx="6">{}</tspan></text>"#,
                     right + 8.0,
+                    2 + usize::from(bar.speed < 0.1),
                     bar.speed,
                     escape(bar.peer),
                 ),

@@ -8,7 +8,7 @@ use crate::busy::Load;
 use crate::case::Case;
 use crate::contender::{Bench, Runner};
 use crate::measure::data::Mismatch;
-use crate::method::{Figure, Pair, Slices};
+use crate::method::{Figure, Method, Pair, Slices};
 use crate::outcome::{Outcome, Rival};
 
 /// What `--seconds` is unless it is given. A figure's fewest pairs scale with it.
@@ -16,12 +16,12 @@ const USUAL_SECONDS: f64 = 2.0;
 /// The share of a case's time that goes to percentiles.
 const LAPPED_SHARE: f64 = 0.1;
 const FEWEST_CYCLES: usize = 3;
-/// A rival at over twice the time of the fastest runs in only one cycle of this many.
+/// A rival that is far behind the fastest runs in only one cycle of this many.
 const SLOW_RIVAL_CYCLE: usize = 8;
 /// Beside busy threads, some peers lose a time slice for every message. The load rests for a rival
 /// whose slice has lasted this many of ours, and never for ours.
 const PATIENCE: f64 = 2.5;
-const LEAST_PATIENCE: Duration = Duration::from_millis(20);
+const LEAST_PATIENCE: Duration = Duration::from_millis(100);
 
 struct Lane<'a> {
     runner: Runner<'a>,
@@ -67,7 +67,7 @@ pub fn run(case: &Case, cores: &[CoreId], seconds: Duration) -> Result<Outcome, 
         if cycle >= FEWEST_CYCLES && lanes.len() > 1 {
             rank(&mut lanes, figure);
         }
-        take_turns(cycle, &mut ours, &mut lanes, figure)?;
+        take_turns(cycle, &mut ours, &mut lanes, case.method)?;
         cycle += 1;
     }
     let lapped_start = Instant::now();
@@ -98,39 +98,56 @@ fn rank(lanes: &mut Vec<Lane<'_>>, figure: Figure) {
         .collect();
     ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
     let judged = ranked.iter().find(|(_, lane)| lane.is_judged);
-    let cutoff = judged.expect("a case has a rival").0 / 2.0;
+    let far_behind = match figure {
+        // A mean of a few slices is often out by half.
+        Figure::Mean { .. } => 4.0,
+        Figure::Median | Figure::MedianCpu => 2.0,
+    };
+    let cutoff = judged.expect("a case has a rival").0 / far_behind;
     lanes.extend(ranked.into_iter().map(|(ratio, lane)| Lane {
         is_slow: ratio < cutoff,
         ..lane
     }));
 }
 
-/// Ours runs next to the fastest rival. Every other cycle runs backwards, which cancels a steady
-/// drift.
 fn take_turns(
     cycle: usize,
     ours: &mut Runner<'_>,
     lanes: &mut [Lane<'_>],
-    figure: Figure,
+    method: Method,
 ) -> Result<(), Mismatch> {
     let mut due: Vec<_> = lanes
         .iter_mut()
         .filter(|lane| !lane.is_slow || cycle % SLOW_RIVAL_CYCLE == 0)
         .collect();
-    let early = if cycle % 2 == 0 {
-        Some(ours.bare_slice(Duration::MAX)?)
-    } else {
-        due.reverse();
-        None
+    let our_turn = match method.slices {
+        // A slice's luck with the scheduler depends on the slice before, so a fixed order would
+        // favour someone.
+        Slices::Busy { .. } if cycle > 0 => {
+            fastrand::shuffle(&mut due);
+            fastrand::usize(..=due.len())
+        }
+        // Ours runs next to the fastest rival. Every other cycle runs backwards, which cancels a
+        // steady drift.
+        _ if cycle % 2 == 0 => 0,
+        _ => {
+            due.reverse();
+            due.len()
+        }
     };
-    let patience = ours.mean_slice().mul_f64(PATIENCE).max(LEAST_PATIENCE);
     let mut samples = Vec::new();
-    for lane in &mut due {
-        samples.push(lane.runner.bare_slice(patience)?);
+    for turn in 0..=due.len() {
+        samples.push(if turn == our_turn {
+            ours.bare_slice(Duration::MAX)?
+        } else {
+            let patience = ours.mean_slice().mul_f64(PATIENCE).max(LEAST_PATIENCE);
+            let lane = &mut due[turn - usize::from(turn > our_turn)];
+            lane.runner.bare_slice(patience)?
+        });
     }
-    let our_sample = early.map_or_else(|| ours.bare_slice(Duration::MAX), Ok)?;
+    let our_sample = samples.remove(our_turn);
     for (lane, theirs) in due.into_iter().zip(samples) {
-        lane.pairs.push(figure.pair(our_sample, theirs));
+        lane.pairs.push(method.figure.pair(our_sample, theirs));
     }
     Ok(())
 }

@@ -7,8 +7,8 @@ use secrsl_prims::channel::rel_cas;
 use secrsl_prims::wait::{Park, Spin};
 
 use super::channels::our_rel_acq;
-use super::{LONG, MEDIUM, PINNED_AND_NOT, SHORT};
-use crate::case::Placement::Pinned;
+use super::{LONG, MEDIUM, PINNED_AND_NOT, SHORT, busy};
+use crate::case::Placement::{Pinned, Unpinned};
 use crate::case::Target::{AtMost, Even};
 use crate::case::{Against, Row, Section};
 use crate::contender::{Contender, contender};
@@ -16,7 +16,7 @@ use crate::measure::{floor, transfer};
 use crate::method::{Figure, Method, Slices};
 use crate::workloads::blocks::{self, Source};
 use crate::workloads::waiters::{self, Waiting};
-use crate::workloads::{SEED, payloads};
+use crate::workloads::{SEED, payloads, peers};
 
 static IN_MEMORY: LazyLock<Source> = LazyLock::new(|| Source::new(256 << 20));
 static IN_CACHE: LazyLock<Source> = LazyLock::new(|| Source::new(128 << 10));
@@ -24,6 +24,7 @@ static IN_CACHE: LazyLock<Source> = LazyLock::new(|| Source::new(128 << 10));
 pub(super) fn section() -> Section {
     let mut section = Section::new("Against the hardware, and itself", Against::Baseline);
     against_the_floor(&mut section);
+    busy_control(&mut section);
     lent_blocks(&mut section);
     payload_sizes(&mut section);
     long_queues(&mut section);
@@ -65,6 +66,17 @@ fn against_the_floor(section: &mut Section) {
             )
         },
     );
+}
+
+/// What noise and luck alone make of the noisiest case: one of the peers takes our place.
+fn busy_control(section: &mut Section) {
+    let row = section.row(
+        "crossbeam, 100 messages beside 8 busy threads, as a control",
+        busy::beside(8, 100),
+    );
+    row.add("busy/control", "", &[Unpinned], None, || {
+        (peers::crossbeam(), peers::for_two_threads())
+    });
 }
 
 fn lent_blocks(section: &mut Section) {

@@ -54,6 +54,17 @@ pub(super) fn section() -> Section {
 }
 
 /// The figure is the mean, since what a busy machine costs is a few lost time slices.
+pub(super) fn beside(busy_threads: usize, messages: usize) -> Method {
+    Method {
+        slices: Slices::Busy {
+            rounds: messages as u64,
+            busy_threads,
+        },
+        figure: Figure::Mean { fewest_pairs: 5 },
+        share: 2.0,
+    }
+}
+
 fn new_threads(section: &mut Section, channel: &str, ours: fn() -> Contender) {
     let rows: [(&str, &[usize], f64); 2] =
         [("100 and 300", &[100, 300], 1.5), ("5,000", &[5000], 1.25)];
@@ -64,14 +75,7 @@ fn new_threads(section: &mut Section, channel: &str, ours: fn() -> Contender) {
         );
         for &count in counts {
             for busy_threads in [2, 8] {
-                row.method = Method {
-                    slices: Slices::Busy {
-                        rounds: count as u64,
-                        busy_threads,
-                    },
-                    figure: Figure::Mean { fewest_pairs: 5 },
-                    share: 1.5,
-                };
+                row.method = beside(busy_threads, count);
                 row.add(
                     &format!("busy/{channel}/{count}/{busy_threads}"),
                     &format!("{} beside {busy_threads}", grouped(count)),

@@ -27,7 +27,7 @@ pub fn let_them_count_cores() {
         .expect_err("nobody sends");
 }
 
-fn crossbeam() -> Contender {
+pub fn crossbeam() -> Contender {
     contender!(
         "crossbeam",
         transfer::jobs(crossbeam_channel::bounded(0), SEED)
