@@ -65,6 +65,8 @@ fn a_run_prints_its_tables_and_draws_the_chart() {
         "reply/2us",
         "select/2/unpinned",
         "ring/park/unpinned",
+        "buffer/threads/4+4/64",
+        "buffer/multi-thread/4+1/1/",
         "lend/cache/unpinned",
         "lock/contended/2/unpinned",
         "idle/",
@@ -78,13 +80,13 @@ fn a_run_prints_its_tables_and_draws_the_chart() {
         "parking_lot",
         "p99.9",
         "a spinning control",
-        "of 7 cases",
+        "of 9 cases",
     ] {
         assert!(tables.contains(part), "no {part:?} in:\n{tables}");
     }
     assert_eq!(
         bars(&chart),
-        6,
+        8,
         "one for each comparison with another crate"
     );
 }

@@ -28,7 +28,7 @@ pub fn all(cores: usize) -> Vec<Section> {
         channels::section(cores),
         busy::section(),
         programs::section(),
-        buffers::section(),
+        buffers::section(cores),
         locks::section(cores),
         baselines::section(),
     ]

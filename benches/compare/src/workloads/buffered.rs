@@ -3,9 +3,12 @@
 //! crossfire is measured and reported beside the targets, and is no part of them.
 
 use secrsl_prims::Level;
+use tokio::runtime::Runtime;
 
-use super::SEED;
+use super::crowd::{self, Shape};
 use super::ends::Spinning;
+use super::peers::alone;
+use super::{SEED, tasks};
 use crate::contender::Contender;
 use crate::measure::slice::Job;
 use crate::measure::transfer::{self, Receiving, Sending};
@@ -22,6 +25,46 @@ pub fn for_two_threads(capacity: usize) -> Vec<Contender> {
             transfer::jobs(crossfire::spsc::bounded_blocking(capacity), SEED)
         })
         .beside_the_target(),
+    ]
+}
+
+pub fn for_crowd(shape: Shape, capacity: usize) -> Vec<Contender> {
+    let crossfire = move || match shape.receivers {
+        1 => crowd::jobs(shape.senders(crossfire::mpsc::bounded_blocking(capacity))),
+        _ => crowd::jobs(shape.ends(crossfire::mpmc::bounded_blocking(capacity))),
+    };
+    vec![
+        Contender::new("kanal", move || {
+            crowd::jobs(shape.ends(kanal::bounded(capacity)))
+        }),
+        Contender::new("crossbeam", move || {
+            crowd::jobs(shape.ends(crossbeam_channel::bounded(capacity)))
+        }),
+        Contender::new("crossfire", crossfire).beside_the_target(),
+    ]
+}
+
+/// For one receiving task. flume's lost wake-up needs a second, so it runs on both runtimes here.
+pub fn for_tasks(runtime: &'static Runtime, senders: usize, capacity: usize) -> Vec<Contender> {
+    let shape = Shape::new(senders, 1);
+    let crossfire = move || match senders {
+        1 => tasks::jobs(runtime, alone(crossfire::spsc::bounded_async(capacity))),
+        _ => tasks::jobs(
+            runtime,
+            shape.senders(crossfire::mpsc::bounded_async(capacity)),
+        ),
+    };
+    vec![
+        Contender::new("tokio", move || {
+            tasks::jobs(runtime, shape.senders(tokio::sync::mpsc::channel(capacity)))
+        }),
+        Contender::new("async-channel", move || {
+            tasks::jobs(runtime, shape.ends(async_channel::bounded(capacity)))
+        }),
+        Contender::new("flume", move || {
+            tasks::jobs(runtime, shape.ends(flume::bounded(capacity)))
+        }),
+        Contender::new("crossfire", crossfire).beside_the_target(),
     ]
 }
 
