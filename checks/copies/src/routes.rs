@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::thread;
 
-use futures::StreamExt;
 use futures::executor::block_on;
+use futures::{SinkExt, StreamExt};
 use secrsl_prims::channel::mpmc::{self, Select};
 use secrsl_prims::channel::{lend, oneshot, rel_acq, rel_cas, ring};
 use secrsl_prims::lock::{MixedMutex, SpinLock};
@@ -60,6 +60,18 @@ pub fn all<T: Send + Sync + 'static, W: Wait>() -> Vec<Route<T>> {
             "mpmc",
             mpmc::channel_with(wait),
             |tx, key| tx.send(key).unwrap(),
+            |rx| rx.recv().unwrap(),
+        ),
+        route(
+            "mpmc, buffered",
+            mpmc::bounded_with(4, wait),
+            |tx, key| tx.send(key).unwrap(),
+            |rx| rx.recv().unwrap(),
+        ),
+        route(
+            "mpmc, from a sink",
+            mpmc::channel_with(wait),
+            |tx, key| block_on(Box::pin(tx.into_sink()).send(key)).unwrap(),
             |rx| rx.recv().unwrap(),
         ),
         route(
