@@ -1,12 +1,11 @@
 //! A relay that passes a borrow, which lasts from the release of the slot until its return.
 
-use core::mem;
 use core::ptr::NonNull;
 
 use super::Stop;
 use super::relay::{self, Empty, Reader};
 use crate::label::Labeled;
-use crate::sys::{Deadline, Site};
+use crate::sys::{Deadline, Site, without_unwinding};
 use crate::wait::Wait;
 
 /// A `&T` without its lifetime.
@@ -14,15 +13,6 @@ struct Loan<T: ?Sized>(NonNull<T>);
 
 // SAFETY: as for `&T`.
 unsafe impl<T: ?Sized + Sync> Send for Loan<T> {}
-
-/// Aborts the process if it is dropped, which only unwinding can do.
-struct NoUnwinding;
-
-impl Drop for NoUnwinding {
-    fn drop(&mut self) {
-        panic!("a loan cannot end while the borrower may still read it");
-    }
-}
 
 /// `None` once the borrower is known to be gone.
 pub(crate) struct Lender<T: ?Sized, W: Wait>(Option<Empty<Loan<T>, W>>);
@@ -45,9 +35,7 @@ impl<T: ?Sized, W: Wait> Lender<T, W> {
         let (level, target) = message.into_parts();
         let loan = Labeled::from_parts(level, Loan(NonNull::from(target)));
         let filled = slot.fill(loan);
-        let no_unwinding = NoUnwinding;
-        self.0 = filled.release().acquire().ok();
-        mem::forget(no_unwinding);
+        self.0 = without_unwinding(|| filled.release().acquire().ok());
         if self.0.is_some() {
             Ok(())
         } else {
