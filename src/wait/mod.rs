@@ -37,9 +37,13 @@ pub struct Spin;
 
 /// The default: spin briefly, yield, then sleep until woken.
 ///
-/// It sleeps on a futex on Linux, and on a condition variable elsewhere. It makes no system call
-/// while both sides keep up, except that a thread whose last few spins all ran out leaves the spin
-/// out of its next 2,000 waits or so. Without feature `std` it only spins.
+/// It sleeps on a futex on Linux, and on a condition variable elsewhere. Each thread leaves out
+/// whichever step has not been paying off: the spin on a shared core, the yield on a busy machine,
+/// and both when messages are rare. It stays awake for at most 0.4 ms, and makes no system call
+/// while both sides keep up on cores of their own. Without feature `std` it only spins.
+///
+/// A timeout runs from the moment at which a call finds that it must wait, and no clock is read
+/// before. Where a sandbox refuses the clock, untimed calls work, and a timed one does not wait.
 ///
 /// Waking a condition variable takes a mutex. So off Linux, even a `try_` call that has a sleeper to
 /// wake can be held up by a thread that was preempted as it fell asleep.

@@ -1,5 +1,7 @@
 //! An operating system: a clock, a scheduler and a way to sleep.
 
+mod backoff;
+mod bet;
 mod clock;
 mod deadline;
 mod pace;
@@ -25,8 +27,9 @@ mod sleep;
 use core::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
+pub(crate) use backoff::Backoff;
 pub(crate) use deadline::Deadline;
-pub(crate) use pace::{Backoff, Pace};
+pub(crate) use pace::Pace;
 pub(crate) use sleep::{sleep, wake};
 
 pub(crate) const CAN_SLEEP: bool = true;

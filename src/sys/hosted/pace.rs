@@ -1,88 +1,51 @@
-//! What a waiter does before it sleeps. This decides timing only, and touches no shared memory.
+//! What a waiter does before it sleeps. This decides timing only. Times are in microseconds.
+//!
+//! Staying awake is a [`Bet`], and a thread that has lost one sits the next ones out. A spin is lost
+//! when the peer is not running, a yield when other work keeps the core for a time slice, and
+//! patience when the peer is far off.
 
 use core::cell::Cell;
 use core::hint::spin_loop;
+use core::sync::atomic::{AtomicU32, Ordering};
 use std::thread::yield_now;
-use std::time::Duration;
 
-use super::clock;
+use crossbeam_utils::CachePadded;
 
-/// About 10 µs: less than a sleep costs, and enough for a peer that is running on another core.
-const SPINS: u32 = 400;
-/// Outlasts a wake-up, so that two ends do not keep falling asleep in turn.
-const YIELD_WINDOW: Duration = Duration::from_micros(60);
-/// A yield this long gave a whole time slice to some other work.
-const LOST_SLICE: Duration = Duration::from_micros(700);
+use super::bet::Bet;
+use super::clock::{self, micros};
+
+/// A few microseconds: enough for a peer that is running on another core.
+const SPINS: u32 = 80;
+/// A spin that cannot be followed by a yield goes on for as long as a peer takes to wake.
+const WAKE_UP: u32 = 15;
+const LEAST_PATIENCE: u32 = 20;
+const MOST_PATIENCE: u32 = 400;
+const TIME_SLICE: u32 = 700;
+
+/// How many more waits, by any thread, go without a yield. It spares each new thread the time slices
+/// that it would take to learn that the machine is busy.
+// ORDERING: `Relaxed` throughout. It guards nothing, and a lost update only changes timing.
+static BUSY_WAITS: CachePadded<AtomicU32> = CachePadded::new(AtomicU32::new(0));
 
 std::thread_local! {
-    static SPINNING: Habit = const { Habit::new() };
-    static YIELDING: Habit = const { Habit::new() };
-}
-
-/// Whether a way of waiting has paid off on this thread. Each failure skips it for more waits.
-struct Habit {
-    penalty: Cell<u32>,
-    skips: Cell<u32>,
-    successes: Cell<u32>,
-}
-
-impl Habit {
-    const fn new() -> Self {
-        Self {
-            penalty: Cell::new(0),
-            skips: Cell::new(0),
-            successes: Cell::new(0),
-        }
-    }
-
-    #[inline]
-    fn is_worth_trying(&self) -> bool {
-        let skips = self.skips.get();
-        if skips > 0 {
-            self.skips.set(skips - 1);
-        }
-        skips == 0
-    }
-
-    #[inline]
-    fn has_failed(&self) -> bool {
-        self.penalty.get() > 0
-    }
-
-    /// It has not failed lately, and is not due for a spot check.
-    #[inline]
-    fn is_trusted(&self) -> bool {
-        !self.has_failed() && self.successes.get() % 16 != 0
-    }
-
-    #[inline]
-    fn reward(&self) {
-        self.successes.set(self.successes.get().wrapping_add(1));
-        self.penalty.set(self.penalty.get() / 4);
-    }
-
-    fn punish(&self, most_skips: u32) {
-        self.skips.set(self.penalty.get().min(most_skips));
-        self.penalty
-            .set((self.penalty.get() * 8 + 1).min(most_skips));
-    }
+    static SPIN: Bet = const { Bet::new() };
+    static YIELD: Bet = const { Bet::new() };
+    /// How long to go on yielding: twice the last wait that ended in sleep, unless that was long.
+    static PATIENCE: Cell<u32> = const { Cell::new(LEAST_PATIENCE) };
+    /// The clock's last tick, and how many yields have been made since.
+    static TICK: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
 }
 
 /// Paces a wait for a peer: spin, then yield, then sleep.
-///
-/// Spinning is wasted when the peer shares our core, and yielding when it is far off or the core
-/// is busy, so each is left out while it keeps failing.
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Pace {
     #[default]
     Start,
-    Spinning {
-        left: u32,
-    },
-    Yielding {
-        since: Option<Duration>,
-    },
-    Sleeping,
+    Spinning(u32),
+    // Each of these holds the time since which it has waited, if it has read the clock.
+    Holding(u32),
+    Yielding(Option<u32>),
+    Sleeping(Option<u32>),
 }
 
 impl Pace {
@@ -90,13 +53,11 @@ impl Pace {
     #[inline]
     pub(crate) fn pause(&mut self) -> bool {
         match self {
-            Self::Start if SPINNING.with(Habit::is_worth_trying) => {
-                *self = Self::Spinning { left: SPINS };
-            }
-            Self::Spinning { left } if *left > 0 => *left -= 1,
+            Self::Start if SPIN.with(may_spin) => *self = Self::Spinning(SPINS),
+            Self::Spinning(left) if *left > 0 => *left -= 1,
             _ => {
-                *self = self.give_way();
-                return !matches!(self, Self::Sleeping);
+                *self = self.give_way().unwrap_or(Self::Sleeping(None));
+                return !matches!(self, Self::Sleeping(_));
             }
         }
         spin_loop();
@@ -106,71 +67,85 @@ impl Pace {
     /// Records that the wait is over.
     #[inline]
     pub(crate) fn succeed(&self) {
-        match self {
-            // This is between a message and its answer, so it stores nothing while all is well.
-            Self::Spinning { .. } if SPINNING.with(Habit::has_failed) => {
-                SPINNING.with(Habit::reward)
-            }
-            Self::Yielding { .. } => YIELDING.with(Habit::reward),
-            Self::Start | Self::Spinning { .. } | Self::Sleeping => {}
+        if let Self::Sleeping(Some(since)) = *self {
+            let waited = micros().map_or(u32::MAX, |now| now.wrapping_sub(since));
+            let patience = (waited < MOST_PATIENCE).then(|| 2 * waited);
+            PATIENCE.set(patience.map_or(0, |time| time.clamp(LEAST_PATIENCE, MOST_PATIENCE)));
         }
     }
 
-    /// Yields if that is still worthwhile. By value, so that a spinner's count stays in a register.
+    /// `None` means sleep. By value, so that a spinner's count stays in a register.
     #[inline]
-    fn give_way(self) -> Self {
-        if let Self::Spinning { .. } = self {
-            SPINNING.with(|habit| habit.punish(2047));
-        }
+    fn give_way(self) -> Option<Self> {
         match self {
-            Self::Sleeping => self,
-            Self::Yielding { since } => Self::yield_by_the_clock(since),
-            _ if !YIELDING.with(Habit::is_worth_trying) => Self::Sleeping,
-            // On a shared core one yield ends most waits, and the clock would add to each.
-            _ if YIELDING.with(Habit::is_trusted) => {
-                yield_now();
-                Self::Yielding { since: None }
-            }
-            _ => Self::yield_by_the_clock(None),
+            Self::Sleeping(_) => return Some(self),
+            Self::Yielding(since) => return yield_by_the_clock(since),
+            Self::Holding(since) => return hold(since),
+            Self::Start if !YIELD.with(may_yield) => return None,
+            Self::Start => {}
+            Self::Spinning(_) if !YIELD.with(may_yield) => return hold(micros()?),
+            Self::Spinning(_) => _ = SPIN.with(|spin| spin.lose(8, 2047)),
         }
-    }
-
-    #[cold]
-    fn yield_by_the_clock(since: Option<Duration>) -> Self {
-        let before = clock::now();
+        // On a shared core one yield ends most waits, and the precise clock would add to each. A lost
+        // slice ends with a tick, so only the first yields after one are timed.
+        let (tick, (last_tick, yields)) = (clock::tick()?, TICK.get());
+        let yields = if tick == last_tick { yields } else { 0 };
+        TICK.set((tick, yields.wrapping_add(1)));
+        if yields < 64 || PATIENCE.get() == 0 {
+            return yield_by_the_clock(None);
+        }
         yield_now();
-        let Some((before, now)) = before.zip(clock::now()) else {
-            return Self::Sleeping;
-        };
-        let since = since.unwrap_or(before);
-        if now - before > LOST_SLICE {
-            YIELDING.with(|habit| habit.punish(1023));
-            Self::Sleeping
-        } else if now - since > YIELD_WINDOW {
-            YIELDING.with(|habit| habit.punish(15));
-            Self::Sleeping
-        } else {
-            Self::Yielding { since: Some(since) }
-        }
+        Some(Self::Yielding(None))
     }
 }
 
-/// Paces a wait for a lock. Each look takes the holder's cache line away, so looks grow rarer.
-#[derive(Default)]
-pub(crate) struct Backoff {
-    looks: u32,
+/// A long streak shows that the slices which others lost went to threads that were passing messages.
+#[inline]
+fn may_spin(spin: &Bet) -> bool {
+    let is_on = spin.is_on();
+    if is_on && spin.streak.get() % 256 == 0 && BUSY_WAITS.load(Ordering::Relaxed) > 0 {
+        BUSY_WAITS.store(0, Ordering::Relaxed);
+    }
+    is_on
 }
 
-impl Backoff {
-    /// Waits a moment, or returns `false` if it is time to sleep.
-    pub(crate) fn pause(&mut self) -> bool {
-        const FIRST_PAUSE: u32 = 32;
-        const LOOKS: u32 = 5;
-        if self.looks == LOOKS {
-            return false;
-        }
-        (0..FIRST_PAUSE << self.looks).for_each(|_| spin_loop());
-        self.looks += 1;
-        true
+#[inline]
+fn may_yield(bet: &Bet) -> bool {
+    const SHARE: u32 = 16;
+    let busy_waits = BUSY_WAITS.load(Ordering::Relaxed);
+    if busy_waits > 0 && bet.skips.get() == 0 {
+        BUSY_WAITS.store(busy_waits.saturating_sub(SHARE), Ordering::Relaxed);
+        bet.skips.set(SHARE);
     }
+    bet.is_on()
+}
+
+/// It is tried again soon, since it is how two ends that keep falling asleep in turn fall into step.
+#[cold]
+fn hold(since: u32) -> Option<Pace> {
+    spin_loop();
+    if micros()?.wrapping_sub(since) < WAKE_UP {
+        return Some(Pace::Holding(since));
+    }
+    SPIN.with(|spin| spin.lose(8, 16));
+    None
+}
+
+#[cold]
+fn yield_by_the_clock(since: Option<u32>) -> Option<Pace> {
+    let before = micros()?;
+    let since = since.unwrap_or(before);
+    if before.wrapping_sub(since) >= PATIENCE.get() {
+        return Some(Pace::Sleeping(Some(since)));
+    }
+    yield_now();
+    let away = micros()?.wrapping_sub(before).min(20_000);
+    if away < TIME_SLICE {
+        return Some(Pace::Yielding(Some(since)));
+    }
+    // A yield saves about a microsecond. The next loss is put off until it costs a quarter of that.
+    if YIELD.with(|bet| bet.lose(away, 8191)) {
+        BUSY_WAITS.store(4 * away, Ordering::Relaxed);
+    }
+    None
 }
