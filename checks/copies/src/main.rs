@@ -41,8 +41,11 @@ fn main() -> ExitCode {
 /// Runs the controls, and each case whose name contains `filter`.
 fn search(filter: &str) -> bool {
     println!("copies ({PROFILE}): unused, after HMAC-SHA256, after Ed25519, after a careless use");
+    let cases = cases::all();
+    let matched = cases.iter().any(|case| case.name.contains(filter));
+    assert!(matched, "no case's name has {filter:?}");
     let (mut clean, mut failed) = (0, 0);
-    for case in cases::all() {
+    for case in cases {
         if !case.name.contains(filter) && case.expect != Expect::Found {
             continue;
         }
