@@ -14,10 +14,10 @@ use std::cell::Cell;
 use std::pin::pin;
 use std::task::{Context, Waker};
 
-use secrsl_prims::channel::{mpmc, oneshot};
+use secrsl_prims::channel::{mpmc, oneshot, ring};
 use secrsl_prims::wait::Wait;
 
-use support::channels::{Channel, Lend, Mpmc, RelAcq, RelCas, TimedSend, Typestate};
+use support::channels::{Channel, Lend, Mpmc, RelAcq, RelCas, Ring, TimedSend, Typestate};
 use support::locks::Lock;
 use support::payload::{number_of, numbered};
 use support::threads::{SHORT, both, crowd, on_threads, pause, rounds};
@@ -78,6 +78,19 @@ fn control_a_box_is_counted() {
     );
 }
 
+#[test]
+fn a_borrowed_ring_never_allocates() {
+    assert_no_allocation(|| {
+        let ring = ring::Ring::<_, 2>::new();
+        let (mut tx, mut rx) = ring.split().unwrap();
+        let mut context = Context::from_waker(Waker::noop());
+        let mut receive = pin!(rx.recv_async());
+        assert!(receive.as_mut().poll(&mut context).is_pending());
+        (0..2).for_each(|n| tx.send(numbered(n)).unwrap());
+        assert!(receive.poll(&mut context).is_ready());
+    });
+}
+
 fn a_channel_is_one_allocation_and_is_freed<C: Channel>() {
     assert_eq!(
         allocated_and_freed_by(|| drop(std::hint::black_box(C::channel::<u64>()))),
@@ -121,6 +134,7 @@ fn a_round_allocates_nothing_awake_or_asleep<W: Wait>() {
     }
     check::<RelAcq<W>>();
     check::<RelCas<W>>();
+    check::<Ring<W>>();
     check::<Typestate<W>>();
     check::<Lend<W>>();
     check::<Mpmc<W>>();

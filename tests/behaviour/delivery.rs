@@ -18,6 +18,8 @@ run_on!(channels:
 run_on!(rendezvous:
     send_returns_only_once_a_receiver_has_come,
     dropping_the_receiver_wakes_the_sender_and_returns_its_message,
+);
+run_on!(reusable_channels:
     messages_arrive_in_order_and_then_the_disconnect,
     a_delivered_message_is_dropped_once_and_by_its_receiver,
     two_channels_carry_a_conversation,

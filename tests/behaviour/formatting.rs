@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use secrsl_prims::channel::mpmc::Select;
 use secrsl_prims::channel::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError, lend,
-    mpmc, oneshot, rel_acq, rel_cas,
+    mpmc, oneshot, rel_acq, rel_cas, ring,
 };
 use secrsl_prims::lock::{MixedMutex, SpinLock};
 use secrsl_prims::{Labeled, Secret, typestate};
@@ -97,6 +97,11 @@ fn an_end_prints_no_waiting_message() {
     let (tx, rx) = oneshot::channel();
     tx.send(Labeled::secret(CONTENT)).unwrap();
     assert_hidden(&[&rx]);
+
+    let ring = ring::Ring::<_, 1>::new();
+    let (mut tx, rx) = ring.split().unwrap();
+    tx.send(Labeled::secret(CONTENT)).unwrap();
+    assert_hidden(&[&ring, &tx, &rx]);
 
     let (tx, rx) = typestate::channel();
     let pending = tx.post(Labeled::secret(CONTENT));

@@ -26,6 +26,7 @@ mod oneshot;
 mod panics;
 mod payloads;
 mod races;
+mod ring;
 mod select;
 mod select_races;
 #[cfg(feature = "sink")]

@@ -13,7 +13,7 @@ run_on!(channels:
     the_last_message_arrives_though_the_sender_drops_at_once,
     a_message_racing_a_disconnect_is_dropped_exactly_once,
 );
-run_on!(rendezvous: send_succeeds_though_the_receiver_drops_at_once);
+run_on!(reusable_channels: send_succeeds_though_the_receiver_drops_at_once);
 run_on!(timed_receivers: a_polling_receiver_sees_the_last_message_before_the_disconnect);
 run_on!(timed_senders:
     with_timeouts_on_both_sides_a_message_is_received_or_returned,

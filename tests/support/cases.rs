@@ -18,6 +18,10 @@ macro_rules! run_on {
 macro_rules! group {
     (channels, $scenario:ident, $waits:tt) => {
         member!(oneshot = channels::Oneshot, $scenario, $waits);
+        group!(reusable_channels, $scenario, $waits);
+    };
+    (reusable_channels, $scenario:ident, $waits:tt) => {
+        member!(ring = channels::Ring, $scenario, $waits);
         group!(rendezvous, $scenario, $waits);
     };
     (rendezvous, $scenario:ident, $waits:tt) => {
@@ -28,6 +32,7 @@ macro_rules! group {
         group!(timed_senders, $scenario, $waits);
     };
     (timed_receivers, $scenario:ident, $waits:tt) => {
+        member!(ring = channels::Ring, $scenario, $waits);
         member!(oneshot = channels::Oneshot, $scenario, $waits);
         member!(rel_acq = channels::RelAcq, $scenario, $waits);
         group!(timed_senders, $scenario, $waits);
@@ -38,6 +43,7 @@ macro_rules! group {
         member!(select = channels::Selects, $scenario, $waits);
     };
     (iterable_channels, $scenario:ident, $waits:tt) => {
+        member!(ring = channels::Ring, $scenario, $waits);
         member!(rel_acq = channels::RelAcq, $scenario, $waits);
         member!(rel_cas = channels::RelCas, $scenario, $waits);
         member!(mpmc = channels::Mpmc, $scenario, $waits);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use secrsl_prims::channel::{RecvTimeoutError, SendTimeoutError, rel_acq};
+use secrsl_prims::channel::{RecvTimeoutError, SendTimeoutError, rel_acq, ring};
 use secrsl_prims::lock::MixedMutex;
 use secrsl_prims::wait::{Spin, Wait};
 
@@ -28,6 +28,7 @@ run_on!(timed_senders under [park = Park]:
     an_interrupted_send_keeps_its_deadline,
 );
 run_on!(waits under [park = Park]:
+    a_sender_sleeps_on_a_full_ring_and_survives_interruptions,
     a_locker_sleeps_and_survives_interruptions,
     an_interrupted_lock_keeps_its_deadline,
 );
@@ -90,6 +91,13 @@ fn a_sender_sleeps_and_survives_interruptions<C: Channel>() {
     let (mut tx, mut rx) = C::channel();
     let receive = || assert_eq!(number_of(C::recv(&mut rx).unwrap()), 2);
     sleeps_until(move || C::send(&mut tx, numbered(2)), receive).unwrap();
+}
+
+fn a_sender_sleeps_on_a_full_ring_and_survives_interruptions<W: Wait>() {
+    let (mut tx, mut rx) = ring::channel_with::<_, 1, _>(W::default());
+    tx.send(numbered(1)).unwrap();
+    let receive = || assert!(rx.iter().take(2).map(number_of).eq([1, 2]));
+    sleeps_until(move || tx.send(numbered(2)), receive).unwrap();
 }
 
 fn a_timed_receiver_sleeps_and_survives_interruptions<C: TimedRecv>() {

@@ -88,6 +88,16 @@ macro_rules! direct {
     };
 }
 
+/// A ring of one size, in the shape of the other channels.
+mod ring {
+    use secrsl_prims::channel::ring;
+
+    pub use ring::channel_with;
+    pub type Sender<T, W> = ring::Sender<'static, T, 3, W>;
+    pub type Receiver<T, W> = ring::Receiver<'static, T, 3, W>;
+}
+
+direct!(Ring, ring);
 direct!(RelAcq, rel_acq);
 direct!(RelCas, rel_cas, timed_send);
 direct!(Mpmc, mpmc, timed_send);

@@ -14,7 +14,7 @@ use secrsl_prims::channel::{
 use super::payload::Payload;
 
 pub use adapted::{Lend, Oneshot, Typestate};
-pub use direct::{Mpmc, RelAcq, RelCas};
+pub use direct::{Mpmc, RelAcq, RelCas, Ring};
 pub use driven::{Futures, Selects};
 
 pub trait Channel: 'static {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
 use fastrand::Rng;
-use secrsl_prims::channel::mpmc;
+use secrsl_prims::channel::{mpmc, ring};
 use secrsl_prims::wait::Wait;
 
 use super::stoppable::Stoppable;
@@ -16,7 +16,10 @@ use crate::support::threads::{busy_for, eventually, jitter, rounds};
 
 run_on!(locks: try_lock_returns_while_a_locker_is_stopped);
 run_on!(timed_receivers: try_recv_returns_while_the_sender_is_stopped);
-run_on!(waits: try_calls_return_while_a_thread_is_stopped_inside_mpmc);
+run_on!(waits:
+    try_calls_return_while_a_thread_is_stopped_inside_mpmc,
+    try_send_returns_while_a_rings_receiver_is_stopped,
+);
 
 /// Repeats `step` on a peer thread, and calls `attempt` each time that the peer is stopped.
 fn while_stopped(mut step: impl FnMut() + Send + 'static, mut attempt: impl FnMut()) {
@@ -66,6 +69,19 @@ fn try_recv_returns_while_the_sender_is_stopped<C: TimedRecv>() {
                 assert_eq!(Some(number_of(message)), expected.next());
             }
         },
+    );
+}
+
+fn try_send_returns_while_a_rings_receiver_is_stopped<W: Wait>() {
+    let (mut tx, mut rx) = ring::channel_with::<_, 2, _>(W::default());
+    let (mut sent, mut expected) = (0, 0..);
+    while_stopped(
+        move || {
+            if let Ok(message) = rx.try_recv() {
+                assert_eq!(Some(number_of(message)), expected.next());
+            }
+        },
+        || sent += u64::from(tx.try_send(numbered(sent)).is_ok()),
     );
 }
 
