@@ -9,8 +9,6 @@ mod boxed;
 mod buffers;
 mod cancellation;
 mod delivery;
-#[cfg(feature = "serde")]
-mod deserializing;
 mod executors;
 mod forgetting;
 mod formatting;

@@ -1,4 +1,7 @@
 //! Reading secrets with serde.
+//!
+//! Apart from the behaviour tests, where `serde_json`'s comparisons with integers upset inference.
+#![cfg(all(feature = "std", feature = "serde", not(loom)))]
 
 use std::collections::HashMap;
 
