@@ -5,10 +5,10 @@
 mod route;
 
 use std::error::Error;
-use std::thread::{self, JoinHandle};
+use std::thread;
 
 use secrsl_prims::channel::SendError;
-use secrsl_prims::channel::rel_acq::{self, Receiver, Sender};
+use secrsl_prims::channel::rel_acq::{self, Sender};
 use secrsl_prims::{Labeled, Secret};
 
 use route::{Gateway, Outputs, Record, Sealed};
@@ -21,18 +21,14 @@ impl Outputs for Console {
     }
 
     fn ship(&mut self, sealed: Sealed) {
-        let hex = |bytes: &[u8]| -> String {
-            bytes
-                .iter()
-                .map(|byte: &u8| format!("{byte:02x}"))
-                .collect()
-        };
+        let hex =
+            |bytes: &[u8]| -> String { bytes.iter().map(|byte| format!("{byte:02x}")).collect() };
         println!("sealed: {} {}", hex(&sealed.nonce), hex(&sealed.ciphertext));
     }
 }
 
 fn take_orders(mut tx: Sender<Record>) -> Result<(), SendError<Record>> {
-    let record = |text: &str| -> Record { Record::new(text.to_owned()) };
+    let record = |text: &str| Record::new(text.to_owned());
     tx.send(Labeled::Public(record("order 1 opened")))?;
     tx.send(Labeled::secret(record("card 4111 1111 1111 1111")))?;
     tx.send(Labeled::Public(record("order 2 opened")))?;
@@ -44,12 +40,12 @@ fn take_orders(mut tx: Sender<Record>) -> Result<(), SendError<Record>> {
 fn main() -> Result<(), Box<dyn Error>> {
     // A new key for each run, since the nonces start again. A real gateway would agree on it with
     // whoever opens the records.
-    let mut key: Secret<[u8; 32]> = Secret::new([0; 32]);
-    getrandom::fill(key.expose_mut())?;
-    let mut gateway: Gateway = Gateway::new(key);
+    let mut key = Secret::boxed([0u8; 32]);
+    getrandom::fill(&mut key.expose_mut()[..])?;
+    let mut gateway = Gateway::new(key);
 
-    let (tx, rx): (Sender<Record>, Receiver<Record>) = rel_acq::channel();
-    let shop: JoinHandle<Result<(), SendError<Record>>> = thread::spawn(|| take_orders(tx));
+    let (tx, rx) = rel_acq::channel();
+    let shop = thread::spawn(|| take_orders(tx));
     for record in rx {
         gateway.route(record, &mut Console);
     }

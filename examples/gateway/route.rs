@@ -1,8 +1,13 @@
 //! Sends each record the way that its level allows. The loom suite checks this very file for leaks.
 
+use std::mem;
+
 use chacha20poly1305::aead::Aead;
 use chacha20poly1305::{ChaCha20Poly1305, KeyInit, Nonce};
-use secrsl_prims::{Labeled, Secret, Zeroizing};
+use secrsl_prims::{Boxed, Labeled, Secret, Zeroizing};
+
+/// Why a ciphertext may be seen, though it is computed from secrets. A check allows this purpose.
+pub const SEALED: &str = "sealed record";
 
 /// A record owns heap memory, which only `Zeroizing` can wipe.
 pub type Record = Zeroizing<String>;
@@ -21,15 +26,19 @@ pub trait Outputs {
 
 /// It is not `Clone`, because a copy would repeat its nonces.
 pub struct Gateway {
-    cipher: Secret<ChaCha20Poly1305>,
+    cipher: Secret<Boxed<ChaCha20Poly1305>>,
     sealed_so_far: u64,
 }
 
 impl Gateway {
     /// Nonces count up from zero, so `key` must never have sealed anything, nor be used again.
-    pub fn new(key: Secret<[u8; 32]>) -> Self {
+    pub fn new(key: Secret<impl AsRef<[u8]>>) -> Self {
+        let cipher = key.expose_and_scrub(|key| {
+            let cipher = ChaCha20Poly1305::new_from_slice(key.as_ref());
+            Secret::boxed(cipher.expect("a key is 32 bytes"))
+        });
         Self {
-            cipher: Secret::new(ChaCha20Poly1305::new(key.expose().into())),
+            cipher,
             sealed_so_far: 0,
         }
     }
@@ -42,17 +51,17 @@ impl Gateway {
     }
 
     fn seal(&mut self, record: &Secret<Record>) -> Sealed {
-        let mut nonce: Nonce = Nonce::default();
+        let mut nonce = Nonce::default();
         nonce[4..].copy_from_slice(&self.sealed_so_far.to_be_bytes());
         self.sealed_so_far = self
             .sealed_so_far
             .checked_add(1)
             .expect("the nonces are used up");
-        let ciphertext: Vec<u8> = self
-            .cipher
-            .expose()
-            .encrypt(&nonce, record.expose().as_bytes())
-            .expect("a record is under 256 GiB");
+        let sealed = self.cipher.expose_and_scrub(|cipher| {
+            let sealed = cipher.encrypt(&nonce, record.expose().as_bytes());
+            Secret::new(Zeroizing::new(sealed.expect("a record is under 256 GiB")))
+        });
+        let ciphertext = mem::take(&mut *sealed.declassify_for(SEALED));
         Sealed { nonce, ciphertext }
     }
 }

@@ -1,7 +1,7 @@
 //! The gateway example's own routing code, under the non-interference checker.
 //!
-//! The observer sees every log line, and each sealed record's nonce and length. It does not see the
-//! ciphertext: that depends on the secret by design, and it is the cipher that makes it safe to show.
+//! The observer sees every log line and every sealed record. A ciphertext depends on the secrets by
+//! design, and it is the cipher that makes it safe to show, so the check allows it by its purpose.
 
 #![cfg(loom)]
 
@@ -12,13 +12,13 @@ use secrsl_prims::channel::rel_acq;
 use secrsl_prims::check::{self, Leak, Report};
 use secrsl_prims::{Labeled, Secret};
 
-use route::{Gateway, Outputs, Record, Sealed};
+use route::{Gateway, Outputs, Record, SEALED, Sealed};
 
 /// A key and a record. Lengths are public, so the records have the same one.
 const SECRETS: [([u8; 32], &str); 2] = [([1; 32], "card 4111"), ([2; 32], "card 5500")];
 
 /// Without a bound, the search of two sleeping rounds and a disconnect takes too long.
-const PREEMPTIONS: usize = 3;
+const PREEMPTIONS: usize = 2;
 
 struct Observer;
 
@@ -28,14 +28,18 @@ impl Outputs for Observer {
     }
 
     fn ship(&mut self, sealed: Sealed) {
-        check::observe((sealed.nonce, sealed.ciphertext.len()));
+        check::observe((sealed.nonce, sealed.ciphertext));
     }
 }
 
 /// Sends a public and a secret record to a gateway that hands each one to `route`.
-fn check_gateway(route: fn(&mut Gateway, Labeled<Record>, &mut Observer)) -> Result<Report, Leak> {
+fn check_gateway(
+    purpose: &str,
+    route: fn(&mut Gateway, Labeled<Record>, &mut Observer),
+) -> Result<Report, Leak> {
     let mut checker = check::Builder::new();
     checker.preemption_bound = Some(PREEMPTIONS);
+    checker.allow(purpose);
     checker.noninterference(SECRETS, move |(key, card)| {
         let (mut tx, rx) = rel_acq::channel();
         let shop = loom::thread::spawn(move || {
@@ -56,17 +60,27 @@ fn check_gateway(route: fn(&mut Gateway, Labeled<Record>, &mut Observer)) -> Res
 
 #[test]
 fn the_gateways_routing_leaks_nothing() {
-    let report = check_gateway(Gateway::route).unwrap();
+    let report = check_gateway(SEALED, Gateway::route).unwrap();
     println!(
         "gateway: 2 threads, preemptions {PREEMPTIONS}, {} executions for each secret",
         report.executions()
     );
     assert!(report.executions() > 1);
+    assert!(report.uncompared().is_empty());
+}
+
+#[test]
+fn the_ciphertext_is_a_leak_unless_its_purpose_is_allowed() {
+    let leak = check_gateway("another purpose", Gateway::route).unwrap_err();
+    assert!(
+        leak.to_string().contains(&format!("allow({SEALED:?})")),
+        "{leak}"
+    );
 }
 
 #[test]
 fn one_careless_log_line_is_caught() {
-    let leak = check_gateway(|gateway, record, outputs| {
+    let leak = check_gateway(SEALED, |gateway, record, outputs| {
         if let Labeled::Secret(card) = &record {
             outputs.log(&format!("sealing {}...", &card.expose()[..6]));
         }

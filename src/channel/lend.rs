@@ -55,6 +55,7 @@ impl<T: ?Sized, W: Wait> Sender<T, W> {
     #[track_caller]
     pub fn send<'a>(&mut self, message: Labeled<&'a T>) -> Result<(), SendError<&'a T>> {
         note_caller();
+        message.note_sent();
         self.0.lend(message).map_err(SendError)
     }
 

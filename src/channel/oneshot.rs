@@ -83,6 +83,7 @@ impl<T, W: Wait> Sender<T, W> {
     #[track_caller]
     pub fn send(self, message: Labeled<T>) -> Result<(), SendError<T>> {
         note_caller();
+        message.note_sent();
         self.slot.release(message).map_err(SendError) // Rel-W
     }
 

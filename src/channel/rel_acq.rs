@@ -79,6 +79,7 @@ impl<T, W: Wait> Sender<T, W> {
     #[track_caller]
     pub fn send(&mut self, message: Labeled<T>) -> Result<(), SendError<T>> {
         note_caller();
+        message.note_sent();
         let Some(slot) = self.slot.take() else {
             return Err(SendError(message));
         };

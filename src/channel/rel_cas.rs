@@ -66,6 +66,7 @@ impl<T, W: Wait> Sender<T, W> {
     /// `{Sender} send_CAS {Sender}`
     #[inline]
     fn offer(&mut self, message: Labeled<T>, deadline: &Deadline) -> Result<(), Withdrawn<T>> {
+        message.note_sent();
         let Some(slot) = self.slot.take() else {
             return Err((message, Stop::Disconnected));
         };

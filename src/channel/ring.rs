@@ -199,6 +199,7 @@ impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
         deadline: &Deadline,
     ) -> Result<(), (Labeled<T>, Stop)> {
         note_caller();
+        message.note_sent();
         self.writer.write(message, deadline)
     }
 

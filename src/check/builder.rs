@@ -1,21 +1,17 @@
-//! The check itself: which runs are compared, and what a difference means.
+//! How a check is set up, and what a pass reports.
 
+use alloc::collections::BTreeSet;
+use alloc::rc::Rc;
+use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::fmt::Debug;
 
 use super::explore::Run;
-use super::leak::{Leak, Pair};
-use crate::sys::model::Explorer;
+use super::{Leak, comparable, verdict};
+use crate::sys::model::{Comparisons, Explorer};
 
-/// Most leaks show early, so this many executions are compared before a search that may take hours.
-const FIRST_LOOK: usize = 256;
-/// How often a short run is repeated. A program that tosses one coin gets past that many repeats
-/// once in 2³¹.
-const REPEATS: usize = 32;
-/// Repeats stop at about this many executions, since each execution is a toss of its own.
-const REPEATED_EXECUTIONS: usize = 1024;
-
-/// [`noninterference`](super::noninterference) with loom's bounds.
+/// [`noninterference`](super::noninterference) with loom's bounds, intended releases and types of your own.
 ///
 /// ```
 /// use secrsl_prims::check::{self, Builder};
@@ -34,16 +30,35 @@ pub struct Builder {
     pub max_branches: usize,
     /// The most threads, the first included. Loom allows up to 5.
     pub max_threads: usize,
+    pub(super) purposes: Vec<String>,
+    comparisons: Comparisons,
 }
 
 /// A check that found no leak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Report {
     executions: usize,
+    uncompared: &'static [&'static str],
 }
 
 impl Report {
-    /// How many executions were explored for each secret.
+    pub(super) fn new(executions: usize, uncompared: BTreeSet<&'static str>) -> Self {
+        // Leaked, so that a report can be `Copy`. It is a few words for each check.
+        let uncompared = Vec::from_iter(uncompared).leak();
+        Self {
+            executions,
+            uncompared,
+        }
+    }
+
+    /// The names of the types that were sent, or left in a mutex, as public but were not compared,
+    /// in alphabetical order. The pass says nothing of those values: see [`Builder::compare`].
+    pub fn uncompared(&self) -> &'static [&'static str] {
+        self.uncompared
+    }
+
+    /// How many executions were explored for each secret. If that depends on what was released, it
+    /// is the most.
     pub fn executions(&self) -> usize {
         self.executions
     }
@@ -62,7 +77,75 @@ impl Builder {
             preemption_bound,
             max_branches,
             max_threads,
+            purposes: Vec::new(),
+            comparisons: Comparisons::default(),
         }
+    }
+
+    /// Lets the secrets affect the program through what
+    /// [`declassify_for(purpose)`](crate::Secret::declassify_for) releases, and in no other way.
+    ///
+    /// One secret's run records what it releases, and the other secrets' runs are given those
+    /// values in place of their own. Each secret is that reference in turn, so *n* secrets take
+    /// *n*² searches. List secrets that release different values, such as a match and a mismatch.
+    ///
+    /// A program that goes on to verify or decrypt what it released sees another secret's value,
+    /// so end the model before that. Release plain data: a copy outlives its execution, which a
+    /// lock or a channel's end cannot.
+    ///
+    /// ```
+    /// use secrsl_prims::{Secret, check};
+    ///
+    /// fn sign_in(pin: u32) {
+    ///     let is_right = Secret::new(pin == 1234).declassify_for("verdict");
+    ///     check::observe(if is_right { "welcome" } else { "try again" });
+    /// }
+    ///
+    /// let mut builder = check::Builder::new();
+    /// assert!(builder.noninterference([1234, 0], sign_in).is_err());
+    /// assert!(builder.allow("verdict").noninterference([1234, 0], sign_in).is_ok());
+    /// ```
+    pub fn allow(&mut self, purpose: &str) -> &mut Self {
+        self.purposes.push(purpose.into());
+        self
+    }
+
+    /// Compares public messages and mutex contents of type `T` or `&T`, by their `Debug` text.
+    ///
+    /// These need no call, nor does a reference to one:
+    /// - integers, `bool`, `char` and `()`;
+    /// - `str` and `[u8]`, their `Box`, `Arc` and `Cow`, `String` and `Vec<u8>`;
+    /// - `[u8; N]` for `N` up to 33, and for 48, 64, 65, 96 and the powers of two up to 4096;
+    /// - a `String`, a `Vec<u8>` or such an array in [`Zeroizing`](crate::Zeroizing).
+    ///
+    /// ```
+    /// use secrsl_prims::{Labeled, channel::oneshot, check};
+    ///
+    /// #[derive(Debug)]
+    /// struct Reply(u32);
+    ///
+    /// fn reply(pin: u32) {
+    ///     let (tx, _rx) = oneshot::channel();
+    ///     tx.send(Labeled::Public(Reply(pin))).unwrap();
+    /// }
+    ///
+    /// let mut builder = check::Builder::new();
+    /// let report = builder.noninterference([1, 2], reply).unwrap();
+    /// assert!(report.uncompared()[0].ends_with("Reply"));
+    /// assert!(builder.compare::<Reply>().noninterference([1, 2], reply).is_err());
+    /// ```
+    ///
+    /// # Panics
+    /// If `T`'s name shows a lifetime, a reference or a `dyn`. Types are matched without their
+    /// lifetimes, so the `Debug` of a `Name<'static>` would be given a `Name<'a>`, and could keep a
+    /// borrow from it for too long. Older compilers, such as 1.85, leave a lifetime parameter out
+    /// of the name. There it is up to you not to pass a type whose `Debug` needs `'static`. No
+    /// build but the model's has this code.
+    #[track_caller]
+    pub fn compare<T: Debug + ?Sized + 'static>(&mut self) -> &mut Self {
+        comparable::refuse_lifetimes::<T>();
+        comparable::add::<T>(&mut self.comparisons);
+        self
     }
 
     /// As [`check::noninterference`](super::noninterference), with the same errors and panics.
@@ -73,20 +156,23 @@ impl Builder {
         program: impl Fn(S) + Send + Sync + 'static,
     ) -> Result<Report, Leak> {
         let program = Arc::new(program);
+        let comparisons = Rc::new(comparable::with_built_in(self.comparisons.clone()));
         let bind = |(secret, value): (usize, S)| {
             let program = program.clone();
             Run {
                 secret,
                 program: Arc::new(move || program(value.clone())),
-                bounds: self.clone(),
+                builder: self,
+                comparisons: comparisons.clone(),
+                reference: None,
             }
         };
-        compare(
+        verdict::judge(
             &secrets
                 .into_iter()
                 .enumerate()
                 .map(bind)
-                .collect::<Vec<Run>>(),
+                .collect::<Vec<Run<'_>>>(),
         )
     }
 }
@@ -95,67 +181,4 @@ impl Default for Builder {
     fn default() -> Self {
         Self::new()
     }
-}
-
-#[track_caller]
-fn compare(runs: &[Run]) -> Result<Report, Leak> {
-    assert!(
-        runs.len() >= 2,
-        "noninterference compares runs, so it needs at least two secrets, but was given {}",
-        runs.len()
-    );
-    // Before any search, because loom's own search can fail obscurely on such a program.
-    for run in runs {
-        require_repeatable(run, &run.digests(Some(1)), 1);
-    }
-    let mut digests = search(runs, Some(FIRST_LOOK))?;
-    if digests.len() == FIRST_LOOK {
-        digests = search(runs, None)?;
-    }
-    require_repeatable(&runs[0], &digests, digests.len() + 1);
-    Ok(Report {
-        executions: digests.len(),
-    })
-}
-
-/// Compares up to `limit` executions of each run with the first run's, and returns their digests.
-#[track_caller]
-fn search(runs: &[Run], limit: Option<usize>) -> Result<Vec<u64>, Leak> {
-    let first = &runs[0];
-    let expected = first.digests(limit);
-    for other in &runs[1..] {
-        // One more than expected shows that there are more.
-        let found = other.digests(limit.or(Some(expected.len() + 1)));
-        if let Some(execution) = first_difference(&expected, &found) {
-            require_repeatable(first, &expected, execution + 1);
-            require_repeatable(other, &found, execution + 1);
-            let pair = Pair::new(first.actions(execution), other.actions(execution));
-            return Err(Leak::new(other.secret, execution, pair));
-        }
-    }
-    Ok(expected)
-}
-
-/// Panics unless the first `limit` executions of `run` come out again as in `digests`.
-#[track_caller]
-fn require_repeatable(run: &Run, digests: &[u64], limit: usize) {
-    let digests = &digests[..limit.min(digests.len())];
-    for _ in 0..(REPEATED_EXECUTIONS / limit).clamp(1, REPEATS) {
-        let Some(execution) = first_difference(digests, &run.digests(Some(limit))) else {
-            continue;
-        };
-        let replays = Pair::new(run.actions(execution), run.actions(execution));
-        panic!(
-            "the program is not deterministic: it differs from itself under secrets[{}], in execution {}.\n\
-             This is neither a pass nor a leak. Keep clocks, random numbers, addresses, hash order \
-             and state that outlives an execution out of the program.\n{}",
-            run.secret,
-            execution + 1,
-            replays.table(["one run", "another run"]),
-        );
-    }
-}
-
-fn first_difference(left: &[u64], right: &[u64]) -> Option<usize> {
-    (0..left.len().max(right.len())).find(|&index| left.get(index) != right.get(index))
 }

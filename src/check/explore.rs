@@ -1,25 +1,51 @@
 //! Runs a program under loom with one secret, and records its executions.
 
+use alloc::rc::Rc;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::Builder;
-use crate::sys::model::Explorer;
-use crate::sys::model::trace::{Action, Recorder, Tape};
+use crate::sys::model::event::Action;
+use crate::sys::model::trace::{Plan, Tape};
+use crate::sys::model::{Comparisons, Explorer, search};
+
+/// A load is two of loom's steps, and showing loom its races adds at most two more.
+const STEPS_WITH_RACES: usize = 2;
 
 /// A program with its secret filled in.
 #[derive(Clone)]
-pub(super) struct Run {
+pub(super) struct Run<'a> {
     /// The secret's place in the user's list. Its value is never shown.
     pub(super) secret: usize,
     pub(super) program: Arc<dyn Fn() + Send + Sync>,
-    pub(super) bounds: Builder,
+    pub(super) builder: &'a Builder,
+    pub(super) comparisons: Rc<Comparisons>,
+    /// The search whose released values this run is given in place of its own.
+    pub(super) reference: Option<Rc<Tape>>,
 }
 
-impl Run {
-    /// The digest of each execution, in loom's order, up to `limit` of them.
-    pub(super) fn digests(&self, limit: Option<usize>) -> Vec<u64> {
-        self.explore(limit, None).digests
+impl Run<'_> {
+    pub(super) fn replaying(&self, reference: &Rc<Tape>) -> Self {
+        Self {
+            reference: (!reference.releases.is_empty()).then(|| reference.clone()),
+            ..self.clone()
+        }
+    }
+
+    /// Searches the executions, in loom's order, up to `limit` of them.
+    #[track_caller]
+    pub(super) fn tape(&self, limit: Option<usize>) -> Tape {
+        let tape = self.explore(limit, None);
+        // Here, since a panic among the model's threads could abort.
+        if let Some(site) = tape.redacted_at {
+            panic!(
+                "the public value at {site} cannot be compared: its text holds a `Zeroizing` or a \
+                 `Boxed`, which prints the same for every value.\n\
+                 This is neither a pass nor a leak. Show what is inside, as in `observe(&**value)`, \
+                 or keep it in a `Secret` if it is not public."
+            );
+        }
+        tape
     }
 
     /// The actions of one execution, or `None` if there are not that many.
@@ -29,9 +55,9 @@ impl Run {
 
     fn explore(&self, limit: Option<usize>, keep: Option<usize>) -> Tape {
         let mut explorer = Explorer::new();
-        explorer.preemption_bound = self.bounds.preemption_bound;
-        explorer.max_branches = self.bounds.max_branches;
-        explorer.max_threads = self.bounds.max_threads;
+        explorer.preemption_bound = self.builder.preemption_bound;
+        explorer.max_branches = self.builder.max_branches.saturating_mul(STEPS_WITH_RACES);
+        explorer.max_threads = self.builder.max_threads;
         // The environment can set these to cut a search short, which would then pass.
         explorer.max_duration = None;
         explorer.checkpoint_file = None;
@@ -40,12 +66,12 @@ impl Run {
         if limit.is_some() {
             explorer.checkpoint_interval = 1;
         }
-        let program = self.program.clone();
-        let recorder = Recorder::start(keep);
-        explorer.check(move || {
-            Recorder::next_execution();
-            program();
-        });
-        recorder.finish()
+        let plan = Plan {
+            keep,
+            comparisons: self.comparisons.clone(),
+            purposes: self.builder.purposes.clone(),
+            reference: self.reference.clone(),
+        };
+        search(&explorer, plan, self.program.clone())
     }
 }

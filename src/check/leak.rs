@@ -1,12 +1,14 @@
 //! Explains a difference between two executions.
 
+use alloc::collections::BTreeSet;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::error::Error;
 use core::fmt;
 
-use crate::sys::model::trace::{Action, AtomicAccess, Event, Site};
+use crate::sys::model::Site;
+use crate::sys::model::event::{Action, AtomicAccess, Event};
 
 /// How many of the steps before a difference are shown.
 const CONTEXT: usize = 12;
@@ -30,8 +32,14 @@ pub(super) struct Pair {
 }
 
 impl Leak {
-    /// `pair` holds the runs with the first secret and with secret number `other`.
-    pub(super) fn new(other: usize, execution: usize, pair: Pair) -> Self {
+    /// `pair` holds the runs with the secrets numbered `first` and `other`. They named the purposes
+    /// in `unallowed` to no effect.
+    pub(super) fn new(
+        [first, other]: [usize; 2],
+        execution: usize,
+        pair: Pair,
+        unallowed: &BTreeSet<String>,
+    ) -> Self {
         let (property, help) = pair.diagnosis();
         let site = pair
             .parting()
@@ -39,19 +47,56 @@ impl Leak {
             .flatten()
             .next()
             .map_or(Site(None), |action| action.site);
+        let hint = |purpose| {
+            format!(
+                "  note: if the release for {purpose:?} is intended, call `allow({purpose:?})` on the `Builder`\n"
+            )
+        };
+        let hints: Vec<String> = unallowed.iter().map(hint).collect();
         Self(format!(
-            "leak: {property}\n  --> {site}\n  in execution {}, secrets[0] and secrets[{other}] can be told apart\n{}\n{}  \
+            "leak: {property}\n  --> {site}\n  in execution {}, secrets[{first}] and secrets[{other}] can be told apart\n{}\n{}{}  \
              note: a drop or a poll is shown at the line where its value was made\n  help: {help}",
             execution + 1,
-            pair.table(["with secrets[0]", &format!("with secrets[{other}]")]),
+            pair.table([
+                &format!("with secrets[{first}]"),
+                &format!("with secrets[{other}]")
+            ]),
             pair.origins(),
+            hints.concat(),
         ))
     }
 }
 
 impl Pair {
     pub(super) fn new(left: Option<Vec<Action>>, right: Option<Vec<Action>>) -> Self {
-        let runs: [Vec<Action>; 2] = left.zip(right).unwrap_or_default().into();
+        let mut pair = Self::of(left.zip(right).unwrap_or_default().into());
+        // A value that only one run makes public is a symptom. Look past it for the level or the
+        // access that differs.
+        let is_public = |action: Option<&Action>| {
+            matches!(
+                action,
+                Some(Action {
+                    event: Event::Public(..),
+                    ..
+                })
+            )
+        };
+        loop {
+            let [in_left, in_right] = pair.parting().map(is_public);
+            if in_left == in_right {
+                return pair;
+            }
+            let mut runs = pair.runs.clone();
+            runs[usize::from(in_right)].remove(pair.shared);
+            let without = Self::of(runs);
+            if without.parting().iter().all(Option::is_none) {
+                return pair;
+            }
+            pair = without;
+        }
+    }
+
+    fn of(runs: [Vec<Action>; 2]) -> Self {
         let same = |(left, right): &(&Action, &Action)| {
             left.thread == right.thread && left.event == right.event
         };
@@ -97,6 +142,14 @@ impl Pair {
             [Some(Event::Observe(_)), _] | [_, Some(Event::Observe(_))] => (
                 "low safety is broken: a public output depends on the secret",
                 "keep what is computed from a secret in a `Secret`, and do not let it decide whether to output",
+            ),
+            [Some(Event::Public(..)), _] | [_, Some(Event::Public(..))] => (
+                "low safety is broken: a value labelled public depends on the secret",
+                "label what is computed from a secret as secret, or release it with `declassify_for`",
+            ),
+            [Some(Event::Release(..)), _] | [_, Some(Event::Release(..))] => (
+                "low safety is broken: whether a release is made depends on the secret",
+                "a purpose covers the value that is released, and not the branch that leads there",
             ),
             [
                 Some(Event::Atomic(here, left)),
@@ -169,6 +222,9 @@ fn describe(action: &Action) -> [String; 3] {
         Event::Sleep(location) => format!("atomic #{location}: sleep"),
         Event::Wake(location) => format!("atomic #{location}: wake"),
         Event::Fact(fact) => fact.to_string(),
+        Event::Fence(order) => format!("fence({order:?})"),
+        Event::Public(how, value) => format!("{how}: {value}"),
+        Event::Release(purpose, kind) => format!("release {kind} for {purpose:?}"),
         Event::Observe(value) => format!("observe({value})"),
     };
     [

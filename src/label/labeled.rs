@@ -127,6 +127,14 @@ impl<T> Labeled<T> {
         self.into_public().unwrap_or_else(Secret::declassify)
     }
 
+    /// Under loom, has a check compare a public message. Every way of sending starts with this.
+    #[inline]
+    pub(crate) fn note_sent(&self) {
+        if let Self::Public(value) = self {
+            crate::sys::note_public_value("send as public", value);
+        }
+    }
+
     /// Splits the label off, for a word to carry while a slot holds the bare value.
     pub(crate) fn into_parts(self) -> (Level, T) {
         (self.level(), self.declassify())

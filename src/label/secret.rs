@@ -5,7 +5,7 @@ use core::fmt;
 use zeroize::ZeroizeOnDrop;
 
 use super::Wipeable;
-use crate::sys::Wiped;
+use crate::sys::{self, Wiped};
 
 /// A secret value: it cannot be printed or compared, and its bytes are zeroed when it is dropped.
 ///
@@ -70,7 +70,8 @@ impl<T> Secret<T> {
     }
 
     /// As [`declassify`](Self::declassify), for a named purpose, such as the result of a password
-    /// check. A non-interference check can be told to allow that purpose.
+    /// check. A non-interference check can be told to allow that purpose, with
+    /// `check::Builder::allow`.
     ///
     /// ```
     /// use secrsl_prims::Secret;
@@ -78,12 +79,13 @@ impl<T> Secret<T> {
     /// let accepted = Secret::new(true);
     /// assert!(accepted.declassify_for("login result"));
     /// ```
+    #[track_caller]
     pub fn declassify_for(self, purpose: &str) -> T
     where
         T: Clone + Send + 'static,
     {
-        let _ = purpose;
-        self.declassify()
+        sys::note_caller();
+        sys::release(purpose, self.declassify())
     }
 
     /// Swaps in `value`, and leaves no byte of the old one in this place.

@@ -5,7 +5,7 @@ use core::ops::{Deref, DerefMut};
 
 use crate::label::{Labeled, Level, Secret, Wipeable};
 use crate::logic::guarded::Held;
-use crate::sys::replace_with;
+use crate::sys::{note_caller, note_public_value, replace_with};
 use crate::wait::{Park, Wait};
 
 /// Access to the value of a [`MixedMutex`](super::MixedMutex), at the level that it was found.
@@ -30,7 +30,8 @@ pub struct SecretGuard<'a, T, W: Wait = Park>(Held<'a, Secret<T>, W>);
 
 impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
     #[inline]
-    pub(super) fn new(held: Held<'a, Secret<T>, W>) -> Self {
+    pub(super) fn new(mut held: Held<'a, Secret<T>, W>) -> Self {
+        held.watch(|value| note_public_value("unlock as public", value.expose()));
         match held.level() {
             Level::Public => Self::Public(PublicGuard(held)),
             Level::Secret => Self::Secret(SecretGuard(held)),
@@ -58,7 +59,9 @@ impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
     /// }
     /// assert_eq!(guard.level(), Level::Secret);
     /// ```
+    #[track_caller]
     pub fn replace(&mut self, new: Labeled<T>) -> Labeled<T> {
+        note_caller();
         let (Self::Public(PublicGuard(held)) | Self::Secret(SecretGuard(held))) = self;
         let (level, value) = new.into_parts();
         let old = Labeled::from_parts(held.level(), held.replace(value));
@@ -96,6 +99,7 @@ impl<'a, T, W: Wait> PublicGuard<'a, T, W> {
 
 impl<'a, T, W: Wait> SecretGuard<'a, T, W> {
     /// Wipes the secret, and puts the public `value` in its place.
+    #[track_caller]
     pub fn overwrite(mut self, value: T) -> PublicGuard<'a, T, W> {
         // Assignment drops the old secret where it lies, so it is wiped without being copied.
         *self.0 = Secret::wrap(value);
@@ -103,7 +107,9 @@ impl<'a, T, W: Wait> SecretGuard<'a, T, W> {
     }
 
     /// Makes the value public as it is: a decision that it may be seen.
+    #[track_caller]
     pub fn declassify(mut self) -> PublicGuard<'a, T, W> {
+        note_caller();
         self.0.set_level(Level::Public);
         PublicGuard(self.0)
     }
@@ -118,7 +124,9 @@ impl<T, W: Wait> Deref for PublicGuard<'_, T, W> {
 }
 
 impl<T, W: Wait> DerefMut for PublicGuard<'_, T, W> {
+    #[track_caller]
     fn deref_mut(&mut self) -> &mut T {
+        note_caller();
         self.0.expose_mut()
     }
 }

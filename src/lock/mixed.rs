@@ -5,7 +5,7 @@ use core::fmt;
 use super::MixedGuard;
 use crate::label::{Labeled, Level, Secret};
 use crate::logic::guarded::Guarded;
-use crate::sys::{Deadline, const_unless_loom, note_caller};
+use crate::sys::{Deadline, const_unless_loom, note_caller, note_public_value};
 use crate::wait::{Park, Wait};
 
 /// A mutex whose value is public at some times and secret at others. The lock's word says which.
@@ -59,10 +59,14 @@ impl<T> MixedMutex<T> {
     /// ```
     #[track_caller]
     pub fn from_labeled(value: Labeled<T>) -> Self {
-        let (level, value) = value.into_parts();
-        let mutex = Self::new(value);
+        note_caller();
+        let secret = match value {
+            Labeled::Public(value) => return Self::new(value),
+            Labeled::Secret(secret) => secret,
+        };
+        let mutex = Self(Guarded::new(secret));
         // The word starts public, as the paper's does, and only an unlock changes that.
-        mutex.0.lock().set_level(level);
+        mutex.0.lock().set_level(Level::Secret);
         mutex
     }
 }
@@ -73,6 +77,7 @@ impl<T, W: Wait> MixedMutex<T, W> {
         #[track_caller]
         pub const fn with_wait(value: T, _wait: W) -> Self {
             note_caller();
+            note_public_value("start as public", &value);
             Self(Guarded::new(Secret::wrap(value)))
         }
     }

@@ -249,5 +249,6 @@ fn note_level<T>(message: &Option<Labeled<T>>) {
             Level::Public => "offer a public message",
             Level::Secret => "offer a secret message",
         });
+        message.note_sent();
     }
 }

@@ -86,6 +86,32 @@ pub(crate) const fn note_caller() {}
 #[inline]
 pub(crate) const fn note_public(_fact: &'static str) {}
 
+/// Under loom, records `value`, which anyone may now see.
+#[inline]
+pub(crate) const fn note_public_value<T: ?Sized>(_how: &'static str, _value: &T) {}
+
+/// Under loom, a check may give back the value that another secret released.
+#[inline]
+pub(crate) const fn release<T>(_purpose: &str, value: T) -> T {
+    value
+}
+
+/// Under loom, records what a guard leaves behind as public.
+pub(crate) struct Watch<T: ?Sized>(core::marker::PhantomData<fn(&T)>);
+
+impl<T: ?Sized> Watch<T> {
+    #[inline]
+    pub(crate) const fn new(_note: fn(&T)) -> Self {
+        Self(core::marker::PhantomData)
+    }
+
+    #[inline]
+    pub(crate) const fn note_change(&mut self) {}
+
+    #[inline]
+    pub(crate) const fn note_unlock(&self, _value: &T) {}
+}
+
 /// Plain memory, whose every access loom would check.
 pub(crate) struct UnsafeCell<T: ?Sized>(core::cell::UnsafeCell<T>);
 

@@ -94,6 +94,7 @@ impl<T, N: Round, W: Wait> Sender<T, N, W> {
     #[track_caller]
     pub fn post(self, message: Labeled<T>) -> Pending<T, N, W> {
         note_caller();
+        message.note_sent();
         Pending {
             posted: self.slot.fill(message).release(),
             round: PhantomData,

@@ -1,7 +1,7 @@
 //! Controls that break location safety in a user's own protocol.
 
 use std::rc::Rc;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 
 use loom::thread;
 use secrsl_prims::check::{self, AtomicBool, AtomicU32, AtomicUsize, UnsafeCell};
@@ -128,4 +128,27 @@ fn a_race_on_an_untraced_atomic_for_one_secret_leaks() {
         });
         assert!(leak.unwrap_err().to_string().contains("location safety"));
     }
+}
+
+#[test]
+fn a_secret_in_an_atomic_of_any_width_leaks() {
+    leaks(ATOMIC_VALUE, |secret| {
+        check::AtomicU8::new(0).store(culprit(secret as u8), Relaxed)
+    });
+    let leak = leaks(ATOMIC_VALUE, |secret| {
+        check::AtomicU64::new(0).store(culprit(u64::from(secret) << 63), Relaxed)
+    });
+    assert!(leak.contains("0x8000000000000000"));
+}
+
+#[test]
+fn a_fence_chosen_by_a_secret_leaks() {
+    leaks(ACCESS, |secret| {
+        if secret == 0 {
+            check::fence(culprit(Release));
+        }
+    });
+    leaks(ACCESS, |secret| {
+        check::fence(culprit([Release, SeqCst][secret as usize]))
+    });
 }

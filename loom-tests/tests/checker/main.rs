@@ -4,6 +4,9 @@
 mod locations;
 mod outputs;
 mod primitives;
+mod public_values;
+mod releases;
+mod schedules;
 mod secure;
 mod unusable;
 mod verdict;

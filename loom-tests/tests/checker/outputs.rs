@@ -154,3 +154,23 @@ fn unwrapping_a_leak_prints_the_report() {
     let leak = check::noninterference([0, 1], observe).unwrap_err();
     assert_eq!(format!("{leak:?}"), leak.to_string());
 }
+
+#[test]
+fn a_pair_of_fences_closes_the_leak_that_needs_weak_memory() {
+    let check = |publish| {
+        check::noninterference([0, 1], move |secret: u32| {
+            let flags = Rc::new([AtomicBool::new(false), AtomicBool::new(false)]);
+            let theirs = flags.clone();
+            thread::spawn(move || {
+                let is_published = theirs[1].load(Relaxed);
+                check::fence(Acquire);
+                observe((is_published && !theirs[0].load(Relaxed)).then_some(secret));
+            });
+            flags[0].store(true, Relaxed);
+            check::fence(publish);
+            flags[1].store(true, Relaxed);
+        })
+    };
+    assert!(check(Release).is_ok());
+    assert!(check(Acquire).is_err());
+}

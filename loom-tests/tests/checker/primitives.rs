@@ -22,27 +22,6 @@ fn level_from(secret: u32) -> Labeled<u32> {
 }
 
 #[test]
-fn a_secret_sent_as_public_leaks_when_it_is_output() {
-    leaks(PUBLIC_OUTPUT, |secret| {
-        let (tx, rx) = mpmc::channel();
-        thread::spawn(move || tx.send(Labeled::Public(secret)).unwrap());
-        observe(culprit(rx.recv()));
-    });
-}
-
-#[test]
-fn a_secret_left_behind_a_public_guard_leaks() {
-    leaks(PUBLIC_OUTPUT, |secret| {
-        let mutex = MixedMutex::new(0);
-        mutex.replace(Labeled::secret(secret));
-        if let MixedGuard::Secret(guard) = mutex.lock() {
-            drop(guard.declassify());
-        }
-        observe(culprit(mutex.into_inner()));
-    });
-}
-
-#[test]
 fn a_declassified_comparison_leaks() {
     leaks(PUBLIC_OUTPUT, |secret| {
         let is_equal = Secret::new(secret).ct_eq(&Secret::new(1));

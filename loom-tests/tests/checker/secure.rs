@@ -1,5 +1,6 @@
 //! Programs that must pass: the controls once mended, and what the checker says it cannot see.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::rc::Rc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Relaxed, Release};
@@ -8,7 +9,7 @@ use std::time::Duration;
 use loom::thread;
 use secrsl_prims::channel::{oneshot, rel_acq};
 use secrsl_prims::check::{self, AtomicU32, observe};
-use secrsl_prims::{Labeled, Secret};
+use secrsl_prims::{Labeled, Secret, Zeroizing};
 
 use crate::outputs::{PUBLIC, SECRET, leak_on_a_stale_load, message_passing};
 use crate::verdict::SECRETS;
@@ -66,12 +67,31 @@ fn the_report_counts_the_executions_that_loom_explores() {
 }
 
 #[test]
-fn a_public_message_is_not_compared_until_it_is_observed() {
-    passes(|secret| {
-        let (tx, rx) = oneshot::channel();
-        tx.send(Labeled::Public(secret)).unwrap();
-        assert_eq!(rx.recv().unwrap().into_public().unwrap(), secret);
+fn observing_in_a_plain_model_does_nothing() {
+    loom::model(|| observe(Zeroizing::new(7)));
+}
+
+#[test]
+fn a_program_may_limit_looms_search_itself() {
+    passes(|_| {
+        let word = AtomicU32::new(0);
+        loom::stop_exploring();
+        word.store(word.load(Relaxed) + word.load(Relaxed), Relaxed);
+        loom::explore();
     });
+}
+
+#[test]
+fn a_builder_and_a_report_are_plain_data() {
+    fn is_plain<T: Clone + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>(_: &T) {}
+    let builder = check::Builder::new();
+    let report = builder.noninterference(SECRETS, |_| observe(7)).unwrap();
+    is_plain(&builder);
+    is_plain(&report);
+    assert_eq!(
+        [report, report],
+        [check::noninterference(SECRETS, |_| ()).unwrap(); 2]
+    );
 }
 
 #[test]

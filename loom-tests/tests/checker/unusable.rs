@@ -12,6 +12,9 @@ use loom_tests::fails_with;
 use secrsl_prims::channel::rel_acq;
 use secrsl_prims::check::{self, Builder, UnsafeCell, observe};
 
+use secrsl_prims::channel::oneshot;
+use secrsl_prims::{Labeled, Secret, Zeroizing};
+
 use crate::verdict::SECRETS;
 
 const DIFFERS: &str = "differs from itself";
@@ -120,5 +123,61 @@ fn running_out_of_steps_fails_the_check() {
         let mut builder = Builder::new();
         builder.max_branches = 2;
         drop(builder.noninterference(SECRETS, |_| observe(loses_a_race())));
+    });
+}
+
+const HIDDEN: &str = "prints the same for every value";
+
+#[test]
+fn observing_a_zeroizing_key_is_no_pass() {
+    is_refused(HIDDEN, |secret| {
+        observe(Secret::new(Zeroizing::new([secret; 4])).expose())
+    });
+}
+
+#[test]
+fn observing_a_boxed_key_is_no_pass() {
+    is_refused(HIDDEN, |secret| {
+        observe(("key", Secret::boxed(secret).expose()))
+    });
+}
+
+#[test]
+fn hidden_text_in_a_late_execution_is_shown_at_its_line() {
+    is_refused(&format!("{}:{}:", file!(), line!() + 1), |secret| {
+        observe(loses_a_race().then(|| Zeroizing::new(secret)))
+    });
+}
+
+#[test]
+#[should_panic = "prints the same for every value"]
+fn comparing_a_type_that_hides_a_field_is_no_pass() {
+    type Request = (u8, Zeroizing<u32>);
+    _ = Builder::new()
+        .compare::<Request>()
+        .noninterference(SECRETS, |secret| {
+            let (tx, _rx) = oneshot::channel::<Request>();
+            tx.send(Labeled::Public((1, Zeroizing::new(secret))))
+                .unwrap();
+        });
+}
+
+#[test]
+fn observing_on_a_real_thread_is_no_pass() {
+    is_refused("`loom::thread::spawn`", |secret| {
+        std::thread::spawn(move || observe(secret)).join().unwrap()
+    });
+}
+
+#[test]
+#[should_panic = "outside a loom model"]
+fn observing_with_no_model_panics() {
+    observe(7);
+}
+
+#[test]
+fn a_check_inside_a_check_is_refused() {
+    is_refused("inside another", |_| {
+        drop(check::noninterference(SECRETS, observe))
     });
 }

@@ -7,7 +7,9 @@ use secrsl_prims::check;
 
 pub const SECRETS: [u32; 2] = [0, 1];
 
-pub const PUBLIC_OUTPUT: &str = "low safety is broken";
+pub const PUBLIC_OUTPUT: &str = "low safety is broken: a public output";
+pub const PUBLIC_VALUE: &str = "low safety is broken: a value labelled public";
+pub const RELEASE: &str = "low safety is broken: whether a release is made";
 pub const ATOMIC_VALUE: &str = "location safety is broken: an atomic's value";
 pub const LEVEL: &str = "location safety is broken: a message's level";
 pub const ACCESS: &str = "location safety is broken: which memory is accessed";
@@ -24,8 +26,21 @@ pub fn culprit<T>(value: T) -> T {
 /// Returns the report.
 #[track_caller]
 pub fn leaks(property: &str, program: impl Fn(u32) + Send + Sync + 'static) -> String {
+    leaks_under(&checker(), property, program)
+}
+
+pub fn checker() -> check::Builder {
     let mut checker = check::Builder::new();
     checker.preemption_bound = Some(2);
+    checker
+}
+
+#[track_caller]
+pub fn leaks_under(
+    checker: &check::Builder,
+    property: &str,
+    program: impl Fn(u32) + Send + Sync + 'static,
+) -> String {
     let leak = checker
         .noninterference(SECRETS, program)
         .expect_err("the leak was missed")

@@ -3,7 +3,9 @@
 use core::fmt;
 use core::sync::atomic::Ordering;
 
-use super::trace::{self, AtomicAccess, Event, Location, note_caller};
+use super::event::{AtomicAccess, Event, Location};
+use super::races::Loads;
+use super::trace::{self, note_caller};
 
 /// Names an atomic by its order of creation, which, unlike its address, every execution repeats.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,11 +23,23 @@ impl AtomicU32 {
     pub(super) fn newest(&self) -> u32 {
         const UNUSED: u32 = u32::MAX - 1;
         // ORDERING: a futex orders nothing.
-        let (Ok(value) | Err(value)) =
+        let (Ok(value) | Err(value)) = self.loads.write(|| {
             self.inner
-                .compare_exchange(UNUSED, UNUSED, Ordering::Relaxed, Ordering::Relaxed);
+                .compare_exchange(UNUSED, UNUSED, Ordering::Relaxed, Ordering::Relaxed)
+        });
         value
     }
+}
+
+/// Loom's `fence`, for a protocol of your own. Its place and ordering must be the same for every secret.
+///
+/// # Panics
+/// If `order` is `Relaxed`.
+#[track_caller]
+pub fn fence(order: Ordering) {
+    note_caller();
+    loom::sync::atomic::fence(order);
+    trace::record(Event::Fence(order));
 }
 
 macro_rules! traced_atomic {
@@ -37,6 +51,7 @@ macro_rules! traced_atomic {
         pub struct $name {
             location: Location,
             inner: loom::sync::atomic::$name,
+            loads: Loads,
         }
 
         impl $name {
@@ -45,7 +60,8 @@ macro_rules! traced_atomic {
             pub fn new(value: $value) -> Self {
                 note_caller();
                 let location = trace::new_location("atomic");
-                let atomic = Self { location, inner: loom::sync::atomic::$name::new(value) };
+                let inner = loom::sync::atomic::$name::new(value);
+                let atomic = Self { location, inner, loads: Loads::default() };
                 atomic.record("initialise", [None; 2], [None, Some(value), None]);
                 atomic
             }
@@ -53,7 +69,7 @@ macro_rules! traced_atomic {
             /// Loads the value.
             #[track_caller]
             pub fn load(&self, order: Ordering) -> $value {
-                let found = self.inner.load(order);
+                let found = self.loads.load(|| self.inner.load(order));
                 self.record("load", [Some(order), None], [None, None, Some(found)]);
                 found
             }
@@ -61,7 +77,7 @@ macro_rules! traced_atomic {
             /// Stores `value`.
             #[track_caller]
             pub fn store(&self, value: $value, order: Ordering) {
-                self.inner.store(value, order);
+                self.loads.write(|| self.inner.store(value, order));
                 self.record("store", [Some(order), None], [None, Some(value), None]);
             }
 
@@ -75,7 +91,7 @@ macro_rules! traced_atomic {
                 failure: Ordering,
             ) -> Result<$value, $value> {
                 let result =
-                    self.inner.compare_exchange(current, new, success, failure);
+                    self.loads.write(|| self.inner.compare_exchange(current, new, success, failure));
                 let (Ok(found) | Err(found)) = result;
                 let values = [Some(current), Some(new), Some(found)];
                 self.record("compare_exchange", [Some(success), Some(failure)], values);
@@ -98,7 +114,7 @@ macro_rules! traced_atomic {
                 #[doc = concat!("Applies `", stringify!($update), "`, and returns the value found.")]
                 #[track_caller]
                 pub fn $update(&self, value: $value, order: Ordering) -> $value {
-                    let found = self.inner.$update(value, order);
+                    let found = self.loads.write(|| self.inner.$update(value, order));
                     let values = [None, Some(value), Some(found)];
                     self.record(stringify!($update), [Some(order), None], values);
                     found
@@ -138,5 +154,7 @@ macro_rules! traced_atomic {
 }
 
 traced_atomic!(AtomicBool(bool): swap, fetch_and, fetch_or, fetch_xor);
+traced_atomic!(AtomicU8(u8): swap, fetch_add, fetch_sub, fetch_and, fetch_or, fetch_xor, fetch_max, fetch_min);
 traced_atomic!(AtomicU32(u32): swap, fetch_add, fetch_sub, fetch_and, fetch_or, fetch_xor, fetch_max, fetch_min);
+traced_atomic!(AtomicU64(u64): swap, fetch_add, fetch_sub, fetch_and, fetch_or, fetch_xor, fetch_max, fetch_min);
 traced_atomic!(AtomicUsize(usize): swap, fetch_add, fetch_sub, fetch_and, fetch_or, fetch_xor, fetch_max, fetch_min);

@@ -2,9 +2,10 @@
 
 use core::fmt;
 
+use super::event::{Event, Location};
 #[cfg(secrsl_test_hooks)]
 use super::tape::{self, Event::*};
-use super::trace::{self, Event, Location, note_caller};
+use super::trace::{self, note_caller};
 
 /// Plain memory for a protocol of your own. Loom reports races on it.
 ///

@@ -9,7 +9,8 @@ use std::vec::Vec;
 
 use loom::thread::{self, Thread, ThreadId};
 
-use super::trace::{self, Event};
+use super::event::Event;
+use super::trace;
 use super::{Address, AtomicU32, Deadline};
 use crate::sys::Wake;
 

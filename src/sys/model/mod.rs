@@ -2,23 +2,30 @@
 
 mod atomic;
 mod cell;
+pub(crate) mod event;
+mod explorer;
 mod futex;
+mod races;
+mod release;
 #[cfg(secrsl_test_hooks)]
 pub mod tape;
 mod time;
 pub(crate) mod trace;
+mod values;
 
 use core::cell::Cell;
 
 pub(crate) use atomic::Address;
-pub use atomic::{AtomicBool, AtomicU32, AtomicUsize};
+pub use atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize, fence};
 pub(crate) use cell::Access;
 pub use cell::UnsafeCell;
+pub(crate) use explorer::{Explorer, is_in_model, search};
 pub(crate) use futex::{sleep, wake};
-pub(crate) use loom::model::Builder as Explorer;
 pub(crate) use loom::sync::Arc;
+pub(crate) use release::release;
 pub(crate) use time::{Backoff, Deadline, Pace, spin};
 pub(crate) use trace::{Site, note_caller, note_public};
+pub(crate) use values::{Comparisons, Watch, note_public_value};
 
 pub(crate) const CAN_SLEEP: bool = true;
 

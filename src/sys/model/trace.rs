@@ -3,55 +3,27 @@
 use core::cell::{Cell, RefCell};
 use core::hash::{Hash, Hasher};
 use core::panic;
-use core::sync::atomic::Ordering;
+use std::collections::BTreeSet;
 use std::hash::DefaultHasher;
+use std::rc::Rc;
 use std::string::String;
 use std::vec::Vec;
 
 use loom::thread::ThreadId;
 
-/// An atomic or a cell. A recording numbers them from 0, in order of creation.
-pub(crate) type Location = usize;
+use super::event::{Action, Event, Location};
+use super::release::Releases;
+use super::values::Comparisons;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct AtomicAccess {
-    pub(crate) operation: &'static str,
-    pub(crate) orderings: [Option<Ordering>; 2],
-    pub(crate) expected: Option<u64>,
-    pub(crate) given: Option<u64>,
-    pub(crate) found: Option<u64>,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Event {
-    Create(Location, &'static str),
-    Atomic(Location, AtomicAccess),
-    Read(Location),
-    Write(Location),
-    Sleep(Location),
-    Wake(Location),
-    Fact(&'static str),
-    Observe(String),
-}
-
-impl Event {
-    pub(crate) fn location_mut(&mut self) -> Option<&mut Location> {
-        match self {
-            Self::Create(location, _)
-            | Self::Atomic(location, _)
-            | Self::Read(location)
-            | Self::Write(location)
-            | Self::Sleep(location)
-            | Self::Wake(location) => Some(location),
-            Self::Fact(_) | Self::Observe(_) => None,
-        }
-    }
-}
-
-pub(crate) struct Action {
-    pub(crate) thread: usize,
-    pub(crate) event: Event,
-    pub(crate) site: Site,
+/// What a search is to record.
+pub(crate) struct Plan {
+    /// The execution whose actions are wanted.
+    pub(crate) keep: Option<usize>,
+    pub(crate) comparisons: Rc<Comparisons>,
+    /// The purposes for which a value may be released.
+    pub(crate) purposes: Vec<String>,
+    /// The search whose releases are replayed. Without one, they are recorded.
+    pub(crate) reference: Option<Rc<Tape>>,
 }
 
 /// What a search leaves behind.
@@ -61,14 +33,21 @@ pub(crate) struct Tape {
     pub(crate) digests: Vec<u64>,
     /// The one execution that was asked for in full.
     pub(crate) actions: Option<Vec<Action>>,
+    pub(crate) releases: Releases,
+    /// The purposes that were named but not allowed.
+    pub(crate) unallowed: BTreeSet<String>,
+    /// The types of the public values that could not be compared.
+    pub(crate) uncompared: BTreeSet<&'static str>,
+    /// Where a public value's text first hid it.
+    pub(crate) redacted_at: Option<Site>,
 }
 
 /// Records the search on this thread, until it is finished or dropped.
 pub(crate) struct Recorder(());
 
-struct Search {
-    tape: Tape,
-    keep: Option<usize>,
+pub(super) struct Search {
+    pub(super) plan: Plan,
+    pub(super) tape: Tape,
     current: Option<Recording>,
 }
 
@@ -78,6 +57,8 @@ struct Recording {
     digest: DefaultHasher,
     actions: Option<Vec<Action>>,
     first_location: Location,
+    releases: usize,
+    redacted_at: Option<Site>,
     threads: Vec<ThreadState>,
 }
 
@@ -94,27 +75,46 @@ std::thread_local! {
 }
 
 impl Recorder {
-    /// `keep` is the execution whose actions are wanted.
-    pub(crate) fn start(keep: Option<usize>) -> Self {
+    pub(crate) fn start(plan: Plan) -> Self {
+        assert!(
+            !is_checking(),
+            "a check cannot run inside another: call `noninterference` from the test itself"
+        );
         SEARCH.set(Some(Search {
             tape: Tape::default(),
-            keep,
+            plan,
             current: None,
         }));
         Self(())
     }
 
     /// Threads may outlive the program's first, so an execution ends only when the next begins.
-    pub(crate) fn next_execution() {
-        SEARCH.with_borrow_mut(|search| {
-            let Some(search) = search else { return };
+    ///
+    /// Returns whether the search can go on. Once a replay has parted from its reference, the
+    /// recorded releases no longer fit loom's schedules.
+    #[must_use]
+    pub(crate) fn next_execution() -> bool {
+        let goes_on = with_search(|search| {
             search.end_execution();
+            if let Some(reference) = &search.plan.reference {
+                let ended = search.tape.digests.len();
+                if search.tape.digests.last() != reference.digests[..ended].last() {
+                    return false;
+                }
+                if ended == reference.digests.len() {
+                    // Any digest shows that there are more executions.
+                    search.tape.digests.push(0);
+                    return false;
+                }
+            }
             search.current = Some(Recording {
-                actions: (search.keep == Some(search.tape.digests.len())).then(Vec::new),
+                actions: (search.plan.keep == Some(search.tape.digests.len())).then(Vec::new),
                 first_location: LOCATIONS_MADE.get(),
                 ..Recording::default()
             });
+            true
         });
+        goes_on == Some(true)
     }
 
     pub(crate) fn finish(self) -> Tape {
@@ -126,7 +126,8 @@ impl Recorder {
 
 impl Drop for Recorder {
     fn drop(&mut self) {
-        SEARCH.set(None);
+        // Taken out first, because a released value's `Drop` may call this crate.
+        drop(SEARCH.take());
     }
 }
 
@@ -135,8 +136,25 @@ impl Search {
         if let Some(ended) = self.current.take() {
             self.tape.digests.push(ended.digest.finish());
             self.tape.actions = self.tape.actions.take().or(ended.actions);
+            self.tape.redacted_at = self.tape.redacted_at.or(ended.redacted_at);
         }
     }
+
+    /// The running execution's number, and how many releases it has made before this one.
+    pub(super) fn next_release(&mut self) -> (usize, usize) {
+        let current = self.current.as_mut().expect("an execution is running");
+        current.releases += 1;
+        (self.tape.digests.len(), current.releases - 1)
+    }
+}
+
+pub(super) fn is_checking() -> bool {
+    SEARCH.with_borrow(Option::is_some)
+}
+
+/// Runs `update` on this thread's search, if there is one. It must run no code of the user's.
+pub(super) fn with_search<R>(update: impl FnOnce(&mut Search) -> R) -> Option<R> {
+    SEARCH.with_borrow_mut(|search| search.as_mut().map(update))
 }
 
 /// Runs `update` on the recording and the running thread's index in it, if there is a recording.
@@ -178,6 +196,9 @@ pub(crate) fn record(mut event: Event) {
             site,
             ..
         } = recording.threads[index];
+        if event.is_redacted() {
+            recording.redacted_at.get_or_insert(site);
+        }
         (thread, &event).hash(&mut recording.digest);
         if let Some(actions) = &mut recording.actions {
             actions.push(Action {
