@@ -9,16 +9,19 @@ use core::ptr::NonNull;
 use core::sync::atomic::Ordering;
 use core::task::Waker;
 
-use super::stride::Stride;
+use super::stride::{Stride, after};
 use super::{CLOSED, EMPTY, LEFT, Place, Ring, WATCHED, level_in};
-use crate::label::Labeled;
+use crate::label::{Labeled, Level};
 use crate::logic::Stop;
-use crate::logic::word::{self, Look, Word};
+use crate::logic::word::{self, Look};
 use crate::sys::{self, Deadline, Site};
 use crate::wait::{Park, Wait};
 
 /// How the second end to leave frees a ring that the ends own.
 type Free<T, const N: usize, W> = Option<unsafe fn(*mut Ring<T, N, W>)>;
+
+/// A message that was not written comes back.
+type Written<T> = Result<(), (Labeled<T>, Stop)>;
 
 /// What each side holds. Dropping it is that side's last access to the ring.
 struct End<'a, T, const N: usize, W: Wait> {
@@ -71,38 +74,66 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
 
     #[inline]
     fn place(&self) -> &Place<T, W> {
-        &self.ring().places[self.index]
+        // SAFETY: the index starts at 0, and `release` keeps it below `N`.
+        unsafe { self.ring().places.get_unchecked(self.index) }
     }
 
-    /// Repeats `look` at this end's slot, until it gives a result or `None` for a closed ring.
+    /// A call's first look. `None` means that the call must go on to `wait`.
     #[inline]
-    fn acquire<R>(
-        &mut self,
+    fn glance<R>(
+        &self,
         deadline: &Deadline,
-        look: impl Fn(&Ring<T, N, W>, &Word<W>) -> Look<Option<R>>,
-    ) -> Result<R, Stop> {
+        look: impl Fn(&Self) -> Look<Option<R>>,
+    ) -> Option<Result<R, Stop>> {
         if let Some(ahead) = self.stride.ahead_of(self.index) {
             sys::prefetch(self.ring().places.as_ptr().wrapping_add(ahead));
         }
-        let outcome = match look(self.ring(), &self.place().word) {
-            Ok(outcome) => outcome,
-            Err(_) if matches!(deadline, Deadline::Now) => return Err(Stop::TimedOut),
-            Err(_) => {
-                self.stride.fall_behind(self.index);
-                wait(self.ring(), &self.place().word, deadline, look).ok_or(Stop::TimedOut)?
-            }
-        };
-        outcome.ok_or(Stop::Disconnected)
+        match look(self) {
+            Ok(outcome) => Some(outcome.ok_or(Stop::Disconnected)),
+            Err(_) => matches!(deadline, Deadline::Now).then_some(Err(Stop::TimedOut)),
+        }
+    }
+
+    #[inline]
+    fn wait<R>(
+        &mut self,
+        deadline: &Deadline,
+        look: impl Fn(&Self) -> Look<Option<R>>,
+    ) -> Result<R, Stop> {
+        self.stride.fall_behind(self.index);
+        let outcome = self.place().word.wait(deadline, || look(self));
+        outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)
+    }
+
+    /// Acq-R of an empty slot, or `None` if the reader has gone.
+    #[inline]
+    fn look_for_room(&self) -> Look<Option<()>> {
+        if self.ring().is_closed() {
+            return Ok(None);
+        }
+        let is_empty = |value| (value & !WATCHED == EMPTY).then_some(());
+        self.place().word.acquire(is_empty).map(Some)
+    }
+
+    /// Acq-R of k, or `None` if the writer has gone and left nothing.
+    #[inline]
+    fn look_for_message(&self) -> Look<Option<Level>> {
+        let word = &self.place().word;
+        match word.acquire(level_in) {
+            // The writer may have sent between our two loads, so look once more.
+            Err(_) if self.ring().is_closed() => Ok(word.acquire(level_in).ok()),
+            first => first.map(Some),
+        }
     }
 
     /// Rel-W of this end's slot. Moves on to the next, and returns the value that it replaced.
     #[inline]
     fn release(&mut self, value: u32) -> u32 {
-        let (index, ring) = (self.index, self.ring);
-        self.index = if index + 1 == N { 0 } else { index + 1 };
+        let word = &raw const self.place().word;
+        self.index = after::<N>(self.index, 1);
         self.turn ^= W::WAKES;
-        // SAFETY: as in `ring`.
-        unsafe { ring.as_ref() }.places[index].word.hand_over(value)
+        // SAFETY: the word is in the ring.
+        unsafe { &*word }.hand_over(value)
     }
 
     /// How many slots in a row, from this end's, are full (or empty). The peer can only add to them.
@@ -110,7 +141,7 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
         let (mut least, mut most) = (0, N);
         while least < most {
             let middle = least + (most - least) / 2;
-            let word = &self.ring().places[(self.index + middle) % N].word;
+            let word = &self.ring().places[after::<N>(self.index, middle)].word;
             if word.acquire(level_in).is_ok() == full {
                 least = middle + 1;
             } else {
@@ -128,41 +159,38 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
     }
 }
 
-/// Out of line, so that a call that need not wait is small enough to inline.
-#[cold]
-#[inline(never)]
-fn wait<T, const N: usize, W: Wait, R>(
-    ring: &Ring<T, N, W>,
-    word: &Word<W>,
-    deadline: &Deadline,
-    look: impl Fn(&Ring<T, N, W>, &Word<W>) -> Look<R>,
-) -> Option<R> {
-    word.wait(deadline, || look(ring, word))
-}
-
 impl<T, const N: usize, W: Wait> Writer<'_, T, N, W> {
     /// Acq-R of an empty slot, the write, and Rel-W of k.
     #[inline]
-    pub(crate) fn write(
-        &mut self,
-        message: Labeled<T>,
-        deadline: &Deadline,
-    ) -> Result<(), (Labeled<T>, Stop)> {
-        let vacancy = self.0.acquire(deadline, |ring, word| {
-            if ring.is_closed() {
-                return Ok(None);
-            }
-            word.acquire(|value| (value & !WATCHED == EMPTY).then_some(Some(())))
-        });
-        if let Err(stop) = vacancy {
+    pub(crate) fn write(&mut self, message: Labeled<T>, deadline: &Deadline) -> Written<T> {
+        match self.0.glance(deadline, End::look_for_room) {
+            // SAFETY: `room` is the look's own result.
+            Some(room) => unsafe { self.fill(room, message) },
+            None => self.wait_and_write(message, deadline),
+        }
+    }
+
+    /// Out of line, so that a call that need not wait keeps its message in registers.
+    #[cold]
+    #[inline(never)]
+    fn wait_and_write(&mut self, message: Labeled<T>, deadline: &Deadline) -> Written<T> {
+        let room = self.0.wait(deadline, End::look_for_room);
+        // SAFETY: `room` is the look's own result.
+        unsafe { self.fill(room, message) }
+    }
+
+    /// # Safety
+    /// `room` is `Ok` only if we have acquired the slot.
+    #[inline]
+    unsafe fn fill(&mut self, room: Result<(), Stop>, message: Labeled<T>) -> Written<T> {
+        if let Err(stop) = room {
             return Err((message, stop));
         }
-        // SAFETY: the acquire gave us the slot.
+        // SAFETY: the caller's promise.
         let level = unsafe { self.0.place().slot.write(message) };
-        let turn = self.0.turn;
         if self.0.release(word::encode(level)) == WATCHED {
-            // SAFETY: replacing `WATCHED` made this turn's waker ours.
-            unsafe { wake(self.0.ring(), turn) };
+            // SAFETY: replacing `WATCHED` made the waker of the turn just ended ours.
+            unsafe { wake(self.0.ring(), !self.0.turn) };
         }
         Ok(())
     }
@@ -190,17 +218,21 @@ impl<T, const N: usize, W: Wait> Reader<'_, T, N, W> {
     /// Acq-R of k, the read and the wipe, and Rel-W of `EMPTY`.
     #[inline]
     pub(crate) fn read(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        let level = self.0.acquire(deadline, |ring, word| {
-            match word.acquire(level_in) {
-                // The writer may have sent between our two loads, so look once more.
-                Err(_) if ring.is_closed() => Ok(word.acquire(level_in).ok()),
-                first => first.map(Some),
-            }
-        })?;
+        let level = match self.0.glance(deadline, End::look_for_message) {
+            Some(level) => level?,
+            None => self.wait(deadline)?,
+        };
         // SAFETY: the acquire gave us the slot, and the release marks it as read.
         let message = unsafe { self.0.place().slot.read_and_wipe(level) };
         self.0.release(EMPTY);
         Ok(message)
+    }
+
+    /// Out of line, so that a call that need not wait is small enough to inline.
+    #[cold]
+    #[inline(never)]
+    fn wait(&mut self, deadline: &Deadline) -> Result<Level, Stop> {
+        self.0.wait(deadline, End::look_for_message)
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -6,9 +6,23 @@ use core::hint::spin_loop;
 use core::marker::PhantomData;
 
 /// How far ahead to fetch: enough lines in flight to hide the trip from the other core.
-const BYTES_AHEAD: usize = 1024;
-/// About a microsecond, in which the peer gets further ahead than that.
-const PAUSES: u32 = 64;
+const BYTES_AHEAD: usize = 512;
+/// About 200 ns. A stream that is faster than that makes each pause longer than the last, and a
+/// slower one shorter.
+const PAUSES_PER_MESSAGE: usize = 8;
+/// A few microseconds, in which the peer gets beyond the reach of any prefetch, yet does not fill a
+/// ring of a thousand places.
+const MOST_PAUSES: usize = 160;
+
+/// The index `steps` places after `index`. Neither may be more than `N`. Some chips cannot divide.
+#[inline]
+pub(super) const fn after<const N: usize>(index: usize, steps: usize) -> usize {
+    match index + steps {
+        sum if N.is_power_of_two() => sum & (N - 1),
+        sum if sum >= N => sum - N,
+        sum => sum,
+    }
+}
 
 /// One end's pace through a ring of `N` places of type `P`.
 pub(super) struct Stride<P, const N: usize> {
@@ -20,7 +34,7 @@ pub(super) struct Stride<P, const N: usize> {
 impl<P, const N: usize> Stride<P, N> {
     const AHEAD: usize = BYTES_AHEAD / size_of::<P>();
     /// Whether places are small, and the ring so long that its ends can keep well apart.
-    const HAS_ROOM: bool = Self::AHEAD > 0 && N >= 4 * Self::AHEAD;
+    const HAS_ROOM: bool = Self::AHEAD > 0 && N >= 8 * Self::AHEAD;
 
     pub(super) fn new() -> Self {
         Self {
@@ -32,19 +46,19 @@ impl<P, const N: usize> Stride<P, N> {
     /// The index to fetch while working at `index`.
     #[inline]
     pub(super) fn ahead_of(&self, index: usize) -> Option<usize> {
-        Self::HAS_ROOM.then(|| (index + Self::AHEAD) % N)
+        Self::HAS_ROOM.then(|| after::<N>(index, Self::AHEAD))
     }
 
     /// Called before a wait. An end that has caught up with a stream would take each line from its
     /// peer several times over, so it first lets the peer get ahead. An end that also waited for its
     /// last message is not in a stream, and loses no time.
-    #[inline]
     pub(super) fn fall_behind(&mut self, index: usize) {
         if Self::HAS_ROOM {
-            if index != self.resumed_at {
-                (0..PAUSES).for_each(|_| spin_loop());
-            }
-            self.resumed_at = (index + 1) % N;
+            let without_waiting = after::<N>(index, N - self.resumed_at);
+            let pauses = without_waiting.min(MOST_PAUSES) * PAUSES_PER_MESSAGE;
+            // A short ring would fill up meanwhile.
+            (0..pauses.min(MOST_PAUSES).min(N / 4)).for_each(|_| spin_loop());
+            self.resumed_at = after::<N>(index, 1);
         }
     }
 }
