@@ -11,6 +11,7 @@ mod locks;
 mod mpmc;
 mod mutex;
 mod oneshot;
+mod ring;
 mod rounds;
 mod select;
 mod timeouts;
