@@ -79,6 +79,13 @@ def returning_paths(function):
     return [function.instructions[at] for at in sorted(live - {end})]
 
 
+def has_loop_or_call(function):
+    """Whether a run of the function could take more steps than it has instructions."""
+    edges = {(at, to) for at in range(len(function.instructions)) for to in successors(function, at)}
+    leaves = any(CALL.match(line) or JUMP.match(line) and " .LBB" not in line for line in function.instructions)
+    return leaves or any(at in closure(to, edges) for at, to in edges if to <= at)
+
+
 def successors(function, at):
     """Where control can go after an instruction. One past the last means a return."""
     instruction, end = function.instructions[at], len(function.instructions)

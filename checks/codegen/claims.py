@@ -8,7 +8,7 @@ import re
 import sys
 from pathlib import Path
 
-from assembly import Program
+from assembly import Program, has_loop_or_call
 
 # LLVM writes a full fence on x86-64 as `mfence`, or as a locked `or` on the stack.
 X86_FENCE = r"[lsm]fence|lock or.*%rsp"
@@ -18,7 +18,8 @@ ARM_CAS = r"cas|.*__aarch64_cas"
 ARM_RMW = rf"{ARM_CAS}|lda?xr|stl?xr|swp|ld(add|clr|set|eor)|.*__aarch64_"
 ARM_FENCE = r"dmb|dsb"
 
-REL_ACQ = ["rel_acq_send", "rel_acq_recv"]
+RING_TRIES = ["ring_try_send", "ring_try_recv"]
+REL_ACQ = ["rel_acq_send", "rel_acq_recv", *RING_TRIES]
 BY_CAS = ["rel_cas_send", "rel_cas_recv", "spin_lock", "mixed_mutex"]
 
 
@@ -40,6 +41,9 @@ def claims(program, architecture):
     def is_followed(name):
         return all("__aarch64_" in call for call in program.unfollowed(name))
 
+    def is_bounded(name):
+        return not has_loop_or_call(program.functions[name])
+
     def round_cost(kind):
         return len(program.executed(f"{kind}_send")) + len(program.executed(f"{kind}_recv"))
 
@@ -48,6 +52,7 @@ def claims(program, architecture):
 
     every = REL_ACQ + BY_CAS
     yield "every call is followed", is_followed, every, ["call_into_std", "call_through_pointer"]
+    yield "no loop and no call", is_bounded, RING_TRIES, ["rel_acq_recv"]
     if architecture == "x86_64":
         yield "no locked instruction", lacks(X86_LOCKED), REL_ACQ, ["sc_send", "sc_recv"]
         yield "no fence", lacks(X86_FENCE), every, ["fence_in_callee"]

@@ -1,7 +1,7 @@
 //! The `Spin` paths as functions with fixed names, whose assembly `claims.py` reads.
 //!
-//! A disconnection aborts, so the paths that return are those of a successful round. Dropping an
-//! end, which does need read-modify-writes, is on none of them.
+//! A blocking call aborts on a disconnection, so the paths that return are those of a successful
+//! round. Dropping an end, which does need read-modify-writes, is on none of them.
 
 pub mod controls;
 pub mod round_cost;
@@ -9,7 +9,7 @@ pub mod round_cost;
 use std::process;
 
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::{rel_acq, rel_cas};
+use secrsl_prims::channel::{TryRecvError, TrySendError, rel_acq, rel_cas, ring};
 use secrsl_prims::lock::{MixedMutex, SpinLock};
 use secrsl_prims::wait::Spin;
 
@@ -39,6 +39,23 @@ pub fn rel_cas_send(tx: &mut rel_cas::Sender<u64, Spin>, message: Labeled<u64>) 
 #[unsafe(no_mangle)]
 pub fn rel_cas_recv(rx: &mut rel_cas::Receiver<u64, Spin>) -> Labeled<u64> {
     connected(rx.recv())
+}
+
+/// Every path of a ring's `try_send`, the failing ones too.
+#[unsafe(no_mangle)]
+pub fn ring_try_send(
+    tx: &mut ring::Sender<'_, u64, 1000, Spin>,
+    message: Labeled<u64>,
+) -> Result<(), TrySendError<u64>> {
+    tx.try_send(message)
+}
+
+/// Every path of a ring's `try_recv`.
+#[unsafe(no_mangle)]
+pub fn ring_try_recv(
+    rx: &mut ring::Receiver<'_, u64, 1000, Spin>,
+) -> Result<Labeled<u64>, TryRecvError> {
+    rx.try_recv()
 }
 
 /// A lock and an unlock of the spinlock.
