@@ -7,7 +7,7 @@ use std::time::Instant;
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::mpmc::{self, Select};
 use secrsl_prims::channel::{SendError, SendTimeoutError, TrySendError};
-use secrsl_prims::channel::{oneshot, rel_acq, rel_cas};
+use secrsl_prims::channel::{oneshot, rel_acq, rel_cas, ring};
 use secrsl_prims::typestate::{self, Next, Zero};
 use secrsl_prims::wait::Wait;
 
@@ -63,6 +63,15 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
         kind: Kind::Reusable,
         open: || rel_cas::channel_with::<T, W>(W::default()),
         sends: &common_sends!(),
+        recvs: &common_recvs!(),
+    }
+    .add_to(group);
+    Channel {
+        name: "ring",
+        kind: Kind::Buffered,
+        open: || ring::channel_with::<T, 1, W>(W::default()),
+        // Its other ways of sending differ only when it is full, which `ring` covers.
+        sends: &[("send", |tx, message| tx.send(message).map_err(refused))],
         recvs: &common_recvs!(),
     }
     .add_to(group);

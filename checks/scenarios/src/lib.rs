@@ -11,6 +11,7 @@ mod labels;
 mod lend;
 mod locks;
 mod payload;
+mod ring;
 mod rounds;
 mod stack;
 mod threads;
@@ -107,6 +108,7 @@ fn add_messages<T: Payload>(scenarios: &mut Vec<Scenario>) {
     locks::add_from_labeled::<T>(&mut group(T::NAME, scenarios));
     add_waiting::<T, Spin>(&mut waiting_group::<T, Spin>(scenarios));
     add_waiting::<T, Park>(&mut waiting_group::<T, Park>(scenarios));
+    ring::add_awaited::<T>(&mut waiting_group::<T, Park>(scenarios));
 }
 
 fn add_computations<T: Payload + Copy + CtEq + CtSelect>(scenarios: &mut Vec<Scenario>) {
@@ -124,4 +126,5 @@ fn add_waiting<T: Payload, W: Wait>(group: &mut Group<'_>) {
     channels::add::<T, W>(group);
     unfinished::add::<T, W>(group);
     futures::add::<T, W>(group);
+    ring::add::<T, W>(group);
 }

@@ -23,6 +23,8 @@ pub(crate) enum Kind {
     OneRound,
     /// Any number of them.
     Reusable,
+    /// Any number of messages, whose sender does not wait for the receiver.
+    Buffered,
 }
 
 /// A channel, with named ways of using its ends.
@@ -66,7 +68,7 @@ impl<T: Payload, Tx: Send + 'static, Rx: Send + 'static> Channel<'_, T, Tx, Rx> 
                 group.add(&format!("{refusal} at once"), move |probe| {
                     refuse(probe, ends(), false);
                 });
-                if kind != Kind::Oneshot {
+                if matches!(kind, Kind::OneRound | Kind::Reusable) {
                     group.add(&format!("{refusal} as it waits"), move |probe| {
                         refuse(probe, ends(), true);
                     });
@@ -87,7 +89,7 @@ fn deliver<T: Payload>(probe: &dyn Probe, ends: Ends<T>, kind: Kind, sender_firs
     }
     probe.checkpoint();
 
-    if kind == Kind::Reusable {
+    if matches!(kind, Kind::Reusable | Kind::Buffered) {
         staggered(
             &mut || send(Labeled::Public(T::public())).unwrap(),
             &mut || expect_public(recv()),

@@ -16,7 +16,7 @@ use secrsl_prims::wait::{Park, Spin, Wait};
 type Scenario = fn() -> usize;
 
 fn run_all<W: Wait>(way: &str) {
-    let scenarios: [(&str, Scenario); 12] = [
+    let scenarios: [(&str, Scenario); 14] = [
         ("SpinLock", locks::spin_lock),
         ("MixedMutex", locks::mixed_mutex::<W>),
         (
@@ -26,6 +26,8 @@ fn run_all<W: Wait>(way: &str) {
         ("oneshot", pairs::oneshot::<W>),
         ("rel_acq", pairs::rel_acq::<W>),
         ("rel_cas", pairs::rel_cas::<W>),
+        ("ring", pairs::ring::<W>),
+        ("ring, awaited", pairs::awaited_ring),
         ("typestate", pairs::typestate::<W>),
         ("lend", pairs::lend::<W>),
         ("mpmc, threads", crowds::threads::<W>),

@@ -97,6 +97,42 @@ pub fn rel_cas<W: Wait>() -> usize {
     })
 }
 
+/// What is sent need not arrive: the second end to leave drops the rest, and frees the ring.
+fn through_a_ring<W: Wait>(
+    receive: fn(channel::ring::Receiver<'static, Block, 3, W>) -> usize,
+) -> usize {
+    repeat(|| {
+        let (mut tx, rx) = channel::ring::channel_with(W::default());
+        let send = move |()| match fastrand::u8(..4) {
+            0 => tx.try_send(message()).is_ok(),
+            1 => tx.send_timeout(message(), timeout()).is_ok(),
+            _ => tx.send(message()).is_ok(),
+        };
+        std::thread::scope(|scope| {
+            let sender = scope.spawn(|| turns().map(send).filter(|&sent| sent).count());
+            let received = receive(rx);
+            let sent = sender.join().expect("the sender panicked");
+            assert!((received..=received + 3).contains(&sent));
+            received
+        })
+    })
+}
+
+pub fn ring<W: Wait>() -> usize {
+    through_a_ring::<W>(|mut rx| receive_some!(rx))
+}
+
+/// Some futures are cancelled, so the sender takes wakers as the receiver replaces them.
+pub fn awaited_ring() -> usize {
+    through_a_ring(|mut rx: channel::ring::Receiver<'_, Block, 3>| {
+        let receive = |()| match fastrand::bool() {
+            true => block_on(poll_once(rx.recv_async())).transpose().ok(),
+            false => block_on(rx.recv_async()).ok().map(Some),
+        };
+        turns().map_while(receive).flatten().map(check).count()
+    })
+}
+
 /// A posted round, then either a `Pending` that is dropped or a run of dynamic rounds.
 pub fn typestate<W: Wait>() -> usize {
     repeat(|| {
