@@ -160,8 +160,10 @@ fn handoffs<P: Payload, W: Wait>() {
 /// What `lend` can do. `rel_acq` and `rel_cas` can too.
 const ROUNDS: &[Scenario] = &[
     racing(1, &[&[Send(Secret), Send(Public)], &[Recv, Recv]]),
+    racing(1, &[&[Send(Public), Send(Secret)], &[Recv, Recv]]),
     racing(2, &[&[Send(Public)], &[Recv, IsDisconnected]]),
     racing(2, &[&[IsDisconnected], &[Recv]]),
+    racing(1, &[&[IsDisconnected], &[IsDisconnected]]),
     racing(
         2,
         &[
@@ -171,6 +173,7 @@ const ROUNDS: &[Scenario] = &[
     ),
     racing(2, &[&[Send(Public)], &[]]),
     pausing(&[&[Send(Secret)], &[Recv]]),
+    pausing(&[&[Send(Public)], &[]]),
 ];
 
 const TIMED_RECEIVES: &[Scenario] = &[
@@ -181,6 +184,7 @@ const TIMED_RECEIVES: &[Scenario] = &[
 
 const TYPESTATE: &[Scenario] = &[
     racing(2, &[&[Post(Secret)], &[Recv]]),
+    racing(2, &[&[Post(Public)], &[Recv]]),
     racing(2, &[&[Post(Secret)], &[]]),
     racing(2, &[&[Post(Public)], &[IsDisconnected]]),
     racing(1, &[&[Post(Public), Wait], &[]]),
@@ -247,10 +251,25 @@ const WITHDRAWALS: &[Scenario] = &[
     racing(2, &[&[SendUntil(Secret)], &[Recv]]),
     racing(2, &[&[SendUntil(Public)], &[RecvUntil]]),
     racing(1, &[&[SendUntil(Public), SendUntil(Secret)], &[TryRecv]]),
+    pausing(&[&[SendUntil(Secret)], &[]]),
+    pausing(&[&[SendUntil(Public)], &[]]),
+];
+
+/// The receiver sets or clears `SLEEPER` while the sender claims the acknowledgement.
+const DISTURBED_CLAIMS: &[Scenario] = &[
+    racing(3, &[&[Send(Secret)], &[TryRecv, RecvUntil]]),
+    racing(3, &[&[Send(Public)], &[TryRecv, RecvUntil]]),
+    racing(3, &[&[SendUntil(Secret)], &[TryRecv, RecvUntil]]),
+    racing(3, &[&[SendUntil(Public)], &[TryRecv, RecvUntil]]),
 ];
 
 fn mailboxes<P: Payload, W: Wait>() {
-    for &scenario in [ROUNDS, TIMED_RECEIVES, WITHDRAWALS].concat().iter() {
+    let long = if sleeps::<W>() && !needs_drop::<P>() {
+        DISTURBED_CLAIMS
+    } else {
+        &[]
+    };
+    for scenario in [ROUNDS, TIMED_RECEIVES, WITHDRAWALS, long].concat() {
         let make = || ends(rel_cas::channel_with::<P, W>(W::default()));
         explore(&channel::<P, W>("rel_cas"), &link(), scenario, make);
     }

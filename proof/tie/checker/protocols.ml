@@ -1,0 +1,34 @@
+(** The extracted protocols, under the names that the models give them. *)
+
+open Extracted
+
+(** Each must have traces under both ways of waiting. *)
+let names = [ "lock"; "oneshot"; "rel_acq"; "rel_cas" ]
+
+let waits = [ ("Spin", Spin); ("Park", Park) ]
+let levels = [ ("Public", Public); ("Secret", Secret) ]
+
+let find heading =
+  let unknown () = failwith ("no protocol is called " ^ heading) in
+  let one_of choices name = try List.assoc name choices with Not_found -> unknown () in
+  let number text = Event.z_of_int (int_of_string text) in
+  match String.split_on_char ' ' heading with
+  | [ "lock"; wait; highest; users ] ->
+      let users = Event.nat_of_int (int_of_string users) in
+      Graph.of_protocol (lock (one_of waits wait) (one_of levels highest) users) spell_lock
+  | name :: wait :: has_drop :: rest -> (
+      let wait = one_of waits wait and has_drop = bool_of_string has_drop in
+      let graph protocol spell = Graph.of_protocol ~has_drop protocol spell in
+      match (name, rest) with
+      | "oneshot", [] -> graph (handoff wait has_drop) spell_handoff
+      | "rel_acq", [ counter ] -> graph (relay wait has_drop (number counter)) spell_relay
+      | "rel_cas", [] -> graph (mailbox wait has_drop) spell_mailbox
+      | _ -> unknown ())
+  | _ -> unknown ()
+
+(** The threads whose transitions are counted together: [rel_acq Park sender]. *)
+let kind_of_thread heading thread =
+  match String.split_on_char ' ' heading with
+  | "lock" :: wait :: _ -> "lock " ^ wait
+  | name :: wait :: _ -> String.concat " " [ name; wait; (if thread = 0 then "sender" else "receiver") ]
+  | _ -> heading
