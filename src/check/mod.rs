@@ -90,7 +90,7 @@ pub fn observe(value: impl Debug) {
     assert!(
         is_in_model(),
         "`observe` was called outside a loom model, where no check can see it. Call it inside \
-         `noninterference`, and start that program's threads with `loom::thread::spawn`"
+         `noninterference`, and start that program's threads with loom's `thread::spawn`"
     );
     note_caller();
     trace::record(Event::Observe(alloc::format!("{value:?}")));

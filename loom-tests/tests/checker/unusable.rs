@@ -164,7 +164,7 @@ fn comparing_a_type_that_hides_a_field_is_no_pass() {
 
 #[test]
 fn observing_on_a_real_thread_is_no_pass() {
-    is_refused("`loom::thread::spawn`", |secret| {
+    is_refused("loom's `thread::spawn`", |secret| {
         std::thread::spawn(move || observe(secret)).join().unwrap()
     });
 }
