@@ -1,10 +1,13 @@
-//! Crowds on `mpmc`. A thread's place in the queue is on its stack and a future's is on the heap;
-//! both are freed the moment that the wait ends, while the peer may still be waking them.
+//! Crowds on `mpmc`, at each capacity. A thread's place in the queue is on its stack and a future's
+//! is on the heap; both are freed the moment that the wait ends, while the peer may still be waking
+//! them. The last receiver frees the buffer while senders still arrive.
 
 use std::convert::identity;
+use std::pin::Pin;
 
 use futures_lite::StreamExt;
 use futures_lite::future::{self, block_on, poll_once};
+use futures_sink::Sink;
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
 use secrsl_prims::wait::Wait;
@@ -12,6 +15,7 @@ use secrsl_prims::wait::Wait;
 use crate::work::{Block, check, dawdle, in_parallel, message, repeat, timeout, turns};
 
 const THREADS_A_SIDE: usize = 3;
+const CAPACITIES: [usize; 4] = [0, 1, 2, 64];
 
 /// Only the first channel is waited on alone and without a limit, so the two cannot deadlock.
 type Senders<W> = [Sender<Block, W>; 2];
@@ -20,9 +24,10 @@ type SendOne<W> = fn(&Senders<W>);
 type ReceiveOne<W> = fn(&Receivers<W>) -> Option<Labeled<Block>>;
 
 fn send_blocking<W: Wait>([tx, _]: &Senders<W>) {
-    match fastrand::u8(..4) {
+    match fastrand::u8(..5) {
         0 => drop(tx.try_send(message())),
         1 => drop(tx.send_timeout(message(), timeout())),
+        2 => drop(tx.downgrade().upgrade().map(|tx| tx.send(message()))),
         _ => drop(tx.send(message())),
     }
 }
@@ -37,7 +42,7 @@ fn receive_blocking<W: Wait>([rx, _]: &Receivers<W>) -> Option<Labeled<Block>> {
 
 /// Completes `future` or cancels it, and frees its memory at once.
 fn drive<R>(future: impl Future<Output = R>) -> Option<R> {
-    let mut future: std::pin::Pin<Box<_>> = Box::pin(future);
+    let mut future: Pin<Box<_>> = Box::pin(future);
     if fastrand::bool() {
         return Some(block_on(future));
     }
@@ -48,7 +53,21 @@ fn drive<R>(future: impl Future<Output = R>) -> Option<R> {
 }
 
 fn send_async<W: Wait>([tx, _]: &Senders<W>) {
-    drive(tx.send_async(message()));
+    match fastrand::u8(..4) {
+        0 => {
+            let mut send = Box::pin(tx.send_async(message()));
+            drive(send.as_mut());
+            send.as_mut().cancel().into_iter().for_each(check);
+        }
+        1 => {
+            let mut sink = tx.clone().into_sink();
+            drop(Pin::new(&mut sink).start_send(message()));
+            drive(future::poll_fn(|context| {
+                Pin::new(&mut sink).poll_flush(context)
+            }));
+        }
+        _ => drop(drive(tx.send_async(message()))),
+    }
 }
 
 fn receive_async<W: Wait>([first, second]: &Receivers<W>) -> Option<Labeled<Block>> {
@@ -97,9 +116,10 @@ fn crowd<W: Wait>(sends: &[SendOne<W>], receives: &[ReceiveOne<W>]) -> usize {
             .map(check)
             .count()
     };
-    repeat(|| {
-        let [(first_tx, first_rx), (second_tx, second_rx)]: [(Sender<Block, W>, Receiver<Block, W>);
-            2] = [(); 2].map(|()| mpmc::channel_with(W::default()));
+    let episode = |capacity: usize| {
+        let other_capacity = CAPACITIES[fastrand::usize(..CAPACITIES.len())];
+        let (first_tx, first_rx) = mpmc::bounded_with(capacity, W::default());
+        let (second_tx, second_rx) = mpmc::bounded_with(other_capacity, W::default());
         let mut jobs: Vec<Box<dyn FnOnce() -> usize + Send>> = Vec::new();
         for (senders, receivers) in std::iter::repeat_n(
             ([first_tx, second_tx], [first_rx, second_rx]),
@@ -109,7 +129,8 @@ fn crowd<W: Wait>(sends: &[SendOne<W>], receives: &[ReceiveOne<W>]) -> usize {
             jobs.push(Box::new(move || receiver(receivers)));
         }
         in_parallel(jobs)
-    })
+    };
+    repeat(|| CAPACITIES.into_iter().map(episode).sum())
 }
 
 pub fn threads<W: Wait>() -> usize {

@@ -4,8 +4,8 @@ use std::fmt;
 use std::iter::Sum;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::fail;
 use crate::message::{FATES, Id};
+use crate::{CAPACITIES, fail};
 
 /// A multiset of messages in constant space: different ones agree with a chance of about 2⁻⁶⁴.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -15,6 +15,11 @@ pub struct Tally {
 }
 
 impl Tally {
+    pub const EMPTY: Self = Self {
+        count: 0,
+        fingerprints: 0,
+    };
+
     pub fn record(&mut self, id: Id) {
         self.merge(Self {
             count: 1,
@@ -34,6 +39,10 @@ pub struct Books {
     /// Those that their senders were told had arrived.
     pub delivered: Tally,
     pub received: Tally,
+    /// Those that were in a buffer when its last receiver went.
+    pub abandoned: Tally,
+    /// How many were received at each of the `CAPACITIES`.
+    pub by_capacity: [u64; CAPACITIES.len()],
     pub timeouts: u64,
     pub cancellations: u64,
     pub selects: u64,
@@ -42,10 +51,12 @@ pub struct Books {
 
 impl Books {
     pub fn audit(&self) {
-        let (delivered, received): (u64, u64) = (self.delivered.count, self.received.count);
-        if self.delivered != self.received {
+        let mut accounted_for = self.received;
+        accounted_for.merge(self.abandoned);
+        if self.delivered != accounted_for {
             fail(format_args!(
-                "messages were lost or invented: {delivered} sent, {received} received"
+                "messages were lost or invented: {} sent, {} received, {} abandoned",
+                self.delivered.count, self.received.count, self.abandoned.count
             ));
         }
         let dropped: u64 = FATES
@@ -64,6 +75,9 @@ impl Sum for Books {
             total.made.merge(books.made);
             total.delivered.merge(books.delivered);
             total.received.merge(books.received);
+            for (sum, count) in total.by_capacity.iter_mut().zip(books.by_capacity) {
+                *sum += count;
+            }
             total.timeouts += books.timeouts;
             total.cancellations += books.cancellations;
             total.selects += books.selects;
@@ -77,19 +91,23 @@ impl fmt::Display for Books {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self {
             made,
+            delivered,
             received,
+            abandoned,
+            by_capacity,
             timeouts,
             cancellations,
             selects,
             disconnects,
-            ..
         } = self;
         writeln!(
             f,
-            "{} messages delivered, {} taken back",
+            "{} messages received, {} abandoned in a buffer, {} taken back",
             received.count,
-            made.count - received.count
+            abandoned.count,
+            made.count - delivered.count
         )?;
+        writeln!(f, "received at capacities {CAPACITIES:?}: {by_capacity:?}")?;
         write!(
             f,
             "{timeouts} timeouts and failed tries, {cancellations} cancellations, {selects} selects, {disconnects} disconnects"

@@ -1,6 +1,6 @@
-//! Passes messages among 16 threads and tasks over `mpmc`, with random timeouts, cancellations,
-//! selects and dropped ends. Fails if one is lost, doubled or at the wrong level, if a worker
-//! hangs, or if memory grows. Its own records have a fixed size.
+//! Passes messages among 16 threads and tasks over `mpmc`, with random capacities, timeouts,
+//! cancellations, selects and dropped ends. Fails if one is lost, doubled, out of order or at the
+//! wrong level, if a worker hangs, or if memory grows. Its own records have a fixed size.
 
 mod books;
 mod memory;
@@ -25,6 +25,9 @@ use sending::Producer;
 /// There are as many receivers. Half of each are threads and half are tasks.
 const SENDERS: usize = 8;
 
+/// Each new channel has one of these, at random.
+const CAPACITIES: [usize; 4] = [0, 1, 2, 64];
+
 #[derive(Parser)]
 struct Options {
     /// How many messages to deliver, at least.
@@ -47,6 +50,7 @@ enum Fault {
     Double,
     Level,
     Redrop,
+    Undrained,
     Hang,
     Grow,
 }
@@ -115,7 +119,7 @@ fn main() {
     let mut random: Rng = Rng::with_seed(options.seed);
     let started: Instant = Instant::now();
 
-    switchboard::open();
+    switchboard::open(&mut random);
     let mut workers: Vec<JoinHandle<Books>> = Vec::new();
     for index in 0..SENDERS {
         let producer: Producer = Producer::new(index, random.fork());
@@ -138,10 +142,11 @@ fn main() {
     }
     let heap: memory::Watch = watchdog::supervise(&options, &workers);
 
-    let books: Books = workers
+    let mut books: Books = workers
         .into_iter()
         .map(|worker| worker.join().expect("a worker panicked"))
         .sum();
+    books.abandoned = *message::abandoned();
     books.audit();
     let seconds: f64 = started.elapsed().as_secs_f64();
     let rate: f64 = books.received.count as f64 / seconds;

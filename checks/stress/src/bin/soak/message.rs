@@ -1,19 +1,22 @@
 //! A message that can be checked by itself, and that reports its own drop.
 
+use std::cell::Cell;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
 
 use crossbeam_utils::CachePadded;
 use secrsl_prims::{Labeled, Level};
 use zeroize::ZeroizeOnDrop;
 
+use crate::books::Tally;
 use crate::{SENDERS, fail};
 
 /// What has become of one sender's messages.
 pub struct Fates {
     /// The sum of the fingerprints of those dropped.
     pub dropped: AtomicU64,
-    /// The serial number of the last one dropped without being opened.
+    /// The serial number of the last one that was dropped unopened, and not abandoned.
     pub last_unopened: AtomicU64,
 }
 
@@ -23,6 +26,24 @@ pub static FATES: [CachePadded<Fates>; SENDERS] = [const {
         last_unopened: AtomicU64::new(0),
     })
 }; SENDERS];
+
+static ABANDONED: Mutex<Tally> = Mutex::new(Tally::EMPTY);
+
+thread_local! {
+    static IS_ABANDONING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `leave`, and counts the messages that it drops as abandoned in a buffer. One that the
+/// channel drops any later, or on another thread, counts as lost.
+pub fn abandoning(leave: impl FnOnce()) {
+    IS_ABANDONING.set(true);
+    leave();
+    IS_ABANDONING.set(false);
+}
+
+pub fn abandoned() -> MutexGuard<'static, Tally> {
+    ABANDONED.lock().expect("a panic ends the process")
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Id {
@@ -87,7 +108,9 @@ impl Drop for Message {
     fn drop(&mut self) {
         let fates: &Fates = &FATES[self.id.sender];
         fates.dropped.fetch_add(self.fingerprint, Relaxed);
-        if !self.opened {
+        if IS_ABANDONING.get() {
+            abandoned().record(self.id);
+        } else if !self.opened {
             fates.last_unopened.store(self.id.serial, Relaxed);
         }
     }

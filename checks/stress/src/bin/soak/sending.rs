@@ -1,6 +1,7 @@
 //! A worker that sends, in a random way each time.
 
 use std::convert::identity;
+use std::pin::pin;
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
@@ -106,6 +107,10 @@ impl Producer {
                 Err(SendTimeoutError::Disconnected(message)) => Outcome::Refused(message),
             },
             4..=5 => self.select(ends, message),
+            6 => {
+                let upgraded = ends.main.downgrade().upgrade();
+                upgraded.expect("a sender lives").send(message).into()
+            }
             _ => ends.main.send(message).into(),
         }
     }
@@ -147,9 +152,12 @@ impl Producer {
             return ends.main.send_async(message).await.into();
         }
         let tx: &Sender<Message> = self.either(ends);
-        cancel_soon(&mut self.random, tx.send_async(message))
-            .await
-            .map_or(Outcome::Cancelled, Outcome::from)
+        let mut send = pin!(tx.send_async(message));
+        match cancel_soon(&mut self.random, send.as_mut()).await {
+            Some(sent) => sent.into(),
+            None if self.random.bool() => Outcome::Cancelled,
+            None => send.cancel().map_or(Outcome::Delivered, Outcome::TimedOut),
+        }
     }
 
     /// Records the outcome, and says whether to keep the same ends.
@@ -167,7 +175,7 @@ impl Producer {
             }
             Outcome::Cancelled => {
                 self.books.cancellations += 1;
-                // Dropping the future dropped the message, unless a receiver had already taken it.
+                // Dropping the future dropped the message, unless it had been delivered.
                 if FATES[self.latest.sender].last_unopened.load(Relaxed) != self.latest.serial {
                     self.books.delivered.record(self.latest);
                 }

@@ -4,12 +4,14 @@
 //! disconnects whoever waits on the other. Every wait without a limit includes the main channel,
 //! so a sender and a receiver on the same pair cannot both be stuck.
 
+use std::ops::Index;
 use std::sync::{Mutex, MutexGuard};
 
 use fastrand::Rng;
 use secrsl_prims::channel::mpmc::{self, Receiver, Sender};
 
-use crate::message::Message;
+use crate::CAPACITIES;
+use crate::message::{self, Message};
 
 #[derive(Clone)]
 pub struct Senders {
@@ -17,10 +19,29 @@ pub struct Senders {
     pub side: Sender<Message>,
 }
 
+/// Which channel of a pair.
+#[derive(Clone, Copy)]
+pub enum Lane {
+    Main,
+    Side,
+}
+
+/// Dropping these is the only way for a delivered message to go unreceived.
 #[derive(Clone)]
-pub struct Receivers {
-    pub main: Receiver<Message>,
-    pub side: Receiver<Message>,
+pub struct Receivers(Option<[Receiver<Message>; 2]>);
+
+impl Index<Lane> for Receivers {
+    type Output = Receiver<Message>;
+
+    fn index(&self, lane: Lane) -> &Receiver<Message> {
+        &self.0.as_ref().expect("only the drop takes them")[lane as usize]
+    }
+}
+
+impl Drop for Receivers {
+    fn drop(&mut self) {
+        message::abandoning(|| self.0 = None);
+    }
 }
 
 type Board = Option<(Senders, Receivers)>;
@@ -31,23 +52,14 @@ fn board() -> MutexGuard<'static, Board> {
     BOARD.lock().expect("a panic ends the process")
 }
 
-fn new_pair() -> (Senders, Receivers) {
-    let (main_tx, main_rx): (Sender<Message>, Receiver<Message>) = mpmc::channel();
-    let (side_tx, side_rx): (Sender<Message>, Receiver<Message>) = mpmc::channel();
-    (
-        Senders {
-            main: main_tx,
-            side: side_tx,
-        },
-        Receivers {
-            main: main_rx,
-            side: side_rx,
-        },
-    )
+fn new_pair(random: &mut Rng) -> (Senders, Receivers) {
+    let mut channel = || mpmc::bounded(CAPACITIES[random.usize(..CAPACITIES.len())]);
+    let ((main, main_rx), (side, side_rx)) = (channel(), channel());
+    (Senders { main, side }, Receivers(Some([main_rx, side_rx])))
 }
 
-pub fn open() {
-    *board() = Some(new_pair());
+pub fn open(random: &mut Rng) {
+    *board() = Some(new_pair(random));
 }
 
 /// Tells the workers to finish.
@@ -62,10 +74,10 @@ pub fn maybe_rewire(random: &mut Rng) {
     }
     let old: Board = board()
         .as_mut()
-        .map(|pair| std::mem::replace(pair, new_pair()));
+        .map(|pair| std::mem::replace(pair, new_pair(random)));
     match (old, random.u8(..4)) {
         (Some((senders, _)), 0) => senders.main.close(),
-        (Some((_, receivers)), 1) => receivers.side.close(),
+        (Some((_, receivers)), 1) => receivers[Lane::Side].close(),
         _ => {}
     }
 }
