@@ -69,6 +69,7 @@ run_on!(waits:
     a_crowd_on_mpmc_allocates_nothing,
     a_round_between_futures_allocates_nothing,
 );
+run_on!(capacities: a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_receiver);
 
 #[test]
 fn control_a_box_is_counted() {
@@ -188,4 +189,20 @@ fn a_round_between_futures_allocates_nothing<W: Wait>() {
         assert!(send.as_mut().poll(&mut context).is_pending());
         assert!(receive.poll(&mut context).is_ready() && send.poll(&mut context).is_ready());
     });
+}
+
+fn a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_receiver(capacity: u64) {
+    let (tx, rx) = mpmc::bounded(capacity as usize);
+    let numbers = 0..3 * capacity;
+    let send = || numbers.clone().for_each(|n| tx.send(numbered(n)).unwrap());
+    both(
+        || assert_no_allocation(send),
+        || {
+            pause();
+            let received = rx.iter().take(3 * capacity as usize).map(number_of);
+            assert_no_allocation(|| assert!(received.eq(numbers.clone())));
+        },
+    );
+    assert_no_allocation(|| drop(tx.downgrade().upgrade()));
+    assert_eq!(allocated_and_freed_by(|| drop(rx)), (0, 1));
 }

@@ -26,6 +26,21 @@ run_on!(reusable_channels:
 );
 run_on!(iterable_channels: iterators_yield_every_message_and_end_at_the_disconnect);
 
+mod buffered {
+    use super::*;
+
+    run_on!(buffers:
+        a_waiting_receiver_gets_the_message_and_its_level,
+        a_refused_message_comes_back,
+        dropping_the_sender_wakes_the_receiver,
+        each_end_sees_the_other_go,
+        messages_arrive_in_order_and_then_the_disconnect,
+        a_delivered_message_is_dropped_once_and_by_its_receiver,
+        two_channels_carry_a_conversation,
+    );
+    run_on!(iterable_buffers: iterators_yield_every_message_and_end_at_the_disconnect);
+}
+
 fn a_waiting_receiver_gets_the_message_and_its_level<C: Channel>() {
     for level in LEVELS {
         let (mut tx, mut rx) = C::channel();

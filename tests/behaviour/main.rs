@@ -6,6 +6,7 @@
 mod support;
 
 mod boxed;
+mod buffered;
 mod buffers;
 mod cancellation;
 mod delivery;

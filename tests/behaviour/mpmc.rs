@@ -26,6 +26,16 @@ run_on!(waits:
     waiting_threads_send_in_order_of_arrival,
 );
 
+mod buffered {
+    use super::*;
+
+    run_on!(buffers:
+        a_crowd_delivers_every_message_once_and_in_each_senders_order,
+        only_the_last_clone_disconnects,
+        a_disconnect_wakes_every_receiver,
+    );
+}
+
 fn a_crowd_delivers_every_message_once_and_in_each_senders_order<C: Shared>() {
     let senders = crowd() / 2;
     let (tx, rx) = C::channel::<u64>();

@@ -21,6 +21,12 @@ run_on!(waits:
     a_channel_can_be_sent_through_a_channel,
 );
 
+mod buffered {
+    use super::*;
+
+    run_on!(iterable_buffers: every_shape_crosses_a_channel_whole);
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(512))]
 struct OverAligned(u8);

@@ -21,6 +21,19 @@ run_on!(timed_senders:
     a_timeout_a_disconnect_and_a_delivery_agree_on_the_outcome,
 );
 
+mod buffered {
+    use super::*;
+
+    run_on!(buffers:
+        the_last_message_arrives_though_the_sender_drops_at_once,
+        a_message_racing_a_disconnect_is_dropped_exactly_once,
+    );
+    run_on!(timed_buffers:
+        a_polling_receiver_sees_the_last_message_before_the_disconnect,
+        with_timeouts_on_both_sides_a_message_is_received_or_returned,
+    );
+}
+
 /// Starts both sides together, each after a delay drawn from `seed`.
 pub fn race<A: Send, B>(
     seed: u64,

@@ -31,6 +31,18 @@ run_on!(timed_senders:
     a_send_keeps_past_and_future_deadlines,
 );
 
+mod buffered {
+    use super::*;
+
+    run_on!(timed_buffers:
+        try_recv_tells_empty_from_disconnected,
+        a_receive_times_out_no_sooner_than_asked_and_the_channel_still_works,
+        a_receive_with_a_huge_timeout_waits,
+        a_disconnect_ends_a_timed_receive,
+    );
+    run_on!(iterable_buffers: a_receive_keeps_past_and_future_deadlines);
+}
+
 #[track_caller]
 fn timed_out<T>(sent: Result<(), SendTimeoutError<T>>) -> secrsl_prims::Labeled<T> {
     match sent {

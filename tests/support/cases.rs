@@ -53,6 +53,25 @@ macro_rules! group {
         member!(select = channels::Selects, $scenario, $waits);
         member!(futures = channels::Futures, $scenario, $waits);
     };
+    (buffers, $scenario:ident, $waits:tt) => {
+        member!(futures = channels::Futures, $scenario, [park = Park], at_each_capacity);
+        group!(timed_buffers, $scenario, $waits);
+    };
+    (timed_buffers, $scenario:ident, $waits:tt) => {
+        member!(select = channels::Selects, $scenario, [park = Park], at_each_capacity);
+        group!(iterable_buffers, $scenario, $waits);
+    };
+    (iterable_buffers, $scenario:ident, $waits:tt) => {
+        member!(mpmc = channels::Mpmc, $scenario, $waits, at_each_capacity);
+    };
+    (capacities, $scenario:ident, $waits:tt) => {
+        #[test]
+        fn each_capacity() {
+            crate::support::threads::must_finish(|| {
+                crate::support::channels::for_each_capacity(&super::$scenario);
+            });
+        }
+    };
     (locks, $scenario:ident, $waits:tt) => {
         case!(spin_lock, $scenario, crate::support::locks::Spinning);
         #[cfg(feature = "lock_api")]
@@ -65,13 +84,16 @@ macro_rules! group {
 }
 
 macro_rules! member {
-    ($member:ident = $module:ident::$kind:ident, $scenario:ident, [$($name:ident = $wait:ident),+]) => {
+    ($member:ident = $module:ident::$kind:ident, $scenario:ident, $waits:tt) => {
+        member!($member = $module::$kind, $scenario, $waits, must_finish);
+    };
+    ($member:ident = $module:ident::$kind:ident, $scenario:ident, [$($name:ident = $wait:ident),+], $run:ident) => {
         mod $member {
             use super::super::$scenario;
             $(#[test]
             fn $name() {
                 type Kind = crate::support::$module::$kind<secrsl_prims::wait::$wait>;
-                crate::support::threads::must_finish($scenario::<Kind>);
+                crate::support::$run($scenario::<Kind>);
             })+
         }
     };

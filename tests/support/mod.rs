@@ -8,3 +8,6 @@ pub mod locks;
 pub mod payload;
 pub mod polling;
 pub mod threads;
+
+pub use channels::at_each_capacity;
+pub use threads::must_finish;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::{
-    RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, mpmc, rel_acq, rel_cas,
+    RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, rel_acq, rel_cas,
 };
 use secrsl_prims::wait::Wait;
 
@@ -95,6 +95,12 @@ mod ring {
     pub use ring::channel_with;
     pub type Sender<T, W> = ring::Sender<'static, T, 3, W>;
     pub type Receiver<T, W> = ring::Receiver<'static, T, 3, W>;
+}
+
+mod mpmc {
+    pub use secrsl_prims::channel::mpmc::{Receiver, Sender};
+
+    pub use super::super::capacity::channel_with;
 }
 
 direct!(Ring, ring);

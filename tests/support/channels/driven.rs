@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use futures::executor::block_on;
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
+use secrsl_prims::channel::mpmc::{Receiver, Select, Sender};
 use secrsl_prims::channel::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError,
 };
@@ -23,7 +23,7 @@ macro_rules! driven {
             type Rx<T: Payload> = Receiver<T, W>;
 
             fn channel<T: Payload>() -> (Self::Tx<T>, Self::Rx<T>) {
-                mpmc::channel_with(W::default())
+                super::capacity::channel_with(W::default())
             }
             fn send<T: Payload>(tx: &mut Self::Tx<T>, message: Labeled<T>) -> Sent<T> {
                 $send(tx, message)

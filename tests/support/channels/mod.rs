@@ -1,6 +1,7 @@
 //! One interface to every channel, and to each way of driving `mpmc`.
 
 mod adapted;
+mod capacity;
 mod direct;
 mod driven;
 
@@ -14,6 +15,7 @@ use secrsl_prims::channel::{
 use super::payload::Payload;
 
 pub use adapted::{Lend, Oneshot, Typestate};
+pub use capacity::{at_each_capacity, for_each_capacity};
 pub use direct::{Mpmc, RelAcq, RelCas, Ring};
 pub use driven::{Futures, Selects};
 
