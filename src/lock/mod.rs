@@ -45,4 +45,5 @@ pub use spin::{SpinLock, SpinLockGuard};
     feature = "lock_api",
     not(all(feature = "loom", any(loom, secrsl_loom)))
 ))]
+#[cfg_attr(docsrs, doc(auto_cfg = false), doc(cfg(feature = "lock_api")))]
 pub use crate::logic::raw_spin_lock::RawSpinLock;

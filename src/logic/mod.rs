@@ -25,6 +25,7 @@ pub(crate) mod mailbox;
     feature = "lock_api",
     not(all(feature = "loom", any(loom, secrsl_loom)))
 ))]
+#[cfg_attr(docsrs, doc(auto_cfg = false), doc(cfg(feature = "lock_api")))]
 pub(crate) mod raw_spin_lock;
 #[cfg(feature = "alloc")]
 pub(crate) mod relay;

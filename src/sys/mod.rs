@@ -17,6 +17,7 @@ mod bare;
 #[cfg(all(feature = "std", not(all(feature = "loom", any(loom, secrsl_loom)))))]
 mod hosted;
 #[cfg(all(feature = "loom", any(loom, secrsl_loom, secrsl_docs)))]
+#[cfg_attr(docsrs, doc(auto_cfg = false))]
 pub(crate) mod model;
 #[cfg(not(all(feature = "loom", any(loom, secrsl_loom))))]
 mod native;
