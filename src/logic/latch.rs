@@ -116,10 +116,4 @@ impl<W: Wait> Latch<W> {
     pub(super) fn peek(&self) -> Option<Level> {
         word::decode(self.0.peek())
     }
-
-    /// An order in which to take several locks.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn rank(&self) -> sys::Address {
-        self.0.address()
-    }
 }

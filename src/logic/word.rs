@@ -276,7 +276,20 @@ impl<W: Wait> Word<W> {
         }
     }
 
-    pub(super) fn address(&self) -> Address {
+    /// Sleeps a little, for the `naps`-th time, while a claim lasts whose release wakes nobody.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn nap_while_claimed(&self, naps: u32) {
+        sys::nap(&self.atomic, CLAIMED, naps);
+    }
+
+    /// Rel-W, on a word that nobody sleeps on.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub(crate) fn release_to_a_poller(&self, value: u32) {
+        self.atomic.store(value, Ordering::Release);
+    }
+
+    pub(crate) fn address(&self) -> Address {
         Address::of(&self.atomic)
     }
 }

@@ -5,8 +5,9 @@ use core::marker::PhantomData;
 use core::mem::{MaybeUninit, needs_drop};
 use core::ptr::NonNull;
 
+use super::door::{Outlook, Sign};
 use super::errand::{Errand, Operation};
-use super::{Room, Side, Sign, note_level};
+use super::{Room, Side, note_level};
 use crate::label::Labeled;
 use crate::sys::Wiped;
 use crate::wait::Wait;
@@ -17,6 +18,7 @@ type Storage = MaybeUninit<[usize; 5]>;
 pub(crate) struct Arm<'a, R> {
     sign: &'a Sign,
     side: Side,
+    has_buffer: bool,
     /// Holds the operation, or a box of it.
     storage: Storage,
     /// Gives `storage` its type back.
@@ -35,25 +37,26 @@ impl<'a, R> Arm<'a, R> {
     ) -> Self {
         source.as_deref().inspect(|message| note_level(message));
         let operation = Operation::new(room, source, then);
-        let (sign, side) = (&room.door.sign, operation.side());
+        let side = operation.side();
         // A closure with drop glue may own a secret, which moving the arms would copy.
         if fits::<Operation<'a, T, W, F>>() && !needs_drop::<F>() {
-            Self::holding(sign, side, operation)
+            Self::holding(room, side, operation)
         } else {
-            Self::holding(sign, side, Box::new(Wiped::new(operation)))
+            Self::holding(room, side, Box::new(Wiped::new(operation)))
         }
     }
 
     #[inline]
-    fn holding<E: Errand<R> + 'a>(sign: &'a Sign, side: Side, errand: E) -> Self {
+    fn holding<T, W: Wait, E: Errand<R> + 'a>(room: &'a Room<T, W>, side: Side, errand: E) -> Self {
         assert!(fits::<E>());
         // Zeroed, so that its spare bytes carry nothing from the stack to the heap.
         let mut storage = Storage::zeroed();
         // SAFETY: it fits, in size and in alignment.
         unsafe { storage.as_mut_ptr().cast::<E>().write(errand) };
         Self {
-            sign,
+            sign: room.door.sign(),
             side,
+            has_buffer: room.ring.is_some(),
             storage,
             view: |storage| storage.cast::<E>(),
             needs_drop: needs_drop::<E>(),
@@ -61,10 +64,20 @@ impl<'a, R> Arm<'a, R> {
         }
     }
 
-    /// Whether a call that cannot wait would succeed, going by the room's sign.
+    pub(super) fn has_buffer(&self) -> bool {
+        self.has_buffer
+    }
+
+    /// Whether a call that cannot wait may succeed, going by the room's sign.
     #[inline]
     pub(super) fn seems_ready(&self) -> bool {
-        self.sign.admits(self.side)
+        self.sign.read().may_admit(self.side)
+    }
+
+    /// Whether the room's sign tells which sides are ready.
+    #[inline]
+    pub(super) fn has_a_true_sign(&self) -> bool {
+        self.sign.read() != Outlook::HATCHES_OPEN
     }
 
     #[inline]

@@ -1,92 +1,152 @@
 //! The messages that a room holds, oldest first.
 
-#![forbid(unsafe_code)]
-
-use alloc::vec::Vec;
-
-use super::move_message;
+use super::ring::{Ring, Span};
 use crate::label::Labeled;
-use crate::sys::Wiped;
+use crate::sys::Arc;
+use crate::wait::Wait;
 
-/// A ring, allocated whole when it is made. The default one has no room.
+/// The room's side of a ring, or of none. It owns the slots, except while the hatches are open, and
+/// then it looks as if it had none. Its drop drops the messages.
 #[repr(C)]
-pub(super) struct Buffer<T> {
-    len: usize,
-    oldest: usize,
+pub(super) struct Buffer<T, W: Wait> {
+    full: Span,
     capacity: usize,
-    /// It grows into its allocation, so memory that no message has needed is never touched.
-    slots: Vec<Wiped<Option<Labeled<T>>>>,
+    ring: Option<Arc<Ring<T, W>>>,
+    hatches: Hatches,
 }
 
-impl<T> Default for Buffer<T> {
-    fn default() -> Self {
-        Self {
-            len: 0,
-            oldest: 0,
-            capacity: 0,
-            slots: Vec::new(),
-        }
-    }
+#[derive(Clone, Copy)]
+enum Hatches {
+    /// Holds what was full when they opened.
+    Open(Span),
+    Shut,
+    ShutForGood,
 }
 
-impl<T> Buffer<T> {
+impl<T, W: Wait> Buffer<T, W> {
     #[track_caller]
     pub(super) fn new(capacity: usize) -> Self {
-        let mut buffer = Self {
+        Self {
+            full: Span::default(),
             capacity,
-            ..Self::default()
-        };
-        assert!(
-            buffer.slots.try_reserve_exact(capacity).is_ok(),
-            "cannot allocate a channel with a capacity of {capacity} messages"
-        );
-        buffer
+            ring: match capacity {
+                0 => None,
+                _ => Some(Arc::new(Ring::new(capacity))),
+            },
+            // With one slot, the two sides could only take turns.
+            hatches: match capacity {
+                0 | 1 => Hatches::ShutForGood,
+                _ => Hatches::Shut,
+            },
+        }
+    }
+
+    /// A share of the ring, for the use of its hatches.
+    pub(super) fn ring(&self) -> Option<Arc<Ring<T, W>>> {
+        self.ring.clone()
     }
 
     #[inline]
     pub(super) fn exists(&self) -> bool {
-        self.capacity > 0
+        self.ring.is_some()
     }
 
     #[inline]
     pub(super) fn len(&self) -> usize {
-        self.len
+        self.full.len
     }
 
     #[inline]
     pub(super) fn has_room(&self) -> bool {
-        self.len < self.capacity
+        self.len() < self.capacity
     }
 
-    /// Moves `message` in. There must be room.
+    /// Moves `message` in, if there is room.
     #[inline]
-    pub(super) fn push(&mut self, message: &mut Option<Labeled<T>>) {
-        let index = self.wrap(self.oldest + self.len);
-        if index == self.slots.len() {
-            self.slots.push(Wiped::new(None));
-        }
-        move_message(message, self.slots[index].get_mut());
-        self.len += 1;
+    pub(super) fn push(&mut self, message: &mut Option<Labeled<T>>) -> bool {
+        let Some(ring) = self.ring.as_ref().filter(|_| self.has_room()) else {
+            return false;
+        };
+        // SAFETY: there is room, so the slots are ours.
+        unsafe { ring.fill(ring.wrap(self.full.oldest + self.full.len), message) };
+        self.full.len += 1;
+        true
     }
 
     /// Moves the oldest message out to `place`, if there is one.
     #[inline]
     pub(super) fn pop(&mut self, place: &mut Option<Labeled<T>>) -> bool {
-        if self.len == 0 {
+        let Some((ring, index)) = self.release_oldest() else {
             return false;
-        }
-        move_message(self.slots[self.oldest].get_mut(), place);
-        self.len -= 1;
-        self.oldest = if self.len == 0 {
-            0
-        } else {
-            self.wrap(self.oldest + 1)
         };
+        // SAFETY: the slot is ours and full, and no longer counted.
+        unsafe { ring.empty(index, place) };
         true
     }
 
+    /// Stops counting the oldest message, and returns its slot.
     #[inline]
-    fn wrap(&self, index: usize) -> usize {
-        index.checked_sub(self.capacity).unwrap_or(index)
+    fn release_oldest(&mut self) -> Option<(&Ring<T, W>, usize)> {
+        let len = self.full.len.checked_sub(1)?;
+        let (ring, index) = (self.ring.as_deref()?, self.full.oldest);
+        self.full = Span {
+            len,
+            oldest: ring.wrap(index + 1),
+        };
+        Some((ring, index))
+    }
+
+    #[inline]
+    pub(super) fn can_open_hatches(&self) -> bool {
+        matches!(self.hatches, Hatches::Shut)
+    }
+
+    pub(super) fn open_hatches(&mut self, with_outlet: bool) {
+        if let (Some(ring), Hatches::Shut) = (&self.ring, self.hatches) {
+            let full = core::mem::take(&mut self.full);
+            (self.capacity, self.hatches) = (0, Hatches::Open(full));
+            // SAFETY: the slots were ours, and we now count none.
+            unsafe { ring.open(full, with_outlet) };
+        }
+    }
+
+    #[inline]
+    pub(super) fn shut_hatches(&mut self) {
+        if let (Hatches::Open(before), Some(ring)) = (self.hatches, &self.ring) {
+            self.full = ring.shut(before);
+            (self.capacity, self.hatches) = (ring.capacity(), Hatches::Shut);
+        }
+    }
+
+    /// For a room that a select watches: its sign tells nothing while the hatches are open.
+    #[inline]
+    pub(super) fn shut_hatches_for_good(&mut self) {
+        self.shut_hatches();
+        self.hatches = Hatches::ShutForGood;
+    }
+}
+
+impl<T, W: Wait> Drop for Buffer<T, W> {
+    fn drop(&mut self) {
+        self.shut_hatches();
+        Leftovers(self).discard();
+    }
+}
+
+/// Drops a buffer's messages, oldest first, and goes on if one of them panics.
+struct Leftovers<'a, T, W: Wait>(&'a mut Buffer<T, W>);
+
+impl<T, W: Wait> Leftovers<'_, T, W> {
+    fn discard(&mut self) {
+        while let Some((ring, index)) = self.0.release_oldest() {
+            // SAFETY: the slot is ours and full, and no longer counted.
+            unsafe { ring.discard(index) };
+        }
+    }
+}
+
+impl<T, W: Wait> Drop for Leftovers<'_, T, W> {
+    fn drop(&mut self) {
+        self.discard();
     }
 }

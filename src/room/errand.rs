@@ -8,7 +8,7 @@ use super::visit::Visit;
 use super::waiter::{Choice, Party};
 use super::wakeups::Deferred;
 use super::{Room, Side, move_message, take_message};
-use crate::label::{Labeled, Level};
+use crate::label::Labeled;
 use crate::sys::{Address, Wiped};
 use crate::wait::Wait;
 
@@ -35,13 +35,13 @@ pub(super) trait Errand<R> {
 
 /// A send or a receive, and its closure. A send's message stays with its owner until the select
 /// has to wait, so a select that is forgotten loses nothing.
-pub(super) struct Operation<'a, T, W, F> {
+pub(super) struct Operation<'a, T, W: Wait, F> {
     room: &'a Room<T, W>,
     source: Option<&'a mut Option<Labeled<T>>>,
     then: Option<F>,
 }
 
-impl<'a, T, W, F> Operation<'a, T, W, F> {
+impl<'a, T, W: Wait, F> Operation<'a, T, W, F> {
     #[inline]
     pub(super) fn new(
         room: &'a Room<T, W>,
@@ -111,7 +111,6 @@ pub(super) trait Candidate<R> {
     fn side(&self) -> Side;
     fn rank(&self) -> Address;
     fn lock(&self);
-    fn seems_ready(&self) -> bool;
     /// Makes the wake-ups that `meet` and `lend` put off.
     fn wake(&self);
     fn take_back(&self);
@@ -122,6 +121,10 @@ pub(super) trait Candidate<R> {
     /// # Safety
     /// The caller holds the room's lock.
     unsafe fn unlock(&self);
+
+    /// # Safety
+    /// The caller holds the room's lock.
+    unsafe fn is_ready(&self) -> bool;
 
     /// Returns whether the operation is over.
     ///
@@ -160,16 +163,11 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
     }
 
     fn rank(&self) -> Address {
-        self.get().visit.room.door.queues.latch.rank()
+        self.get().visit.room.door.rank()
     }
 
     fn lock(&self) {
-        self.get().visit.room.door.queues.latch.lock_public();
-    }
-
-    fn seems_ready(&self) -> bool {
-        let visit = &self.get().visit;
-        visit.room.door.sign.admits(visit.side)
+        self.get().visit.room.door.lock();
     }
 
     fn wake(&self) {
@@ -191,33 +189,47 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
     }
 
     unsafe fn unlock(&self) {
-        let door = &self.get().visit.room.door;
         // SAFETY: the caller holds the lock.
-        door.queues
-            .value
-            .with_mut(|queues| door.sign.update(unsafe { &mut *queues }));
-        door.queues.latch.unlock(Level::Public);
+        unsafe { self.get().visit.room.door.unlock() }
+    }
+
+    unsafe fn is_ready(&self) -> bool {
+        let visit = &self.get().visit;
+        // SAFETY: the caller holds the lock.
+        unsafe { visit.room.door.with(|queues| queues.readiness()) }.admits(visit.side)
     }
 
     unsafe fn meet(&self, can_wait: bool) -> bool {
-        let this = self.get();
-        let wakeups = &mut this.deferred.borrow_mut().wakeups;
-        this.visit.room.door.queues.value.with_mut(|queues| {
-            // SAFETY: the caller holds the lock.
-            let queues = unsafe { &mut *queues };
-            this.visit.meet(queues, can_wait, wakeups).is_over()
-        })
+        let Visiting {
+            visit, deferred, ..
+        } = self.get();
+        let wakeups = &mut deferred.borrow_mut().wakeups;
+        // SAFETY: the caller holds the lock.
+        unsafe {
+            visit
+                .room
+                .door
+                .with(|queues| visit.meet(queues, can_wait, wakeups))
+        }
+        .is_over()
     }
 
     unsafe fn lend(&self) {
-        let this = self.get();
-        let wakeups = &mut this.deferred.borrow_mut().wakeups;
-        let line = this.visit.side.line();
-        let party = &mut Party::Select(NonNull::from(this.choice));
+        let Visiting {
+            visit,
+            deferred,
+            choice,
+            ..
+        } = self.get();
+        let wakeups = &mut deferred.borrow_mut().wakeups;
+        let party = &mut Party::Select(NonNull::from(*choice));
         // SAFETY: the caller holds the lock. The visit is in a box and the choice is borrowed, so
         // both stay in place until our drop, which the caller promises.
-        this.visit.room.door.queues.value.with_mut(|queues| unsafe {
-            this.visit.lend(&mut *queues, line, party, wakeups);
-        });
+        unsafe {
+            visit
+                .room
+                .door
+                .with(|queues| visit.lend(queues, visit.side.line(), party, wakeups))
+        }
     }
 }

@@ -12,7 +12,9 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `queues`, `turns`, `buffer` | who meets whom, and who is woken for what, in safe code |
+//! | `brief`, `door` | the lock, and the sign on it that says which sides are ready |
+//! | `queues`, `turns` | who meets whom, and who is woken for what, in safe code |
+//! | `buffer`, `ring` | the buffer, and the hatches by which messages pass while nobody waits |
 //! | `waiter`, `list` | a waiter, the token for a queued one, and a queue of those |
 //! | `visit` | the owner's side of a waiter |
 //! | `task`, `future` | a visit by a task, and the futures that hold one |
@@ -20,11 +22,14 @@
 //! | `wakeups` | wake-ups put off until the lock is released |
 
 mod arm;
+mod brief;
 mod buffer;
+mod door;
 mod errand;
 mod future;
 mod list;
 mod queues;
+mod ring;
 mod select;
 mod task;
 mod turns;
@@ -40,19 +45,20 @@ use crossbeam_utils::CachePadded;
 
 pub(crate) use self::arm::Arm;
 use self::buffer::Buffer;
+use self::door::{Door, Outlook};
 pub use self::future::{RecvFuture, SendFuture};
 use self::queues::Queues;
+use self::ring::{Passage, Ring};
 pub(crate) use self::select::select;
 #[cfg(any(feature = "stream", feature = "sink"))]
-pub(crate) use self::task::Awaited;
+pub(crate) use self::task::OwnedAwaited;
 use self::wakeups::{Deferred, Wakeups};
 use crate::label::{Labeled, Level};
 use crate::logic::Stop;
-use crate::logic::guarded::Guarded;
-use crate::sys::{self, AtomicBool, AtomicU32, Deadline, take_and_wipe};
+use crate::sys::{self, Arc, AtomicBool, take_and_wipe};
 use crate::wait::Wait;
 
-/// Its value is its bit in a [`Sign`].
+/// Its value is its bit in the door's sign.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Side {
     Send = 1,
@@ -82,66 +88,35 @@ impl Meeting {
     }
 }
 
-/// Which sides would find the room ready for a call that cannot wait. It is exact under the lock,
-/// and a guess outside it.
-///
-/// ORDERING: `Relaxed`. It is written under the lock, and gives no right to anything.
-struct Sign(AtomicU32);
-
-impl Sign {
-    #[inline]
-    fn admits(&self, side: Side) -> bool {
-        self.0.load(Ordering::Relaxed) & side as u32 != 0
-    }
-
-    /// Called before each unlock.
-    #[inline]
-    fn update<T, W: Wait>(&self, queues: &mut Queues<T, W>) {
-        if let Some(sides) = queues.new_readiness() {
-            self.0.store(sides, Ordering::Relaxed);
-        }
-    }
-}
-
-pub(crate) struct Room<T, W> {
+pub(crate) struct Room<T, W: Wait> {
     door: CachePadded<Door<T, W>>,
     /// A copy of the queues' own flag, for callers that must not wait for the lock.
     closed: AtomicBool,
-    capacity: usize,
-}
-
-/// In this order, so that the sign shares the lock's cache line.
-#[repr(C)]
-struct Door<T, W> {
-    sign: Sign,
-    queues: Guarded<Queues<T, W>, W>,
+    ring: Option<Arc<Ring<T, W>>>,
 }
 
 // No panic can leave the queues half changed.
-impl<T, W> RefUnwindSafe for Room<T, W> {}
+impl<T, W: Wait> RefUnwindSafe for Room<T, W> {}
 
 impl<T, W: Wait> Room<T, W> {
     /// A room with one end on each side.
     #[track_caller]
     pub(crate) fn new(capacity: usize) -> Self {
-        let mut queues = Queues::new(Buffer::new(capacity));
+        let buffer = Buffer::new(capacity);
         Self {
-            door: CachePadded::new(Door {
-                sign: Sign(AtomicU32::new(queues.new_readiness().unwrap_or(0))),
-                queues: Guarded::new(queues),
-            }),
+            ring: buffer.ring(),
+            door: CachePadded::new(Door::new(Queues::new(buffer))),
             closed: AtomicBool::new(false),
-            capacity,
         }
     }
 
     pub(crate) fn capacity(&self) -> usize {
-        self.capacity
+        self.ring.as_ref().map_or(0, |ring| ring.capacity())
     }
 
     /// How many messages are in the buffer.
     pub(crate) fn len(&self) -> usize {
-        if self.capacity == 0 {
+        if self.ring.is_none() {
             return 0;
         }
         self.enter(|queues, _| queues.buffer.len())
@@ -175,7 +150,7 @@ impl<T, W: Wait> Room<T, W> {
 
     /// The last end of a side closes the room, and the last receiver drops what is in the buffer.
     pub(crate) fn remove_end(&self, side: Side) {
-        let mut abandoned = Buffer::default();
+        let mut abandoned = Buffer::new(0);
         self.enter(|queues, wakeups| {
             *queues.ends(side) -= 1;
             if *queues.ends(side) == 0 {
@@ -187,25 +162,30 @@ impl<T, W: Wait> Room<T, W> {
         });
     }
 
+    /// Tries to send or receive without the room's lock.
+    #[inline(always)]
+    fn use_hatch(&self, side: Side, place: &mut Option<Labeled<T>>) -> Passage {
+        match &self.ring {
+            Some(ring) if self.door.sign().read() == Outlook::HATCHES_OPEN => {
+                ring.pass(side, place)
+            }
+            _ => Passage::Shut,
+        }
+    }
+
     /// A call that cannot wait. Without a buffer, it does not even wait for a thread that was
     /// preempted inside.
     fn try_meet(&self, side: Side, message: &mut Option<Labeled<T>>) -> Meeting {
-        if self.capacity > 0 {
+        if self.ring.is_some() {
             return self.enter(|queues, wakeups| queues.meet(side, message, false, wakeups));
         }
         let mut deferred = Deferred::new(self);
-        for _ in 0..sys::BRIEF_ATTEMPTS {
-            if let Some(mut queues) = self.door.queues.lock_until(&Deadline::Now) {
-                let meeting = queues.meet(side, message, false, &mut deferred.wakeups);
-                self.door.sign.update(&mut queues);
-                return meeting;
-            }
-            sys::spin(&Deadline::Now);
-        }
-        if self.is_closed() {
-            Meeting::Closed
-        } else {
-            Meeting::NotYet
+        let meet =
+            |queues: &mut Queues<T, W>| queues.meet(side, message, false, &mut deferred.wakeups);
+        match self.door.try_locked(meet) {
+            Some(meeting) => meeting,
+            None if self.is_closed() => Meeting::Closed,
+            None => Meeting::NotYet,
         }
     }
 
@@ -213,15 +193,8 @@ impl<T, W: Wait> Room<T, W> {
     #[inline]
     fn enter<R>(&self, work: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> R) -> R {
         let mut deferred = Deferred::new(self);
-        self.locked(|queues| work(queues, &mut deferred.wakeups))
-    }
-
-    #[inline]
-    fn locked<R>(&self, work: impl FnOnce(&mut Queues<T, W>) -> R) -> R {
-        let mut queues = self.door.queues.lock_public();
-        let result = work(&mut queues);
-        self.door.sign.update(&mut queues);
-        result
+        self.door
+            .locked(|queues| work(queues, &mut deferred.wakeups))
     }
 }
 

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 use super::buffer::Buffer;
+use super::door::Outlook;
 use super::list::List;
 use super::waiter::{Line, Queued};
 use super::wakeups::Wakeups;
@@ -15,13 +16,13 @@ use crate::wait::Wait;
 
 /// In this order, so that most of what threads change shares the lock's cache line.
 #[repr(C)]
-pub(super) struct Queues<T, W> {
+pub(super) struct Queues<T, W: Wait> {
     pub(super) senders: List<T, W>,
     pub(super) threads: List<T, W>,
-    /// The value of the room's sign.
-    readiness: u32,
+    /// What the room's sign says.
+    pub(super) outlook: Outlook,
     pub(super) closed: bool,
-    pub(super) buffer: Buffer<T>,
+    pub(super) buffer: Buffer<T, W>,
     pub(super) tasks: List<T, W>,
     pub(super) invited: List<T, W>,
     pub(super) streams: List<T, W>,
@@ -32,11 +33,11 @@ pub(super) struct Queues<T, W> {
 }
 
 impl<T, W: Wait> Queues<T, W> {
-    pub(super) const fn new(buffer: Buffer<T>) -> Self {
+    pub(super) const fn new(buffer: Buffer<T, W>) -> Self {
         Self {
             senders: List::new(),
             threads: List::new(),
-            readiness: 0,
+            outlook: Outlook::NOBODY,
             closed: false,
             buffer,
             tasks: List::new(),
@@ -90,9 +91,8 @@ impl<T, W: Wait> Queues<T, W> {
                 return true;
             }
         }
-        let has_room = self.buffer.has_room();
+        let has_room = self.buffer.push(message);
         if has_room {
-            self.buffer.push(message);
             self.announce(wakeups);
         }
         has_room
@@ -131,7 +131,7 @@ impl<T, W: Wait> Queues<T, W> {
     #[inline]
     fn refill(&mut self, wakeups: &mut Wakeups) {
         while let Some(sender) = self.senders.pop_front() {
-            if sender.serve(wakeups, |theirs| self.buffer.push(theirs)) {
+            if sender.serve(wakeups, |theirs| _ = self.buffer.push(theirs)) {
                 return;
             }
         }
@@ -178,19 +178,20 @@ impl<T, W: Wait> Queues<T, W> {
         }
     }
 
-    /// The sides for which a `meet` that cannot wait would end, if they have changed. A waiting
-    /// select counts as a partner until it is found to have chosen another room.
+    /// The sides for which a `meet` that cannot wait would end. A waiting select counts as a partner
+    /// until it is found to have chosen another room.
     #[inline]
-    pub(super) fn new_readiness(&mut self) -> Option<u32> {
+    pub(super) fn readiness(&self) -> Outlook {
         let is_empty = self.buffer.len() == 0;
         let can_send = self.buffer.has_room() | (is_empty & !self.threads.is_empty());
         let can_receive = !is_empty | (self.senders.len() > self.invited.len());
-        let readiness = u32::from(can_send | self.closed) * Side::Send as u32
-            + u32::from(can_receive | self.closed) * Side::Receive as u32;
-        (readiness != self.readiness).then(|| {
-            self.readiness = readiness;
-            readiness
-        })
+        Outlook::ready(can_send | self.closed, can_receive | self.closed)
+    }
+
+    /// Whether a message could come without any waiter having to know.
+    #[inline]
+    pub(super) fn is_quiet(&self) -> bool {
+        !self.closed && self.senders.is_empty() && !self.has_receivers()
     }
 
     /// How many ends `side` has.

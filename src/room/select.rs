@@ -21,8 +21,10 @@ use crate::sys::{self, Address, Deadline};
 /// Of the arms that are ready at once, the first wins, or any if the select `is_fair`.
 pub(crate) fn select<R>(arms: &mut [Arm<'_, R>], is_fair: bool, deadline: &Deadline) -> Option<R> {
     let can_wait = !matches!(deadline, Deadline::Now);
-    if can_wait {
-        if let Some(result) = follow_the_signs(arms, is_fair) {
+    // With a buffer the answer must be exact, so even a select that cannot wait waits for locks.
+    let waits_for_locks = can_wait || arms.iter().any(Arm::has_buffer);
+    if waits_for_locks {
+        if let Some(result) = follow_the_signs(arms, is_fair, can_wait) {
             return Some(result);
         }
     }
@@ -36,6 +38,9 @@ pub(crate) fn select<R>(arms: &mut [Arm<'_, R>], is_fair: bool, deadline: &Deadl
             return Some(result);
         }
     }
+    if arms.iter().any(Arm::has_buffer) {
+        return wait(arms, &Deadline::Now);
+    }
     arms.iter_mut()
         .find_map(|arm| arm.errand().attempt(Attempt::Now))
 }
@@ -45,10 +50,13 @@ fn random_below(bound: usize) -> usize {
 }
 
 /// Tries one arm that seems ready.
-fn follow_the_signs<R>(arms: &mut [Arm<'_, R>], is_fair: bool) -> Option<R> {
+fn follow_the_signs<R>(arms: &mut [Arm<'_, R>], is_fair: bool, can_wait: bool) -> Option<R> {
     let (mut chosen, mut ready) = (0, 0);
     for (index, arm) in arms.iter().enumerate() {
         if arm.seems_ready() {
+            if !arm.has_a_true_sign() {
+                return None;
+            }
             ready += 1;
             // Each of the ready arms so far is as likely to be the chosen one.
             if ready == 1 || (is_fair && random_below(ready) == 0) {
@@ -63,7 +71,7 @@ fn follow_the_signs<R>(arms: &mut [Arm<'_, R>], is_fair: bool) -> Option<R> {
     rest[0].errand().attempt(Attempt::If {
         // Under the lock, we see every sign that was set before this arm's message was sent.
         may_win: &|| is_fair || !earlier.iter().any(Arm::seems_ready),
-        can_wait: ready == 1,
+        can_wait: can_wait && ready == 1,
     })
 }
 
@@ -76,10 +84,10 @@ fn wait<R>(arms: &mut [Arm<'_, R>], deadline: &Deadline) -> Option<R> {
             .iter_mut()
             .map(|arm| arm.errand().candidate(&choice))
             .collect();
-        let mut winner = meet_or_join(&candidates);
+        let mut in_time = !matches!(deadline, Deadline::Now);
+        let mut winner = meet_or_join(&candidates, in_time);
         candidates.iter().for_each(|each| each.wake());
-        let mut in_time = true;
-        if winner.is_none() {
+        if winner.is_none() && in_time {
             in_time = choice.wait(deadline);
             candidates.iter().for_each(|each| each.take_back());
             winner = candidates.iter().position(|each| each.has_met());
@@ -91,8 +99,8 @@ fn wait<R>(arms: &mut [Arm<'_, R>], deadline: &Deadline) -> Option<R> {
     }
 }
 
-/// Returns the first candidate that is ready, or else lends them all.
-fn meet_or_join<R>(candidates: &[Box<dyn Candidate<R> + '_>]) -> Option<usize> {
+/// Returns the first candidate that is ready, or else lends them all if the select `can_wait`.
+fn meet_or_join<R>(candidates: &[Box<dyn Candidate<R> + '_>], can_wait: bool) -> Option<usize> {
     // Each room once, and in an order that every select agrees on, so that none deadlocks.
     let mut rooms: Vec<_> = candidates
         .iter()
@@ -101,12 +109,16 @@ fn meet_or_join<R>(candidates: &[Box<dyn Candidate<R> + '_>]) -> Option<usize> {
     rooms.sort_unstable_by_key(|(rank, _)| *rank);
     rooms.dedup_by_key(|(rank, _)| *rank);
     let _locks = Locks::take(&rooms);
-    let can_wait = candidates.iter().filter(|each| each.seems_ready()).count() <= 1;
+    // SAFETY: we hold every candidate's lock.
+    let ready = candidates
+        .iter()
+        .filter(|each| unsafe { each.is_ready() })
+        .count();
     // SAFETY: we hold every candidate's lock.
     let winner = candidates
         .iter()
-        .position(|each| unsafe { each.meet(can_wait) });
-    if winner.is_none() {
+        .position(|each| unsafe { each.meet(can_wait && ready <= 1) });
+    if winner.is_none() && can_wait {
         // Sends first, because a sender that joins is offered to the receivers that wait.
         for side in [Side::Send, Side::Receive] {
             for candidate in candidates.iter().filter(|each| each.side() == side) {

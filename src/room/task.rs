@@ -7,8 +7,9 @@ use core::pin::Pin;
 use core::task::{Poll, Waker};
 
 use super::queues::Queues;
+use super::ring::Passage;
 use super::visit::Visit;
-use super::waiter::{Line, Party};
+use super::waiter::{Line, Party, State};
 use super::wakeups::Wakeups;
 use super::{Room, Side, note_level};
 use crate::label::Labeled;
@@ -26,6 +27,10 @@ pub(crate) struct Awaited<R: Deref<Target = Room<T, W>>, T, W: Wait> {
     is_finished: Cell<bool>,
     made_at: Site,
 }
+
+/// One that keeps its room alive.
+#[cfg(any(feature = "stream", feature = "sink"))]
+pub(crate) type OwnedAwaited<T, W> = Awaited<crate::sys::Arc<Room<T, W>>, T, W>;
 
 // SAFETY: the visit's pointers are followed only under the room's lock, from any thread.
 unsafe impl<R: Deref<Target = Room<T, W>> + Send, T: Send, W: Wait> Send for Awaited<R, T, W> {}
@@ -79,19 +84,32 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Awaited<R, T, W> {
     }
 
     /// Gives what the party holds, once its message has passed or the room is closed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll(self: Pin<&mut Self>, waker: &Waker) -> Poll<Option<Labeled<T>>> {
         let this = self.into_ref();
         this.made_at.resume();
-        this.is_finished.set(false);
         let visit = &this.visit;
         let is_ours = !visit.is_lent() || visit.acquire().is_ok();
-        if is_ours && visit.has_met() {
-            return Poll::Ready(this.finish());
+        let use_hatch =
+            |state: &mut State<T, W>| visit.room.use_hatch(visit.side, &mut state.message);
+        let is_over = (is_ours
+            && (visit.has_met() || visit.with_ours(use_hatch) == Passage::Passed))
+            || this.come_in(waker);
+        if is_over {
+            Poll::Ready(this.finish())
+        } else {
+            Poll::Pending
         }
+    }
+
+    /// Returns whether the visit is over. If not, it waits in a queue with `waker`.
+    #[inline]
+    fn come_in(self: Pin<&Self>, waker: &Waker) -> bool {
+        let visit = &self.visit;
+        self.is_finished.set(false);
         // A waker to wait with, or one that has been replaced. It is dropped outside the lock.
         let mut spare = Party::Task(None);
-        let mut needs_waker = is_ours && !visit.room.door.sign.admits(visit.side);
+        let mut needs_waker = !visit.is_lent() && !visit.room.door.sign().read().admits(visit.side);
         loop {
             if needs_waker {
                 spare = Party::Task(Some(waker.clone()));
@@ -99,15 +117,13 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Awaited<R, T, W> {
             // SAFETY: these are the visit's queues.
             let step = visit
                 .room
-                .enter(|queues, wakeups| unsafe { this.step(queues, waker, &mut spare, wakeups) });
+                .enter(|queues, wakeups| unsafe { self.step(queues, waker, &mut spare, wakeups) });
             match step {
-                Step::Over => break,
-                Step::Waiting => return Poll::Pending,
+                Step::Over => return true,
+                Step::Waiting => return false,
                 Step::NeedsWaker => needs_waker = true,
             }
         }
-        drop(spare);
-        Poll::Ready(this.finish())
     }
 
     /// Gives a finished send its next message.

@@ -46,7 +46,7 @@ impl<T, W: Wait> Queues<T, W> {
     }
 
     #[inline]
-    fn has_receivers(&self) -> bool {
+    pub(super) fn has_receivers(&self) -> bool {
         !(self.threads.is_empty() && self.tasks.is_empty() && self.streams.is_empty())
     }
 

@@ -5,19 +5,22 @@ use core::mem;
 use core::ops::Deref;
 use core::ptr::NonNull;
 
+use crossbeam_utils::CachePadded;
+
 use super::queues::Queues;
+use super::ring::Passage;
 use super::waiter::{DISMISSED, Line, Party, Queued, State, WAITING, Waiter};
 use super::wakeups::{Deferred, Wakeups};
-use super::{Meeting, Room, Side, note_level, take_message};
+use super::{Meeting, Room, Side, move_message, note_level, take_message};
 use crate::label::Labeled;
 use crate::logic::word::Look;
-use crate::sys::{Deadline, without_unwinding};
+use crate::sys::{Deadline, Linger, without_unwinding};
 use crate::wait::Wait;
 
 impl<T, W: Wait> Room<T, W> {
     /// Blocks the thread until its message has passed, the room closes or the deadline passes.
     /// Returns what the caller then holds. A timed call ends as one that cannot wait would.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn exchange(
         &self,
         side: Side,
@@ -25,17 +28,44 @@ impl<T, W: Wait> Room<T, W> {
         deadline: &Deadline,
     ) -> (Option<Labeled<T>>, Meeting) {
         note_level(&message);
+        let meeting = match self.use_hatch(side, &mut message) {
+            Passage::Passed => Meeting::Met,
+            Passage::Blocked { run }
+                if !matches!(deadline, Deadline::Now) && self.linger(side, &mut message, run) =>
+            {
+                Meeting::Met
+            }
+            Passage::Blocked { .. } | Passage::Shut => self.visit(side, &mut message, deadline),
+        };
+        (take_message(&mut message), meeting)
+    }
+
+    /// Tries the hatch a few more times, because to join a queue would shut it for both sides.
+    #[cold]
+    fn linger(&self, side: Side, message: &mut Option<Labeled<T>>, run: usize) -> bool {
+        let mut linger = Linger::new(run, self.capacity());
+        while linger.pause() {
+            match self.use_hatch(side, message) {
+                Passage::Passed => return true,
+                Passage::Blocked { .. } => {}
+                Passage::Shut => break,
+            }
+        }
+        false
+    }
+
+    #[inline]
+    fn visit(&self, side: Side, message: &mut Option<Labeled<T>>, deadline: &Deadline) -> Meeting {
         let cannot_wait = match deadline {
             Deadline::Now => true,
             Deadline::Never => false,
             #[allow(unreachable_patterns, reason = "there is no clock without `std`")]
-            _ => !self.door.sign.admits(side) && deadline.has_passed(),
+            _ => !self.door.sign().read().admits(side) && deadline.has_passed(),
         };
         if cannot_wait {
-            let meeting = self.try_meet(side, &mut message);
-            return (take_message(&mut message), meeting);
+            return self.try_meet(side, message);
         }
-        let visit = Visit::new(self, side, message);
+        let visit = CachePadded::new(Visit::new(self, side, take_message(message)));
         let meeting = loop {
             let meeting = self.enter(|queues, wakeups| {
                 let meeting = visit.meet(queues, true, wakeups);
@@ -61,7 +91,8 @@ impl<T, W: Wait> Room<T, W> {
                 break Meeting::Met;
             }
         };
-        (visit.take_message(), meeting)
+        visit.with_ours(|state| move_message(&mut state.message, message));
+        meeting
     }
 }
 
@@ -78,11 +109,12 @@ impl Side {
 /// One send or receive. `R` is a `&Room` or an `Arc<Room>`.
 ///
 /// A queue points into a lent visit, so it must not move until it is back. Its drop takes it back.
+#[repr(C)]
 pub(super) struct Visit<R: Deref<Target = Room<T, W>>, T, W: Wait> {
+    waiter: Waiter<T, W>,
     pub(super) room: R,
     pub(super) side: Side,
     stage: Cell<Stage>,
-    waiter: Waiter<T, W>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -144,7 +176,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     ) {
         self.with_ours(|state| mem::swap(&mut state.party, party));
         if self.stage.replace(Stage::Lent) == Stage::Returned {
-            self.waiter.word.release(WAITING);
+            self.waiter.word.release_to_a_poller(WAITING);
         }
         // SAFETY: the waiter was ours, so this is its only token. The rest is the caller's promise.
         let waiter = unsafe { Queued::new(NonNull::from(&self.waiter)) };
@@ -190,7 +222,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
         let wakeups = &mut deferred.wakeups;
         // Unwinding could free a waiter that is still queued. Wakers run later, and may panic.
         without_unwinding(|| {
-            self.room.locked(|queues| {
+            self.room.door.locked(|queues| {
                 // SAFETY: these are our room's queues.
                 match unsafe { self.unlink(queues) } {
                     Some(Line::Invited) => queues.announce(wakeups),
@@ -221,7 +253,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn with_ours<O>(&self, work: impl FnOnce(&mut State<T, W>) -> O) -> O {
         assert!(!self.is_lent(), "the waiter is in a queue");
         // SAFETY: the waiter is not lent, and no caller nests these calls.
@@ -231,7 +263,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     /// # Safety
     /// The waiter is not lent or the caller holds the room's lock, and `work` reaches this waiter
     /// in no other way.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn with_state<O>(&self, work: impl FnOnce(&mut State<T, W>) -> O) -> O {
         // SAFETY: the caller's promise.
         self.waiter

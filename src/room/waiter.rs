@@ -23,15 +23,17 @@ pub(super) struct Waiter<T, W> {
     _aliased: PhantomPinned,
 }
 
+/// In this order, so that a thread's partner finds a small message in the word's cache line.
+#[repr(C)]
 pub(super) struct State<T, W> {
+    pub(super) previous: Option<NonNull<Waiter<T, W>>>,
+    pub(super) next: Option<NonNull<Waiter<T, W>>>,
+    pub(super) line: Option<Line>,
     pub(super) message: Option<Labeled<T>>,
     pub(super) party: Party,
-    pub(super) line: Option<Line>,
     /// Orders receivers across their lines. Futures are numbered from 1 as they first wait, and a
     /// thread takes the number of the last future before it.
     pub(super) ticket: u64,
-    pub(super) previous: Option<NonNull<Waiter<T, W>>>,
-    pub(super) next: Option<NonNull<Waiter<T, W>>>,
 }
 
 /// Who waits, and so how it is woken.
@@ -169,9 +171,14 @@ impl<T, W: Wait> Queued<T, W> {
     #[inline]
     pub(super) fn dismiss(mut self, wakeups: &mut Wakeups) {
         self.wake_task(wakeups);
+        let is_thread = self.with(|state| matches!(state.party, Party::Thread));
         // SAFETY: the waiter is alive until the release, which borrows only the atomic and is our
         // last access. Waking needs just the address.
         let word = unsafe { &(*self.0.as_ptr()).word };
-        wakeups.add_thread(word.release_without_waking(DISMISSED));
+        if is_thread {
+            wakeups.add_thread(word.release_without_waking(DISMISSED));
+        } else {
+            word.release_to_a_poller(DISMISSED);
+        }
     }
 }

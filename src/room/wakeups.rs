@@ -100,7 +100,9 @@ impl<'a, T, W: Wait> Deferred<'a, T, W> {
             let after_a_panic = Settle(self.room);
             drop(batch);
             mem::forget(after_a_panic);
-            self.room.locked(|queues| queues.settle(&mut self.wakeups));
+            self.room
+                .door
+                .locked(|queues| queues.settle(&mut self.wakeups));
         }
     }
 }

@@ -32,8 +32,23 @@ impl Pace {
     pub(crate) fn succeed(&self) {}
 }
 
+/// A thread that spins can as well do so in a queue.
+pub(crate) struct Linger;
+
+impl Linger {
+    pub(crate) fn new(_run: usize, _capacity: usize) -> Self {
+        Self
+    }
+
+    pub(crate) fn pause(&mut self) -> bool {
+        false
+    }
+}
+
 /// Returns at once, as any sleep may.
 pub(crate) fn sleep(_word: &AtomicU32, _expected: u32, _deadline: &Deadline) {}
+
+pub(crate) fn nap(_word: &AtomicU32, _held: u32, _naps: u32) {}
 
 pub(crate) fn wake(_address: Address, _whom: Wake) {}
 

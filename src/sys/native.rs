@@ -3,9 +3,9 @@
 #[cfg(all(feature = "alloc", not(feature = "portable-atomic")))]
 pub(crate) use alloc::sync::Arc;
 #[cfg(not(feature = "portable-atomic"))]
-pub(crate) use core::sync::atomic::{AtomicBool, AtomicU32};
+pub(crate) use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 #[cfg(feature = "portable-atomic")]
-pub(crate) use portable_atomic::{AtomicBool, AtomicU32};
+pub(crate) use portable_atomic::{AtomicBool, AtomicU32, AtomicUsize};
 #[cfg(all(feature = "alloc", feature = "portable-atomic"))]
 pub(crate) use portable_atomic_util::Arc;
 
@@ -13,6 +13,9 @@ use super::Deadline;
 
 /// How often a call that must not wait tries a lock that is only ever held for a moment.
 pub(crate) const BRIEF_ATTEMPTS: u32 = 1000;
+
+/// How often a thread tries such a lock in quick succession, before it backs off.
+pub(crate) const QUICK_LOOKS: u32 = 6;
 
 /// How often a thread may wake and find a lock taken before it reserves the lock.
 pub(crate) const SLEEPS_BEFORE_RESERVING: u32 = 3;
@@ -111,6 +114,10 @@ impl<T: ?Sized> Watch<T> {
     #[inline]
     pub(crate) const fn note_unlock(&self, _value: &T) {}
 }
+
+/// Under loom, ends the naps on a word that has changed. A real nap ends by itself.
+#[inline]
+pub(crate) const fn note_release(_word: Address) {}
 
 /// Plain memory, whose every access loom would check.
 pub(crate) struct UnsafeCell<T: ?Sized>(core::cell::UnsafeCell<T>);

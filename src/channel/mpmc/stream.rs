@@ -9,15 +9,15 @@ use futures_core::{FusedFuture, FusedStream, Stream};
 use super::{Receiver, RecvFuture, SendFuture};
 use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::room::{Awaited, Room};
-use crate::sys::{Arc, note_caller};
+use crate::room::OwnedAwaited;
+use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
 /// The stream of [`Receiver::into_stream`]. Needs feature `stream`.
 #[must_use = "a stream does nothing until it is polled"]
 pub struct RecvStream<T, W: Wait = Park> {
     /// One receive, polled again for each message.
-    next: Pin<Box<Awaited<Arc<Room<T, W>>, T, W>>>,
+    next: Pin<Box<OwnedAwaited<T, W>>>,
     has_ended: bool,
     _keeps_connected: Receiver<T, W>,
 }
@@ -43,7 +43,7 @@ impl<T, W: Wait> Receiver<T, W> {
     pub fn into_stream(self) -> RecvStream<T, W> {
         note_caller();
         RecvStream {
-            next: Box::pin(Awaited::stream(self.0.room.clone())),
+            next: Box::pin(OwnedAwaited::stream(self.0.room.clone())),
             has_ended: false,
             _keeps_connected: self,
         }

@@ -27,7 +27,7 @@ mod sleep;
 use core::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
-pub(crate) use backoff::Backoff;
+pub(crate) use backoff::{Backoff, Linger, nap};
 pub(crate) use deadline::Deadline;
 pub(crate) use pace::Pace;
 pub(crate) use sleep::{sleep, wake};

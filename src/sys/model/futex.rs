@@ -49,6 +49,18 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
     }
 }
 
+/// Lasts until the word changes. More looks at the same value would add no behaviour, and two
+/// threads that took turns at them would never let the search end.
+pub(crate) fn nap(word: &AtomicU32, held: u32, _naps: u32) {
+    sleep(word, held, &Deadline::Never);
+}
+
+pub(crate) fn note_release(word: Address) {
+    if SLEEPERS.with_borrow(|all| all.iter().any(|sleeper| sleeper.address == word)) {
+        wake(word, Wake::All);
+    }
+}
+
 /// A futex leaves the thread's `unpark` token alone, so one that the program gave is put back.
 fn park_until_woken(id: ThreadId) {
     let mut took_token = false;

@@ -62,3 +62,16 @@ impl Pace {
 
     pub(crate) fn succeed(&self) {}
 }
+
+/// Joins the queue at once: a later try at a hatch is like a first try that comes later.
+pub(crate) struct Linger;
+
+impl Linger {
+    pub(crate) fn new(_run: usize, _capacity: usize) -> Self {
+        Self
+    }
+
+    pub(crate) fn pause(&mut self) -> bool {
+        false
+    }
+}

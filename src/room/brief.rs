@@ -1,0 +1,132 @@
+//! The paper's spinlock, for data that is held only for moments and never by foreign code.
+//!
+//! A thread finds it held for long only if the holder was preempted. Under `Park` that thread naps
+//! and looks again. Nobody has to wake it, which keeps the unlock a plain store.
+
+use core::marker::PhantomData;
+
+use crate::logic::word::Word;
+use crate::sys::{self, Address, Backoff, Deadline, UnsafeCell};
+use crate::wait::{Spin, Wait};
+
+const FREE: u32 = 1;
+const PAUSES_IN_A_QUICK_LOOK: u32 = 4;
+
+/// In this order, so that `sign` and the start of the value share the lock's cache line.
+#[repr(C)]
+pub(super) struct BriefLock<V, W, S = ()> {
+    word: Word<Spin>,
+    /// Not guarded: anyone may look at it.
+    pub(super) sign: S,
+    value: UnsafeCell<V>,
+    /// How often a thread looks again before it backs off. That suits a lock for which partners
+    /// compete, and not one whose holder could get on with a run of messages.
+    quick_looks: u32,
+    wait: PhantomData<W>,
+}
+
+// SAFETY: the lock gives the value to one thread at a time, which is the same as sending it.
+unsafe impl<V: Send, W: Wait, S: Sync> Sync for BriefLock<V, W, S> {}
+
+impl<V, W: Wait, S> BriefLock<V, W, S> {
+    pub(super) fn new(value: V, sign: S, quick_looks: u32) -> Self {
+        Self {
+            word: Word::new(FREE),
+            sign,
+            value: UnsafeCell::new(value),
+            quick_looks,
+            wait: PhantomData,
+        }
+    }
+
+    /// Runs `work` under the lock.
+    #[inline]
+    pub(super) fn locked<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
+        self.lock();
+        // SAFETY: we have just locked it.
+        unsafe { self.with_then_unlock(work) }
+    }
+
+    /// As `locked`, but gives up rather than wait for a holder that was preempted.
+    #[inline]
+    pub(super) fn try_locked<R>(&self, work: impl FnOnce(&mut V) -> R) -> Option<R> {
+        for _ in 0..sys::BRIEF_ATTEMPTS {
+            if self.try_lock() {
+                // SAFETY: we have just locked it.
+                return Some(unsafe { self.with_then_unlock(work) });
+            }
+            sys::spin(&Deadline::Now);
+        }
+        None
+    }
+
+    #[inline]
+    pub(super) fn lock(&self) {
+        if !self.try_lock() {
+            self.contend();
+        }
+    }
+
+    #[inline]
+    fn try_lock(&self) -> bool {
+        self.word
+            .claim(|value| (value == FREE).then_some(()))
+            .is_ok()
+    }
+
+    #[cold]
+    fn contend(&self) {
+        for _ in 0..self.quick_looks {
+            (0..PAUSES_IN_A_QUICK_LOOK).for_each(|_| sys::spin(&Deadline::Now));
+            if self.try_lock() {
+                return;
+            }
+        }
+        let (mut backoff, mut naps) = (Backoff::default(), 0_u32);
+        loop {
+            if !W::SLEEPS {
+                sys::spin(&Deadline::Never);
+            } else if !backoff.pause() {
+                self.word.nap_while_claimed(naps);
+                naps = naps.saturating_add(1);
+            }
+            if self.try_lock() {
+                return;
+            }
+        }
+    }
+
+    /// # Safety
+    /// The caller holds the lock, and `work` reaches the value in no other way.
+    #[inline]
+    pub(super) unsafe fn with<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
+        // SAFETY: the caller's promise.
+        self.value.with_mut(|value| work(unsafe { &mut *value }))
+    }
+
+    /// Runs `work` and unlocks, also in a panic.
+    ///
+    /// # Safety
+    /// The caller holds the lock, and gives it up.
+    #[inline]
+    pub(super) unsafe fn with_then_unlock<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
+        let _unlock = Unlock(&self.word);
+        // SAFETY: the caller holds the lock.
+        unsafe { self.with(work) }
+    }
+
+    /// An order in which to take several locks.
+    pub(super) fn rank(&self) -> Address {
+        self.word.address()
+    }
+}
+
+struct Unlock<'a>(&'a Word<Spin>);
+
+impl Drop for Unlock<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.release(FREE);
+        sys::note_release(self.0.address());
+    }
+}
