@@ -20,6 +20,7 @@ use secrsl_prims::wait::Wait;
 use support::channels::{Channel, Lend, Mpmc, RelAcq, RelCas, Ring, TimedSend, Typestate};
 use support::locks::Lock;
 use support::payload::{number_of, numbered};
+use support::polling::Task;
 use support::threads::{SHORT, both, crowd, on_threads, pause, rounds};
 
 thread_local! {
@@ -69,7 +70,7 @@ run_on!(waits:
     a_crowd_on_mpmc_allocates_nothing,
     a_round_between_futures_allocates_nothing,
 );
-run_on!(capacities: a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_receiver);
+run_on!(capacities: a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_end);
 
 #[test]
 fn control_a_box_is_counted() {
@@ -191,8 +192,10 @@ fn a_round_between_futures_allocates_nothing<W: Wait>() {
     });
 }
 
-fn a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_receiver(capacity: u64) {
-    let (tx, rx) = mpmc::bounded(capacity as usize);
+fn a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_end(capacity: u64) {
+    let mut ends = None;
+    let (made, _) = allocated_and_freed_by(|| ends = Some(mpmc::bounded(capacity as usize)));
+    let (tx, rx) = ends.unwrap();
     let numbers = 0..3 * capacity;
     let send = || numbers.clone().for_each(|n| tx.send(numbered(n)).unwrap());
     both(
@@ -204,5 +207,26 @@ fn a_buffer_is_allocated_when_it_is_made_and_freed_with_its_last_receiver(capaci
         },
     );
     assert_no_allocation(|| drop(tx.downgrade().upgrade()));
-    assert_eq!(allocated_and_freed_by(|| drop(rx)), (0, 1));
+    assert_eq!(allocated_and_freed_by(|| drop((tx, rx))), (0, made));
+}
+
+#[test]
+fn waking_a_crowd_allocates_nothing() {
+    let (tx, rx) = mpmc::bounded::<u64>(2);
+    let crowd = Vec::from_iter((0..20).map(|_| Task::waiting(rx.recv_async())));
+    assert_no_allocation(|| tx.close());
+    assert!(crowd.iter().all(Task::is_woken));
+}
+
+#[test]
+fn a_select_that_need_not_wait_allocates_once_for_a_dozen_arms() {
+    let (_tx, idle) = mpmc::channel::<u64>();
+    let (_, ready) = mpmc::channel::<u64>();
+    let select = || {
+        let arms = (0..11).fold(mpmc::Select::new(), |select, n| {
+            select.recv(&idle, move |_| n)
+        });
+        assert_eq!(arms.recv(&ready, |_| 11).wait(), 11);
+    };
+    assert_eq!(allocated_and_freed_by(select), (1, 1));
 }

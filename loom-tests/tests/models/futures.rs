@@ -59,6 +59,55 @@ fn a_stream_yields_each_message_and_then_ends(wait: impl Wait) {
     });
 }
 
+/// A stream that waits in the channel, and a task that takes its next item.
+fn streaming<W: Wait>(rx: &Receiver<Parcel, W>) -> Task {
+    let mut stream = rx.clone().into_stream();
+    Task::waiting(poll_fn(move |context| {
+        Pin::new(&mut stream).poll_next(context)
+    }))
+}
+
+fn an_idle_stream_keeps_no_sender_from_a_thread(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let idle = streaming(&rx);
+        Cast::new()
+            .holding((tx, idle), |(tx, _)| tx.put(secret(1)))
+            .holding(rx, Receives::get)
+    });
+}
+
+fn an_idle_stream_keeps_no_sender_from_another_stream(wait: impl Wait) {
+    MODEL.reaches(&["ok | S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let (idle, eager) = (streaming(&rx), streaming(&rx));
+        Cast::new()
+            .holding((tx, idle), |(tx, _)| tx.put(secret(1)))
+            .holding((eager, rx), |(eager, _)| once_woken(eager))
+    });
+}
+
+/// So many streams take two batches of wake-ups, and the lock is free between them.
+fn a_crowd_of_streams_is_woken_while_one_of_them_leaves(wait: impl Wait) {
+    Model::preemptions(1).reaches(&["ok | ok, S1"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        let [a, b, c, leaving, last] = [(); 5].map(|()| streaming(&rx));
+        Cast::new()
+            .holding((tx, [a, b, c]), |(tx, _)| tx.put(secret(1)))
+            .holding((last, rx), |(last, _)| (drop(leaving), once_woken(last)))
+    });
+}
+
+/// Polls `task` only when it has been woken, so that a lost wake-up never ends.
+fn once_woken(task: &mut Task) -> String {
+    loop {
+        match task.poll_if_woken() {
+            Poll::Ready(outcome) => return outcome,
+            Poll::Pending => yield_now(),
+        }
+    }
+}
+
 fn a_moved_receive_is_woken_through_its_new_waker(wait: impl Wait) {
     MODEL.reaches(&["ok | P1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
@@ -106,12 +155,7 @@ fn a_cancelled_receive_passes_its_reservation_to_the_next_task(wait: impl Wait) 
             .holding(tx, |tx| tx.put(secret(1)))
             .holding((second, rx), |(second, _)| {
                 drop(first);
-                loop {
-                    match second.poll_if_woken() {
-                        Poll::Ready(message) => break message,
-                        Poll::Pending => yield_now(),
-                    }
-                }
+                once_woken(second)
             })
     });
 }
@@ -233,6 +277,9 @@ for_each_wait!(
     two_tasks_meet,
     a_task_sends_to_a_thread,
     a_stream_yields_each_message_and_then_ends,
+    an_idle_stream_keeps_no_sender_from_a_thread,
+    an_idle_stream_keeps_no_sender_from_another_stream,
+    a_crowd_of_streams_is_woken_while_one_of_them_leaves,
     a_moved_receive_is_woken_through_its_new_waker,
     a_moved_send_is_woken_through_its_new_waker,
     a_disconnect_wakes_a_send_and_returns_its_message,
