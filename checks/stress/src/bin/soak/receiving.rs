@@ -79,7 +79,7 @@ impl Consumer {
                 Err(RecvTimeoutError::Timeout) => None,
                 received => Some((lane, received.or(Err(RecvError)))),
             },
-            4..=6 => {
+            4..=6 if ends.allow_select => {
                 self.books.selects += 1;
                 let select = Select::new()
                     .recv(&ends[Main], |received| (Main, received))

@@ -106,7 +106,7 @@ impl Producer {
                 Err(SendTimeoutError::Timeout(message)) => Outcome::TimedOut(message),
                 Err(SendTimeoutError::Disconnected(message)) => Outcome::Refused(message),
             },
-            4..=5 => self.select(ends, message),
+            4..=5 if ends.allow_select => self.select(ends, message),
             6 => {
                 let upgraded = ends.main.downgrade().upgrade();
                 upgraded.expect("a sender lives").send(message).into()

@@ -17,6 +17,7 @@ use crate::message::{self, Message};
 pub struct Senders {
     pub main: Sender<Message>,
     pub side: Sender<Message>,
+    pub allow_select: bool,
 }
 
 /// Which channel of a pair.
@@ -28,19 +29,22 @@ pub enum Lane {
 
 /// Dropping these is the only way for a delivered message to go unreceived.
 #[derive(Clone)]
-pub struct Receivers(Option<[Receiver<Message>; 2]>);
+pub struct Receivers {
+    lanes: Option<[Receiver<Message>; 2]>,
+    pub allow_select: bool,
+}
 
 impl Index<Lane> for Receivers {
     type Output = Receiver<Message>;
 
     fn index(&self, lane: Lane) -> &Receiver<Message> {
-        &self.0.as_ref().expect("only the drop takes them")[lane as usize]
+        &self.lanes.as_ref().expect("only the drop takes them")[lane as usize]
     }
 }
 
 impl Drop for Receivers {
     fn drop(&mut self) {
-        message::abandoning(|| self.0 = None);
+        message::abandoning(|| self.lanes = None);
     }
 }
 
@@ -55,7 +59,20 @@ fn board() -> MutexGuard<'static, Board> {
 fn new_pair(random: &mut Rng) -> (Senders, Receivers) {
     let mut channel = || mpmc::bounded(CAPACITIES[random.usize(..CAPACITIES.len())]);
     let ((main, main_rx), (side, side_rx)) = (channel(), channel());
-    (Senders { main, side }, Receivers(Some([main_rx, side_rx])))
+    // One `Select` shuts a buffer's hatches for good, so half of the pairs never see one.
+    let allow_select = random.bool();
+    let lanes = Some([main_rx, side_rx]);
+    (
+        Senders {
+            main,
+            side,
+            allow_select,
+        },
+        Receivers {
+            lanes,
+            allow_select,
+        },
+    )
 }
 
 pub fn open(random: &mut Rng) {
