@@ -8,7 +8,7 @@
 //! hidden load's marker. Loom sees those two steps race unless they are already ordered, and then
 //! tries the writer ahead of the load. Loads still do not race with each other.
 //!
-//! Only a check does this. It takes about three times the executions, and adds steps that count
+//! Only a check does this. It takes several times the executions, and adds steps that count
 //! against a limit which a plain `loom::model` sets for itself.
 
 use std::sync::Mutex;
