@@ -24,6 +24,7 @@ Definition deadline_of (op : operation) : deadline :=
 (** Which look at the word this is. *)
 Inductive attempt :=
 | Unannounced
+| Glance      (* a turn of a spin, which leaves the flag unread *)
 | Announced   (* we have just set [SLEEPER], and sleep if this look fails *)
 | AfterClose. (* the peer is gone, so this look is the last *)
 
@@ -48,10 +49,11 @@ Definition acquire (l : location) (next : Z -> local) : action local :=
 (** A wait goes on at [go], and gives up at [stop]. *)
 Context (go : waiting -> local) (stop : result -> local).
 
-(** Where a look leads that did not like the value. *)
+(** Where a look leads that did not like the value, which only a sleep has a use for. *)
 Definition reject (a : attempt) (rejected : Z) : local :=
   match a with
-  | Unannounced => go (CheckingFlag false rejected)
+  | Unannounced => go (CheckingFlag false 0)
+  | Glance => go Pausing
   | Announced => go (CheckingFlag true rejected)
   | AfterClose => stop Disconnected
   end.
@@ -65,7 +67,8 @@ Definition heed_flag (peer_is_gone announced : bool) (rejected : Z) : local :=
 Definition wait_on (futex : location) (d : deadline) (look : attempt -> action local)
     (check : bool -> Z -> action local) (p : waiting) : list (action local) :=
   let carry_on :=
-    Decide (go (Looking Unannounced)) :: only_if (sleeps w) [Decide (go Announcing)] in
+    [Decide (go (Looking Unannounced)); Decide (go (Looking Glance))] ++
+    only_if (sleeps w) [Decide (go Announcing)] in
   match p with
   | Looking a => [look a]
   | CheckingFlag announced rejected => [check announced rejected]

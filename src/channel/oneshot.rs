@@ -102,8 +102,10 @@ impl<T, W: Wait> Receiver<T, W> {
     /// The sender was dropped without sending, or the message has been received already.
     #[inline]
     #[track_caller]
-    pub fn recv(mut self) -> Result<Labeled<T>, RecvError> {
-        self.receive(&Deadline::Never).map_err(|_| RecvError)
+    pub fn recv(self) -> Result<Labeled<T>, RecvError> {
+        note_caller();
+        let mut reader = self.reader.ok_or(RecvError)?;
+        reader.acquire(&Deadline::Never).map_err(|_| RecvError) // Acq-R
     }
 
     /// Takes the message if it has been sent.

@@ -21,7 +21,7 @@ use super::Stop;
 use super::slot::Slot;
 use super::word::{self, Word};
 use crate::label::Labeled;
-use crate::sys::{self, Deadline, Site, UnsafeCell, Wake};
+use crate::sys::{self, Address, Deadline, Site, UnsafeCell, Wake};
 use crate::wait::{Spin, Wait};
 
 const UNSENT: u32 = 0;
@@ -144,7 +144,19 @@ impl<T, W: Wait> Writer<T, W> {
     /// The writer is not used again.
     #[inline]
     unsafe fn leave(&self) -> Option<Labeled<T>> {
-        let (mut ends, sleeper) = self.0.handoff().ends.add(WRITER_DONE);
+        match self.0.handoff().ends.add(WRITER_DONE) {
+            (OPEN, None) => None,
+            // SAFETY: the caller's promise.
+            (ends, sleeper) => unsafe { self.finish_leaving(ends, sleeper) },
+        }
+    }
+
+    /// The rest of `leave`, for a reader that waits or has gone.
+    ///
+    /// # Safety
+    /// `ends` is what adding `WRITER_DONE` found, and the writer is not used again.
+    #[cold]
+    unsafe fn finish_leaving(&self, mut ends: u32, sleeper: Option<Address>) -> Option<Labeled<T>> {
         let mut waker = None;
         if ends & WATCHED != 0 {
             // SAFETY: with both bits set, the waker is ours and the reader frees nothing.
@@ -184,10 +196,13 @@ impl<T, W: Wait> Reader<T, W> {
         let sent = || handoff.word.acquire(word::decode).ok();
         // The writer may have sent between our two loads, so look once more when it is done.
         let done = |ends| (ends & WRITER_DONE != 0).then(sent);
-        let outcome = handoff.ends.wait(deadline, || match sent() {
-            None => handoff.ends.acquire(done),
-            level => Ok(level),
-        });
+        let outcome = handoff
+            .ends
+            .wait_with_glances(deadline, |is_glance| match sent() {
+                None if is_glance => Err(OPEN),
+                None => handoff.ends.acquire(done),
+                level => Ok(level),
+            });
         let level = outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)?;
         self.has_taken = true;
         // SAFETY: the acquire gave us the slot, and `has_taken` keeps it from being read twice.
@@ -211,6 +226,13 @@ impl<T, W: Wait> Reader<T, W> {
         !self.is_watching
     }
 
+    #[cold]
+    fn take_waker_back(&mut self) -> Option<Waker> {
+        // SAFETY: `unwatch` has cleared `WATCHED`.
+        self.unwatch()
+            .then(|| unsafe { self.end.replace_waker(None) })?
+    }
+
     pub(crate) fn is_closed(&self) -> bool {
         self.end.sees(WRITER_DONE)
     }
@@ -225,11 +247,7 @@ impl<T, W: Wait> Drop for Reader<T, W> {
     fn drop(&mut self) {
         self.end.made_at.resume();
         // Dropped last, since that runs foreign code.
-        let mut _waker = None;
-        if self.is_watching && self.unwatch() {
-            // SAFETY: we have cleared `WATCHED`.
-            _waker = unsafe { self.end.replace_waker(None) };
-        }
+        let _waker = self.is_watching.then(|| self.take_waker_back());
         let farewell = READER_GONE | if self.has_taken { TAKEN } else { 0 };
         let writer_has_left = |ends| (ends == WRITER_DONE).then_some(());
         let ends = &self.end.handoff().ends;

@@ -49,11 +49,13 @@ impl<T, W: Wait> Link<T, W> {
         deadline: &Deadline,
         look: impl Fn() -> Look<R>,
     ) -> Result<R, Stop> {
-        let outcome = self.word.wait(deadline, || match look() {
-            // The peer may have taken its last step between our two loads, so look once more.
-            Err(_) if self.is_closed() => Ok(look().ok()),
-            first => first.map(Some),
-        });
+        let outcome = self
+            .word
+            .wait_with_glances(deadline, |is_glance| match look() {
+                // The peer may have taken its last step between our two loads, so look once more.
+                Err(_) if !is_glance && self.is_closed() => Ok(look().ok()),
+                first => first.map(Some),
+            });
         outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)
     }
 

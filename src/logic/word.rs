@@ -228,23 +228,42 @@ impl<W: Wait> Word<W> {
     /// call on this word that wakes sleepers.
     #[inline]
     pub(crate) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Look<R>) -> Option<R> {
+        self.wait_with_glances(deadline, |_| look())
+    }
+
+    /// As `wait`, where `look` is told whether it is a *glance*: a turn of a spin, which another
+    /// look will follow. A glance may leave out a second load, which would slow every round.
+    #[inline]
+    pub(super) fn wait_with_glances<R>(
+        &self,
+        deadline: &Deadline,
+        look: impl Fn(bool) -> Look<R>,
+    ) -> Option<R> {
         let mut pace = Pace::default();
+        let mut glances = 0;
         let mut announced = false;
         loop {
-            match look() {
+            match look(glances > 0) {
                 Ok(result) => {
                     if W::SLEEPS {
                         pace.succeed();
                     }
                     return Some(result);
                 }
+                Err(_) if glances > 0 => {
+                    glances -= 1;
+                    sys::spin(deadline);
+                }
                 Err(rejected) if announced => {
                     self.sleep(rejected, deadline);
                     announced = false;
                 }
                 Err(_) if deadline.has_passed() => return None,
-                Err(_) if !W::SLEEPS => sys::spin(deadline),
-                Err(_) if pace.pause() => {}
+                Err(_) if !W::SLEEPS => {
+                    glances = sys::glances();
+                    sys::spin(deadline);
+                }
+                Err(_) if pace.pause() => glances = pace.glances(),
                 Err(_) => {
                     self.announce_sleep(0);
                     announced = true;

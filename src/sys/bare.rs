@@ -29,6 +29,10 @@ impl Pace {
         true
     }
 
+    pub(crate) fn glances(&self) -> u32 {
+        super::glances()
+    }
+
     pub(crate) fn succeed(&self) {}
 }
 

@@ -56,6 +56,12 @@ pub(crate) fn spin(_deadline: &Deadline) {
     core::hint::spin_loop();
 }
 
+/// How many glances a spinner takes between two full looks.
+#[inline]
+pub(crate) const fn glances() -> u32 {
+    15
+}
+
 /// Names an atomic without borrowing it, so it may outlive the atomic.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Address(pub(super) usize);

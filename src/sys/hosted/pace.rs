@@ -14,8 +14,8 @@ use crossbeam_utils::CachePadded;
 use super::bet::Bet;
 use super::clock::{self, micros};
 
-/// A few microseconds: enough for a peer that is running on another core.
-const SPINS: u32 = 80;
+/// With their glances, a few microseconds: enough for a peer that is running on another core.
+const SPINS: u32 = 4;
 /// A spin that cannot be followed by a yield goes on for as long as a peer takes to wake.
 const WAKE_UP: u32 = 15;
 const LEAST_PATIENCE: u32 = 20;
@@ -64,13 +64,20 @@ impl Pace {
         true
     }
 
+    /// How many glances follow this pause.
+    #[inline]
+    pub(crate) fn glances(&self) -> u32 {
+        match self {
+            Self::Spinning(_) => crate::sys::glances(),
+            _ => 0,
+        }
+    }
+
     /// Records that the wait is over.
     #[inline]
     pub(crate) fn succeed(&self) {
         if let Self::Sleeping(Some(since)) = *self {
-            let waited = micros().map_or(u32::MAX, |now| now.wrapping_sub(since));
-            let patience = (waited < MOST_PATIENCE).then(|| 2 * waited);
-            PATIENCE.set(patience.map_or(0, |time| time.clamp(LEAST_PATIENCE, MOST_PATIENCE)));
+            learn_from_sleep(since);
         }
     }
 
@@ -81,7 +88,7 @@ impl Pace {
             Self::Sleeping(_) => return Some(self),
             Self::Yielding(since) => return yield_by_the_clock(since),
             Self::Holding(since) => return hold(since),
-            Self::Start if !YIELD.with(may_yield) => return None,
+            Self::Start if !YIELD.with(may_yield) => return Some(Self::Sleeping(micros())),
             Self::Start => {}
             Self::Spinning(_) if !YIELD.with(may_yield) => return hold(micros()?),
             Self::Spinning(_) => _ = SPIN.with(|spin| spin.lose(8, 2047)),
@@ -103,21 +110,27 @@ impl Pace {
 #[inline]
 fn may_spin(spin: &Bet) -> bool {
     let is_on = spin.is_on();
-    if is_on && spin.streak.get() % 256 == 0 && BUSY_WAITS.load(Ordering::Relaxed) > 0 {
-        BUSY_WAITS.store(0, Ordering::Relaxed);
+    if is_on && spin.streak.get() % 256 == 0 {
+        take_busy_waits(u32::MAX);
     }
     is_on
 }
 
 #[inline]
 fn may_yield(bet: &Bet) -> bool {
-    const SHARE: u32 = 16;
-    let busy_waits = BUSY_WAITS.load(Ordering::Relaxed);
-    if busy_waits > 0 && bet.skips.get() == 0 {
-        BUSY_WAITS.store(busy_waits.saturating_sub(SHARE), Ordering::Relaxed);
-        bet.skips.set(SHARE);
+    if bet.skips.get() == 0 {
+        bet.skips.set(take_busy_waits(16));
     }
     bet.is_on()
+}
+
+#[inline]
+fn take_busy_waits(most: u32) -> u32 {
+    let left = BUSY_WAITS.load(Ordering::Relaxed);
+    if left > 0 && most > 0 {
+        BUSY_WAITS.store(left.saturating_sub(most), Ordering::Relaxed);
+    }
+    left.min(most)
 }
 
 /// It is tried again soon, since it is how two ends that keep falling asleep in turn fall into step.
@@ -128,7 +141,7 @@ fn hold(since: u32) -> Option<Pace> {
         return Some(Pace::Holding(since));
     }
     SPIN.with(|spin| spin.lose(8, 16));
-    None
+    Some(Pace::Sleeping(Some(since)))
 }
 
 #[cold]
@@ -148,4 +161,13 @@ fn yield_by_the_clock(since: Option<u32>) -> Option<Pace> {
         BUSY_WAITS.store(4 * away, Ordering::Relaxed);
     }
     None
+}
+
+#[cold]
+fn learn_from_sleep(since: u32) {
+    let waited = micros().map_or(u32::MAX, |now| now.wrapping_sub(since));
+    let patience = (waited < MOST_PATIENCE).then(|| 2 * waited);
+    PATIENCE.set(patience.map_or(0, |time| time.clamp(LEAST_PATIENCE, MOST_PATIENCE)));
+    // A long wait counts as many, or a slow program would never learn that the machine is idle again.
+    take_busy_waits(waited.min(2 * MOST_PATIENCE) / 8);
 }

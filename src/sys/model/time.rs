@@ -46,6 +46,11 @@ pub(crate) fn spin(deadline: &Deadline) {
     }
 }
 
+/// None: a glance that fails changes nothing.
+pub(crate) fn glances() -> u32 {
+    0
+}
+
 /// Sleeps at once: more looks at the word would add executions but no behaviour.
 #[derive(Default)]
 pub(crate) struct Pace(());
@@ -58,6 +63,10 @@ impl Pace {
             return true;
         }
         false
+    }
+
+    pub(crate) fn glances(&self) -> u32 {
+        glances()
     }
 
     pub(crate) fn succeed(&self) {}
