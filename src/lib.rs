@@ -1,4 +1,4 @@
-//! Locks and rendezvous channels for programs that handle secrets and public data side by side.
+//! Locks and channels for programs that handle secrets and public data side by side.
 //!
 //! A value carries its [`Level`], public or secret, through every lock and channel. A [`Secret`]
 //! cannot be printed or compared, no branch or address in this crate depends on it, and no lock
@@ -38,7 +38,7 @@
 //!
 //! | you want | pick |
 //! |---|---|
-//! | many senders or receivers, async or select | [`channel::mpmc`] |
+//! | a general channel: many senders or receivers, a buffer, async or select | [`channel::mpmc`] |
 //! | to stream from one thread or interrupt handler to one other, even with no heap | [`channel::ring`] |
 //! | the fastest rendezvous of one thread with one other | [`channel::rel_acq`] |
 //! | the same, with sends that time out | [`channel::rel_cas`] |
@@ -48,12 +48,16 @@
 //! | a shared value that is sometimes secret, or a lock that sleeps | [`lock::MixedMutex`] |
 //! | a tiny lock for short sections | [`lock::SpinLock`] |
 //!
+//! An interrupt handler may use a ring's `try_` calls: see
+//! [what it may call](channel::ring#in-an-interrupt-handler).
+//!
 //! # What is promised
 //!
 //! The locks and the Release/Acquire channel follow P. Yan and T. Murray, [*SecRSL: Security
 //! Separation Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA
-//! 2021. Its authors proved those algorithms free of data races and of leaks, in Coq. This Rust is
-//! not proved: it is model-checked with loom, within the bounds given in `docs/security.md`.
+//! 2021. For every lock and channel but `mpmc`, the protocols are proved, and the Rust is checked
+//! against them (`docs/proof.md`). All of it is model-checked with loom, within the bounds given in
+//! `docs/security.md`.
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
 //! to check. Speculation and power analysis are out of scope, and so are the copies that moving an

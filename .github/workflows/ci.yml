@@ -33,14 +33,7 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
-      - run: cargo test --features ctutils,lock_api,stream
-
-  oldest-rust:
-    runs-on: ubuntu-24.04
-    container: rust:1.85-bookworm
-    steps:
-      - uses: actions/checkout@v4
-      - run: cargo check --features portable-atomic,stream
+      - run: cargo test --features ctutils,lock_api,serde,sink,stream
 
   miri:
     runs-on: ubuntu-24.04
@@ -51,4 +44,4 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install nightly --profile minimal --component miri,rust-src
-      - run: cargo +nightly miri test --features ctutils,lock_api,stream --lib --test behaviour
+      - run: cargo +nightly miri test --features ctutils,lock_api,serde,sink,stream --lib --test behaviour

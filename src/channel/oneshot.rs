@@ -1,9 +1,12 @@
-//! One message, such as a reply, from a sender that does not wait: the paper's message passing.
+//! One message, such as a reply, from a sender that does not wait.
 //!
-//! | sender | receiver |
-//! |---|---|
-//! | write the slot; store `Release` 1 (public) or 2 (secret) | |
-//! | | load `Acquire` until not 0; read the slot; wipe a secret |
+//! It is the paper's message passing, whose protocol we call the *handoff*.
+//!
+//! | step | who | accesses |
+//! |---|---|---|
+//! | Filling, Releasing | sender | write the slot; store `Release` 1 (public) or 2 (secret) |
+//! | AwaitingMessage | receiver | load `Acquire` until not 0 |
+//! | Reading, Wiping | receiver | read the slot; wipe a secret |
 //!
 //! ```
 //! use secrsl_prims::{Labeled, Level, channel::oneshot};

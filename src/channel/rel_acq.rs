@@ -1,13 +1,14 @@
-//! The paper's Release/Acquire channel: the fastest way from one thread to one other.
+//! The fastest rendezvous of one thread with one other.
 //!
-//! Both ends count n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
+//! It is the paper's Release/Acquire channel, whose protocol we call the *relay*. Both ends count
+//! n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
 //!
-//! | step | sender | receiver |
+//! | step | who | accesses |
 //! |---|---|---|
-//! | 1 | write the slot; store `Release` n + k | |
-//! | 2 | | load `Acquire` until n + 1 or n + 2 |
-//! | 3 | | read the slot; store `Release` n + 3 |
-//! | 4 | load `Acquire` until n + 3; wipe a secret | |
+//! | Filling, Releasing | sender | write the slot; store `Release` n + k |
+//! | AwaitingMessage | receiver | load `Acquire` until n + 1 or n + 2; the difference is the level |
+//! | Reading, Acknowledging | receiver | read the slot; store `Release` n + 3 |
+//! | AwaitingAcknowledgement, Wiping | sender | load `Acquire` until n + 3; wipe a secret |
 //!
 //! A posted message is the receiver's, so a send cannot time out. [`rel_cas`](super::rel_cas) can.
 //!
@@ -83,9 +84,9 @@ impl<T, W: Wait> Sender<T, W> {
         let Some(slot) = self.slot.take() else {
             return Err(SendError(message));
         };
-        // Rel-W: the slot is the receiver's.
+        // Filling, Releasing (Rel-W): the slot is the receiver's.
         let posted: Posted<T, W> = slot.fill(message).release();
-        // Acq-R: and ours again, wiped.
+        // AwaitingAcknowledgement (Acq-R), Wiping: and ours again.
         let slot: Empty<T, W> = posted.acquire().map_err(SendError)?;
         put_back(&mut self.slot, slot);
         Ok(())
@@ -103,10 +104,10 @@ impl<T, W: Wait> Receiver<T, W> {
     /// `{Recver(n)} recv {Recver(n + 3)}`
     #[inline]
     fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        // Acq-R: the slot is ours.
+        // AwaitingMessage (Acq-R), Reading: the slot is ours.
         let (message, slot): (Labeled<T>, Emptied<'_, T, W>) =
             self.reader.acquire(deadline)?.read();
-        // Rel-W: and the sender's again.
+        // Acknowledging (Rel-W): and the sender's again.
         slot.release();
         Ok(message)
     }

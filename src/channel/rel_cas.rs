@@ -1,17 +1,18 @@
-//! A Release/CAS channel from one thread to one other, whose sends can time out.
+//! A rendezvous of one thread with one other, whose sends can time out.
 //!
-//! The paper gives this channel's specification but not its code, so the protocol is ours. 0 is
-//! taken, k is 1 for a public message and 2 for a secret one, and 3 is the acknowledgement. Each
-//! CAS is `Acquire` on success and `Relaxed` on failure.
+//! The paper gives its Release/CAS channel's specification but not its code, so the protocol, the
+//! *mailbox*, is ours. 0 is taken, k is 1 for a public message and 2 for a secret one, and 3 is the
+//! acknowledgement. Each CAS is `Acquire` on success and `Relaxed` on failure.
 //!
-//! | step | sender | receiver |
+//! | step | who | accesses |
 //! |---|---|---|
-//! | 1 | write the slot; store `Release` k | |
-//! | 2 | | load `Relaxed` until 1 or 2; CAS k → 0 |
-//! | 3 | | read the slot; store `Release` 3 |
-//! | 4 | load `Relaxed` until 3; CAS 3 → 0; wipe a secret | |
+//! | Filling, Releasing | sender | write the slot; store `Release` k |
+//! | AwaitingMessage, ClaimingMessage | receiver | load `Relaxed` until 1 or 2; CAS k → 0 |
+//! | Reading, Acknowledging | receiver | read the slot; store `Release` 3 |
+//! | AwaitingAcknowledgement, ClaimingAcknowledgement, Wiping | sender | load `Relaxed` until 3; CAS 3 → 0; wipe a secret |
+//! | Withdrawing, ClaimingBack, ReadingBack, Wiping | a sender that gives up | load `Relaxed`; CAS k → 0; read the slot; wipe a secret |
 //!
-//! A sender that times out races step 2 with a CAS of its own, so just one end gets the message.
+//! A sender that times out races the receiver for the CAS, so just one end gets the message.
 //! The receiver must come for it, so a timeout shorter than a wake-up rarely reaches one that sleeps.
 //!
 //! ```
@@ -70,9 +71,9 @@ impl<T, W: Wait> Sender<T, W> {
         let Some(slot) = self.slot.take() else {
             return Err((message, Stop::Disconnected));
         };
-        // Rel-W: either end may claim the slot.
+        // Filling, Releasing (Rel-W): either end may claim the slot.
         let posted: Posted<T, W> = slot.fill(message).release();
-        // CAS: ours again, wiped.
+        // ClaimingAcknowledgement or ClaimingBack (CAS), Wiping: ours again.
         let (slot, outcome) = posted.claim(deadline);
         put_back(&mut self.slot, slot);
         outcome
@@ -90,7 +91,8 @@ impl<T, W: Wait> Receiver<T, W> {
     /// `{Recver} recv_CAS {Recver}`
     #[inline]
     fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        Ok(self.reader.claim(deadline)?.read_and_release()) // CAS, then Rel-W
+        // ClaimingMessage (CAS), then Reading and Acknowledging (Rel-W).
+        Ok(self.reader.claim(deadline)?.read_and_release())
     }
 
     /// Whether the sender is gone.

@@ -24,11 +24,12 @@
 //! Each slot has a word of its own, and k is 1 for a public message and 2 for a secret one. Both ends
 //! go round the slots in order.
 //!
-//! | step | sender | receiver |
+//! | step | who | accesses |
 //! |---|---|---|
-//! | 1 | load `Acquire` until 0; write the slot; store `Release` k | |
-//! | 2 | | load `Acquire` until 1 or 2 |
-//! | 3 | | read the slot; wipe a secret; store `Release` 0 |
+//! | Looking | sender | load `Acquire` the slot's word until 0 |
+//! | Writing, HandingOver | sender | write the slot; store `Release` k |
+//! | Looking | receiver | load `Acquire` the slot's word until 1 or 2 |
+//! | Reading, Wiping, HandingOver | receiver | read the slot; wipe a secret; store `Release` 0 |
 //!
 //! # In an interrupt handler
 //!
@@ -39,7 +40,8 @@
 //! for a handler, as embassy's is. With `std`, see [`Park`] for what waking a thread takes.
 //!
 //! A handler must not call `send`, `recv` or `iter`, which would wait for the code that it has
-//! interrupted. `examples/firmware` is a whole program.
+//! interrupted. For the same reason it may use a lock only through `try_lock`. Under [`Park`] it is
+//! also the handler that drops the task's waker. `examples/firmware` is a whole program.
 //!
 //! # Speed
 //!

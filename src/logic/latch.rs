@@ -1,4 +1,4 @@
-//! The paper's lock word: 0 is held, 1 is free with public data, and 2 is free with secret data.
+//! The word behind every lock: 0 is held, 1 is free with public data, and 2 is free with secret data.
 //!
 //! Under `Park`, a running thread may take the lock ahead of one that is still waking, which keeps
 //! it fast. A thread that keeps losing sets `RESERVED`, and is then the only one that can claim.

@@ -1,4 +1,4 @@
-//! The paper's two ways to pass ownership, as move-only tokens.
+//! Passes ownership between threads as move-only tokens, by the paper's two rules.
 //!
 //! An atomic word guards a plain slot, and the word's value says who owns the slot and at what
 //! level. To hold a token is to own the slot: a release consumes it, and an acquire yields it. What
@@ -7,9 +7,10 @@
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|
 //! | A-R, Rel-W, Acq-R | one party, once for each value | `handoff`, `relay`, `loan`, `ring` | `oneshot`, `rel_acq`, `lend`, `ring` |
-//! | A-M, Rel-W, CAS | the winner of the CAS | `guarded`, `mailbox` | the locks, `rel_cas` |
+//! | A-M, Rel-W, CAS | the winner of the CAS | `latch` and `guarded`, `mailbox` | the locks, `rel_cas` |
 //!
-//! The accesses of both rules are written once, in `word`.
+//! The accesses of both rules are written once, in `word`. `latch`, `handoff`, `relay`, `mailbox` and
+//! `ring` each have a protocol of the same name in `proof/`, which must change when they do.
 
 pub(crate) mod guarded;
 #[cfg(feature = "alloc")]

@@ -1,7 +1,8 @@
-//! The paper's `Sender(n)` and `Recver(n)` as types, over the [`rel_acq`] channel.
+//! A fixed exchange between two threads, whose rounds the compiler counts.
 //!
-//! Each operation uses up its end and returns the next round's, so skipping or repeating a round
-//! does not compile. The round takes no space and no time. Needs feature `alloc`.
+//! These are the paper's `Sender(n)` and `Recver(n)` as types, over the [`rel_acq`] channel. Each
+//! operation uses up its end and returns the next round's, so skipping or repeating a round does not
+//! compile. The round takes no space and no time. Needs feature `alloc`.
 //!
 //! ```
 //! use secrsl_prims::Labeled;

@@ -1,4 +1,4 @@
-//! The paper's counter n, as a type.
+//! Counts an exchange's rounds in its types.
 
 use core::marker::PhantomData;
 

@@ -78,9 +78,9 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
         unsafe { self.ring().places.get_unchecked(self.index) }
     }
 
-    /// A call's first look. `None` means that the call must go on to `wait`.
+    /// `None` means that the call must go on to `wait`.
     #[inline]
-    fn glance<R>(
+    fn first_look<R>(
         &self,
         deadline: &Deadline,
         look: impl Fn(&Self) -> Look<Option<R>>,
@@ -163,7 +163,7 @@ impl<T, const N: usize, W: Wait> Writer<'_, T, N, W> {
     /// Acq-R of an empty slot, the write, and Rel-W of k.
     #[inline]
     pub(crate) fn write(&mut self, message: Labeled<T>, deadline: &Deadline) -> Written<T> {
-        match self.0.glance(deadline, End::look_for_room) {
+        match self.0.first_look(deadline, End::look_for_room) {
             // SAFETY: `room` is the look's own result.
             Some(room) => unsafe { self.fill(room, message) },
             None => self.wait_and_write(message, deadline),
@@ -218,7 +218,7 @@ impl<T, const N: usize, W: Wait> Reader<'_, T, N, W> {
     /// Acq-R of k, the read and the wipe, and Rel-W of `EMPTY`.
     #[inline]
     pub(crate) fn read(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        let level = match self.0.glance(deadline, End::look_for_message) {
+        let level = match self.0.first_look(deadline, End::look_for_message) {
             Some(level) => level?,
             None => self.wait(deadline)?,
         };
