@@ -21,8 +21,9 @@ Inductive step :=
 (* asking *)
 | Peeking | Peeked (is_locked : bool)
 (* leaving *)
-| DropArc (into_inner : bool) | PeekLevel | TakeOut (k : level) | Freeing (taken : option level)
-| Leave (into_inner : bool) (taken : option level) | Gone (has_value : bool).
+| DropArc (into_inner : bool) | Leave (into_inner : bool) | Gone
+| PeekLevel | TakeOut (k : level) | Freeing (taken : option level)
+| Finish (taken : option level) | Finished (into_inner : bool).
 
 Inductive deadline := Never | Now | At.
 
@@ -133,7 +134,8 @@ Definition lock_actions (me : local) : list (action local) :=
 
   | DropArc into_inner =>
       let last := if into_inner then PeekLevel else Freeing None in
-      [drop_arc (go last) (go (Leave into_inner None))]
+      [drop_arc (go last) (go (Leave into_inner))]
+  | Leave into_inner => [Return (leaving into_inner) Done None (go Gone)]
   | PeekLevel =>
       [match highest with
        | Public => Decide (go (TakeOut Public))
@@ -141,10 +143,11 @@ Definition lock_actions (me : local) : list (action local) :=
            go (TakeOut match accept false v with Some k => k | None => Secret end))
        end]
   | TakeOut k => [Take Slot (go (Freeing (Some k)))]
-  | Freeing taken => [Free (go (Leave (if taken then true else false) taken))]
-  | Leave into_inner taken =>
-      [Return (leaving into_inner) Done taken (go (Gone (if taken then true else false)))]
-  | Gone _ => []
+  | Freeing taken => [Free (go (Finish taken))]
+  | Finish taken =>
+      let into_inner := if taken then true else false in
+      [Return (leaving into_inner) Done taken (go (Finished into_inner))]
+  | Gone | Finished _ => []
   end.
 
 Definition first_message : message := Message Public 0.

@@ -6,6 +6,7 @@ Lemma same_spec a b : reflect (a = b) (same a b).
 Proof.
   destruct a, b; cbn; try (constructor; congruence).
   1, 2: destruct (Z.eqb_spec index index0); constructor; congruence.
+  1: destruct (eqb_spec turn turn0); constructor; congruence.
   destruct (Nat.eqb_spec t t0); constructor; congruence.
 Qed.
 

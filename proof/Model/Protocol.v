@@ -14,9 +14,10 @@ Inductive level := Public | Secret.
 Record message := Message { level_of : level; payload : Z }.
 
 Inductive location :=
-| Word | Flag | Head | Tail | WordOf (index : Z)  (* atomics *)
+| Word | Flag | Life | WordOf (index : Z)         (* atomics *)
 | Owners                                          (* the count of an [Arc] *)
 | Slot | SlotOf (index : Z) | Unread | Waker      (* plain cells *)
+| WakerOf (turn : bool)
 | Accesses (t : thread).                          (* not memory: it counts a thread's accesses *)
 
 Inductive ordering := Relaxed | Acquire | Release | AcqRel.
