@@ -4,7 +4,7 @@
 
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
 From Secrsl Require Import Model.Protocol tie.Spelling.
-From Secrsl Require Lock.Protocol Channel.Handoff Channel.Relay Channel.Mailbox.
+From Secrsl Require Latch.Protocol Channel.Handoff Channel.Relay Channel.Mailbox.
 
 Definition spell_level : level -> term := ltac:(spelling).
 Definition spell_location : location -> term := ltac:(spelling).
@@ -15,7 +15,7 @@ Definition spell_operation : operation -> term := ltac:(spelling).
 Definition spell_result : result -> term := ltac:(spelling).
 
 (** A local state's first field is its step. *)
-Definition spell_lock : Lock.Protocol.local -> term := ltac:(spelling).
+Definition spell_lock : Latch.Protocol.local -> term := ltac:(spelling).
 Definition spell_handoff : Handoff.local -> term := ltac:(spelling).
 Definition spell_relay : Relay.local -> term := ltac:(spelling).
 Definition spell_mailbox : Mailbox.local -> term := ltac:(spelling).
@@ -25,7 +25,7 @@ Extraction "extracted.ml"
   action protocol wait
   spell_level spell_location spell_ordering spell_modification spell_whom spell_operation
   spell_result
-  Lock.Protocol.lock spell_lock
+  Latch.Protocol.latch spell_lock
   Handoff.handoff spell_handoff
   Relay.relay spell_relay
   Mailbox.mailbox spell_mailbox.

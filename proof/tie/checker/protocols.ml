@@ -15,7 +15,7 @@ let find heading =
   match String.split_on_char ' ' heading with
   | [ "lock"; wait; highest; users ] ->
       let users = Event.nat_of_int (int_of_string users) in
-      Graph.of_protocol (lock (one_of waits wait) (one_of levels highest) users) spell_lock
+      Graph.of_protocol (latch (one_of waits wait) (one_of levels highest) users) spell_lock
   | name :: wait :: has_drop :: rest -> (
       let wait = one_of waits wait and has_drop = bool_of_string has_drop in
       let graph protocol spell = Graph.of_protocol ~has_drop protocol spell in

@@ -38,7 +38,7 @@ Inductive flaw :=
 | NoFlaw | RelaxedUnlock | RelaxedClaim | ClaimByStore | UnlockAsPublic
 | KeepWakeUp | WakeOneDespiteReservation.
 
-Section Lock.
+Section Latch.
 Context (f : flaw) (w : wait) (highest : level).
 
 Definition bit (is_set : bool) (mask : Z) : Z := if is_set then mask else 0.
@@ -62,7 +62,7 @@ Definition exchange (seen new : Z) (won lost : local) : action local :=
   | _ => Cas Word Acquire seen new won (fun _ => lost)
   end.
 
-Definition lock_actions (me : local) : list (action local) :=
+Definition latch_actions (me : local) : list (action local) :=
   let go next := Local next (until me) (has_slept me) (ours me) in
   let stop_waiting next := Local next (until me) false false in
   match at_ me with
@@ -152,14 +152,14 @@ Definition lock_actions (me : local) : list (action local) :=
 
 Definition first_message : message := Message Public 0.
 
-Definition lock_with (users : nat) : protocol local :=
+Definition latch_with (users : nat) : protocol local :=
   {| threads := users;
      first_local _ := afresh Idle;
      first_value l := match l with Owners => Z.of_nat users | _ => encode Public end;
      first_content l := match l with Slot => Holds first_message | _ => Blank end;
-     actions _ := lock_actions |}.
+     actions _ := latch_actions |}.
 
-End Lock.
+End Latch.
 
-(** As it ships. [SpinLock] is [lock Spin Public], and [MixedMutex<T, W>] is [lock W Secret]. *)
-Definition lock : wait -> level -> nat -> protocol local := lock_with NoFlaw.
+(** As it ships. [SpinLock] is [latch Spin Public], and [MixedMutex<T, W>] is [latch W Secret]. *)
+Definition latch : wait -> level -> nat -> protocol local := latch_with NoFlaw.
