@@ -59,9 +59,9 @@ pub(crate) struct Writer<T, W: Wait>(End<T, W>);
 /// The right to acquire the slot.
 pub(crate) struct Reader<T, W: Wait> {
     end: End<T, W>,
-    /// We have set `WATCHED`, and not taken it back.
-    is_watching: bool,
-    has_taken: bool,
+    /// `WATCHED` if we have set that and not taken it back, and `TAKEN`. As one field, they let a
+    /// reader travel in two registers.
+    state: u32,
 }
 
 /// Makes both ends, in one allocation.
@@ -79,8 +79,7 @@ pub(crate) fn pair<T, W: Wait>() -> (Writer<T, W>, Reader<T, W>) {
     };
     let reader = Reader {
         end: end(),
-        is_watching: false,
-        has_taken: false,
+        state: OPEN,
     };
     (Writer(end()), reader)
 }
@@ -186,10 +185,15 @@ impl<T, W: Wait> Drop for Writer<T, W> {
 }
 
 impl<T, W: Wait> Reader<T, W> {
+    #[inline]
+    fn has(&self, bit: u32) -> bool {
+        self.state & bit != 0
+    }
+
     /// Acq-R of k, then the read and the wipe.
     #[inline]
     pub(crate) fn acquire(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
-        if self.has_taken {
+        if self.has(TAKEN) {
             return Err(Stop::Disconnected);
         }
         let handoff = self.end.handoff();
@@ -204,26 +208,30 @@ impl<T, W: Wait> Reader<T, W> {
                 level => Ok(level),
             });
         let level = outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)?;
-        self.has_taken = true;
-        // SAFETY: the acquire gave us the slot, and `has_taken` keeps it from being read twice.
+        self.state |= TAKEN;
+        // SAFETY: the acquire gave us the slot, and `TAKEN` keeps it from being read twice.
         Ok(unsafe { handoff.slot.read_and_wipe(level) })
     }
 
     /// Has the writer wake `waker` as it leaves, unless it is done already.
     pub(crate) fn watch(&mut self, waker: &Waker) {
         let waker = waker.clone();
-        if self.is_watching && !self.unwatch() {
+        if self.has(WATCHED) && !self.unwatch() {
             return;
         }
         // SAFETY: `WATCHED` is clear, so the writer leaves the waker alone.
         let _old = unsafe { self.end.replace_waker(Some(waker)) };
-        self.is_watching = self.end.handoff().ends.change(OPEN, WATCHED);
+        if self.end.handoff().ends.change(OPEN, WATCHED) {
+            self.state |= WATCHED;
+        }
     }
 
     /// Takes `WATCHED` back, which fails once the writer is done.
     fn unwatch(&mut self) -> bool {
-        self.is_watching = !self.end.handoff().ends.change(WATCHED, OPEN);
-        !self.is_watching
+        if self.end.handoff().ends.change(WATCHED, OPEN) {
+            self.state &= !WATCHED;
+        }
+        !self.has(WATCHED)
     }
 
     #[cold]
@@ -247,13 +255,13 @@ impl<T, W: Wait> Drop for Reader<T, W> {
     fn drop(&mut self) {
         self.end.made_at.resume();
         // Dropped last, since that runs foreign code.
-        let _waker = self.is_watching.then(|| self.take_waker_back());
-        let farewell = READER_GONE | if self.has_taken { TAKEN } else { 0 };
+        let _waker = self.has(WATCHED).then(|| self.take_waker_back());
+        let farewell = READER_GONE | self.state & TAKEN;
         let writer_has_left = |ends| (ends == WRITER_DONE).then_some(());
         let ends = &self.end.handoff().ends;
         if ends.acquire(writer_has_left).is_ok() || ends.add(farewell).0 == WRITER_DONE {
             // SAFETY: we have seen the writer's last `add`, and this is the last use.
-            drop(unsafe { self.end.free(self.has_taken) });
+            drop(unsafe { self.end.free(self.has(TAKEN)) });
         }
     }
 }
