@@ -1,4 +1,4 @@
-(** The rules that each step of the lock obeys.
+(** The rules that each step of the latch obeys.
 
     A thread has finitely many states and the word at most twelve values, so the rules are checked
     by computation. The other files reason from the rules, for any number of threads. *)
@@ -44,8 +44,10 @@ Definition is_busy (me : local) : bool :=
   match at_ me with Idle | Holding | Gone | Finished _ => false | _ => true end.
 Definition is_with_caller (me : local) : bool :=
   match phase_of me with WithCaller => true | _ => false end.
-Definition is_peeking_level (me : local) : bool := match at_ me with PeekLevel => true | _ => false end.
-Definition may_be_asleep (me : local) : bool := match at_ me with Claim => has_slept me | _ => false end.
+Definition is_peeking_level (me : local) : bool :=
+  match at_ me with PeekLevel => true | _ => false end.
+Definition may_be_asleep (me : local) : bool :=
+  match at_ me with Claim => has_slept me | _ => false end.
 
 (** The word makes sure of a later wake-up: the next unlock will rouse, or someone has reserved. *)
 Definition promises_wake_up (for_reserver : bool) (v : Z) : bool :=
@@ -127,13 +129,19 @@ Definition phase_rule : bool :=
   | _, _, _ => false
   end.
 
+Definition gives_wake_up (for_reserver : bool) : bool :=
+  match e with
+  | WakesAll _ | WakesNobody _ => true
+  | WakesOne _ _ => negb for_reserver
+  | _ => false
+  end.
+
 (** A wake-up that was promised or owed is given, or is still promised or owed. *)
 Definition wake_rule (for_reserver : bool) : bool :=
   let due v me := promises_wake_up for_reserver v || owes_wake_up for_reserver v me in
-  let given := match e with WakesAll _ | WakesNobody _ => true
-                          | WakesOne _ _ => negb for_reserver | _ => false end in
   implb (implb for_reserver (is_reserved v && negb (ours me)))
-        (implb (due v me || has_sleeper v && negb (has_sleeper v')) (given || due v' next)).
+        (implb (due v me || has_sleeper v && negb (has_sleeper v'))
+               (gives_wake_up for_reserver || due v' next)).
 
 Definition call_rule : bool :=
   eqb (is_busy next)
@@ -165,7 +173,8 @@ Definition action_obeys (me : local) (v : Z) (a : action local) : bool :=
   | Load Word o next => reading o next
   | Store l o x next => ok (Stores l o x) next
   | Modify Word o f x next => sleeps w && ok (Modifies Word o (modified f v x)) (next v)
-  | Modify Owners o _ _ next => ok (Modifies Owners o 0) (next 1) && ok (Modifies Owners o 0) (next 2)
+  | Modify Owners o _ _ next => ok (Modifies Owners o 0) (next 1) && ok (Modifies Owners o 0)
+    (next 2)
   | Cas Word o expected new won lost =>
       negb (expected =? CLAIMED) && implb (v =? expected) (ok (Modifies Word o new) won) &&
       reading Relaxed lost

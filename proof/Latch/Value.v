@@ -60,7 +60,8 @@ Definition value_is_free (s : state local) : Prop :=
   is_free_at (newest s Word) (level_of (last_left (history s))) = true /\
   latest s Slot <= published s Word Slot.
 
-Definition nobody_inside (s : state local) : Prop := forall t, (t < n)%nat -> phase_in s t = Outside.
+Definition nobody_inside (s : state local) : Prop :=
+  forall t, (t < n)%nat -> phase_in s t = Outside.
 
 Definition value_is_kept (s : state local) : Prop :=
   (forall t, (t < n)%nat -> keeps_value s t) /\ (nobody_inside s -> value_is_free s).
@@ -105,8 +106,10 @@ Definition is_aside : Prop :=
 
 Lemma outside_is_aside : phase_in s t = Outside -> phase_of next = Outside -> is_aside.
 Proof.
-  intros From To. pose proof (proj1 K t T) as Hand. unfold keeps_value in Hand. rewrite From in Hand.
-  destruct (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)) as (_ & _ & Event & _ & _ & Phase & _).
+  intros From To. pose proof (proj1 K t T) as Hand. unfold keeps_value in Hand.
+  rewrite From in Hand.
+  destruct (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)) as
+    (_ & _ & Event & _ & _ & Phase & _).
   unfold is_aside. cbn [after memory_of]. rewrite (newest_after w _ _ _ _ Event).
   pose proof allocated as Allocated. pose proof (obeys_arc _ _ _ _ _ _ _ L) as Arc.
   unfold phase_rule in Phase. rewrite From, To in Phase. clear - Hand Event Phase Allocated Arc T O.
@@ -131,7 +134,8 @@ Proof.
   { intros u. pose proof (others_hands u). cbn [after local_of]. is_mover u t; auto. }
   split.
   - intros u U. pose proof (proj1 K u U) as Keeps. unfold keeps_value in *.
-    destruct (Same u) as (-> & -> & ->). rewrite Content, Left. cbn [after memory_of]. rewrite Latest.
+    destruct (Same u) as (-> & -> & ->). rewrite Content, Left. cbn [after memory_of].
+    rewrite Latest.
     pose proof (views_grow s t e u Slot). pose proof (views_grow s t e u Word).
     assert (sleeps w = false -> latest (memory_after s t e) Word = latest s Word).
     { intros. apply unwritten; [easy|]. intros ?%NotWord. congruence. }
@@ -153,8 +157,10 @@ Proof.
   intros Inside (_ & Keeps & Free). split.
   - intros u U. destruct (Nat.eq_dec u t) as [->|N]; [easy|].
     pose proof (proj1 K u U) as Hand. unfold keeps_value in *. rewrite others_hands by easy.
-    cbn [after local_of]. rewrite set_for_other by easy. now rewrite others_are_outside in * by easy.
-  - intros Nobody. apply Free. specialize (Nobody t T). cbn in Nobody. now rewrite set_for_self in Nobody.
+    cbn [after local_of]. rewrite set_for_other by easy.
+    now rewrite others_are_outside in * by easy.
+  - intros Nobody. apply Free. specialize (Nobody t T). cbn in Nobody.
+    now rewrite set_for_self in Nobody.
 Qed.
 
 Lemma entering k : phase_in s t = Outside -> phase_of next = InSlot k ->
@@ -166,12 +172,14 @@ Proof.
     apply others_are_outside; auto. right. congruence. }
   pose proof (proj1 K t T) as Hand. pose proof allocated as Allocated.
   unfold is_kept_by_mover, keeps_value, phase_rule in *. cbn [after local_of memory_of data_of].
-  rewrite set_for_self, From, To in *. clear - T O Content Level Published Hand Allocated Phase Event.
+  rewrite set_for_self, From, To in *.
+  clear - T O Content Level Published Hand Allocated Phase Event.
   destruct e; try discriminate Phase; try destruct gives; try destruct hands_over;
     try destruct l; try discriminate; split_ands;
     (split; [try apply Allocated; now try left|split; [|easy]]);
     (split; [|cbn; eauto using free_at_one_level]).
-  1, 2: split; [auto using stays_up_to_date, last_has_seen, peeking_is_last|now destruct (has_lock next)].
+  1, 2: split;
+    [auto using stays_up_to_date, last_has_seen, peeking_is_last|now destruct (has_lock next)].
   pose proof (modifies_passes_on s t Word o v eq_refl Slot) as (_ & Learns & _).
   pose proof (modifies_appends s t Word o v eq_refl) as [Appends _].
   pose proof (writer_knows s t (Modifies Word o v) Word) as Knows. cbv zeta in Knows.
@@ -184,7 +192,8 @@ Lemma moving_inside : phase_in s t <> Outside -> phase_of next <> Outside ->
   event_rule w (newest s Word) e next = true -> is_kept_by_mover.
 Proof.
   intros From To Phase Event. pose proof (proj1 K t T) as Keeps. pose proof allocated as Allocated.
-  pose proof (stays_up_to_date s t e Slot) as OnSlot. pose proof (stays_up_to_date s t e Word) as OnWord.
+  pose proof (stays_up_to_date s t e Slot) as OnSlot.
+  pose proof (stays_up_to_date s t e Word) as OnWord.
   pose proof (obeys_arc _ _ _ _ _ _ _ L) as Arc. pose proof last_has_seen as Last.
   unfold is_kept_by_mover, keeps_value, phase_rule in *. cbn [after local_of memory_of data_of].
   rewrite set_for_self. cbv zeta in *. set (m := memory_after s t e) in *. clearbody m.
@@ -209,7 +218,8 @@ Proof.
   intros From To Phase Event. pose proof (proj1 K t T) as Keeps. pose proof allocated as Allocated.
   pose proof (stays_up_to_date s t e Slot) as OnSlot. cbv zeta in OnSlot.
   unfold is_kept_by_mover, keeps_value, value_is_free, phase_rule in *.
-  cbn [after local_of memory_of data_of]. rewrite set_for_self, (newest_after w _ _ _ _ Event), To in *.
+  cbn [after local_of memory_of data_of].
+  rewrite set_for_self, (newest_after w _ _ _ _ Event), To in *.
   clear - From Phase Event Keeps Allocated OnSlot.
   destruct (phase_in s t); [easy|..]; destruct e; try discriminate Phase;
     try destruct gives; try destruct hands_over; try destruct l; try discriminate;
@@ -223,7 +233,8 @@ Qed.
 
 Lemma value_stays_kept : harmless P s t e /\ value_is_kept s'.
 Proof.
-  destruct (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)) as (_ & _ & Event & _ & _ & Phase & _).
+  destruct (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)) as
+    (_ & _ & Event & _ & _ & Phase & _).
   assert (Aside : is_aside -> phase_of next = phase_in s t -> has_lock next = has_lock (local_of s t) ->
                   harmless P s t e /\ value_is_kept s').
   { intros A. split; [apply A|now apply kept_aside]. }
@@ -231,7 +242,8 @@ Proof.
                   harmless P s t e /\ value_is_kept s').
   { intros ? M. split; [apply M|now apply kept_by_mover]. }
   destruct Phase as [Early|Phase].
-  { pose proof (is_possible _ _ _ _ _ _ _ L) as Same. rewrite Early in Same. destruct Same as [_ Same].
+  { pose proof (is_possible _ _ _ _ _ _ _ L) as Same. rewrite Early in Same.
+    destruct Same as [_ Same].
     apply Aside; try now rewrite Same. unfold is_aside. now rewrite Early. }
   destruct (outside_or_not (local_of s t)) as [From|From], (outside_or_not next) as [To|To].
   - apply Aside; [now apply outside_is_aside|congruence|now rewrite !outside_has_no_lock].
@@ -248,7 +260,8 @@ Proof. apply by_lawful_steps; [easy|]. intros. now apply value_stays_kept. Qed.
 
 Lemma latch_is_safe : safe P.
 Proof.
-  apply safe_if_harmless. intros s t R T. eapply whatever_weaken, step_is_lawful; auto using always_orderly.
+  apply safe_if_harmless. intros s t R T.
+  eapply whatever_weaken, step_is_lawful; auto using always_orderly.
   intros e next L. apply (value_stays_kept s t e next (fun _ => 0));
     auto using always_orderly, value_is_always_kept.
 Qed.
@@ -263,8 +276,10 @@ Proof.
   pose proof (proj1 (value_is_always_kept s R) t T) as Keeps. clear L.
   destruct e; try destruct gives; try destruct hands_over; try exact Before; try easy.
   intros ? ? ? ? ? [= _ _ _ <- <-]. cbn in Harmless. unfold keeps_value in Keeps.
-  assert (Hand : hand s t = None \/ hand s t = Some (last_left (history s))) by (destruct (phase_in s t); tauto).
-  destruct Hand as [Hand|Hand]; rewrite Hand in *; [easy|]. injection Harmless as <-. now destruct (last_left _).
+  assert (Hand : hand s t = None \/ hand s t = Some (last_left (history s))) by
+    (destruct (phase_in s t); tauto).
+  destruct Hand as [Hand|Hand]; rewrite Hand in *; [easy|]. injection Harmless as <-.
+  now destruct (last_left _).
 Qed.
 
 End Value.

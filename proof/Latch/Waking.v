@@ -19,7 +19,9 @@ Proof. unfold may_be_asleep, owes_wake_up. now destruct (at_ me). Qed.
 
 Lemma still_owes b v v' me : owes_wake_up b v me = true ->
   owes_wake_up b v' me = true \/ has_sleeper v && negb (has_sleeper v') = true.
-Proof. unfold owes_wake_up. destruct (at_ me); auto. intros ->. destruct (has_sleeper v'); auto. Qed.
+Proof.
+  unfold owes_wake_up. destruct (at_ me); auto. intros ->. destruct (has_sleeper v'); auto.
+Qed.
 
 Section Waking.
 Context (w : wait) (highest : level) (n : nat).
@@ -32,14 +34,17 @@ Lemma history_agrees s : reachable P s -> forall t,
 Proof.
   revert s. refine (by_lawful_steps w highest n _ _ _); [easy|].
   intros s t e next offer T _ [_ Rules _] Before u. cbn [after local_of data_of].
-  apply the_rules in Rules as (_ & _ & _ & _ & _ & _ & _ & [Busy%eqb_prop Guard%eqb_prop]%andb_prop).
+  apply the_rules in Rules as
+    (_ & _ & _ & _ & _ & _ & _ & [Busy%eqb_prop Guard%eqb_prop]%andb_prop).
   rewrite in_call_after, has_guard_after. unfold set_for.
-  destruct (Nat.eqb_spec u t) as [->|]; [|easy]. destruct (Before t) as (-> & -> & _). now rewrite Busy, Guard.
+  destruct (Nat.eqb_spec u t) as [->|]; [|easy]. destruct (Before t) as (-> & -> & _).
+  now rewrite Busy, Guard.
 Qed.
 
 Lemma latch_excludes : excludes P.
 Proof.
-  intros s t u R A B. destruct (history_agrees s R t) as (_ & A' & T), (history_agrees s R u) as (_ & B' & U).
+  intros s t u R A B.
+  destruct (history_agrees s R t) as (_ & A' & T), (history_agrees s R u) as (_ & B' & U).
   destruct (Nat.eq_dec u t) as [|N]; [easy|]. unfold is_with_caller in *.
   rewrite (one_inside w highest n s t u) in B'; auto using always_orderly; [congruence|].
   intros E. rewrite E in A'. congruence.
@@ -55,7 +60,8 @@ Definition sleepers_are_served (for_reserver : bool) (s : state local) : Prop :=
   wake_up_is_due for_reserver s.
 
 Lemma awake_after (s : state local) t e u :
-  asleep_on s u = None -> (u = t -> forall l, e <> FallsAsleep l) -> sleepers_after (asleep_on s) t e u = None.
+  asleep_on s u = None -> (u = t -> forall l, e <> FallsAsleep l) ->
+  sleepers_after (asleep_on s) t e u = None.
 Proof.
   intros A N. destruct e; cbn; unfold set_for; rewrite ?A; try easy; try now destruct (Nat.eqb _ _).
   destruct (Nat.eqb_spec u t) as [E|]; [now destruct (N E l)|easy].
@@ -83,39 +89,72 @@ Proof.
   destruct (ours (local_of s t)) eqn:Too; [now destruct N; apply Unique|easy].
 Qed.
 
+Notation v := (newest s Word).
+Notation v' := (word_after v e).
+
+Lemma step_obeys_event_rule : event_rule w v e next = true.
+Proof. apply (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)). Qed.
+
+Lemma due_by_word b : promises_wake_up b v' = true -> wake_up_is_due b s'.
+Proof. left. cbn [after memory_of]. now rewrite (newest_after w _ _ _ _ step_obeys_event_rule). Qed.
+
+Lemma due_by_thread b u : asleep_on s' u = None ->
+  owes_wake_up b v' (set_for (local_of s) t next u) = true -> wake_up_is_due b s'.
+Proof.
+  right. exists u. cbn [after memory_of].
+  now rewrite (newest_after w _ _ _ _ step_obeys_event_rule).
+Qed.
+
+(** If the mover has fallen asleep, the word has taken on its debt. *)
+Lemma due_by_mover b : owes_wake_up b v' next = true -> wake_up_is_due b s'.
+Proof.
+  intros Owes. destruct (asleep_on s' t) as [l|] eqn:Mover;
+    [|apply (due_by_thread b t); now rewrite ?set_for_self].
+  destruct (asleep_after _ _ _ _ _ _ _ _ _ (is_possible _ _ _ _ _ _ _ L) Mover) as [[[] _]|[_ E]];
+    [easy|].
+  pose proof step_obeys_event_rule as Event. apply due_by_word.
+  replace v' with v by now rewrite E. apply (falling_asleep_is_safe b l E). right.
+  rewrite E in Event. destruct l; try discriminate. apply andb_prop in Event as [May _].
+  unfold may_be_asleep, owes_wake_up in *. now destruct b, (at_ next).
+Qed.
+
+(** A wake that leaves [u] asleep has woken another, which now owes [u] a wake-up. *)
+Lemma due_by_the_woken b u : gives_wake_up e b = true ->
+  asleep_on s u = Some Word -> asleep_on s' u = Some Word -> wake_up_is_due b s'.
+Proof.
+  intros Given Was Still. pose proof (due_by_thread b) as Due.
+  pose proof step_obeys_event_rule as Event. pose proof (is_possible _ _ _ _ _ _ _ L) as Possible.
+  clear L. destruct e; try discriminate; destruct l; try discriminate; cbn in Still, Possible.
+  - now rewrite Was in Still.
+  - destruct Possible as [? Woken], b; [easy|]. apply (Due sleeper); [apply set_for_self|].
+    rewrite set_for_other by congruence. eapply sleeper_owes, (sleepers_wait _ _ _ s O), Woken.
+  - destruct (proj2 Possible u); [apply (sleepers_wait _ _ _ s O _ _ Was)|easy].
+Qed.
+
+Lemma debts_last b u : u <> t -> asleep_on s u = Some Word -> asleep_on s' u = Some Word ->
+  implb b (ours (local_of s u)) = true ->
+  (promises_wake_up b v = true \/ owes_wake_up b v (local_of s t) = true) \/
+  has_sleeper v && negb (has_sleeper v') = true -> wake_up_is_due b s'.
+Proof.
+  intros N Was Still Needs.
+  assert (Rule : wake_rule (local_of s t) v e next b = true)
+    by apply (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)).
+  unfold wake_rule in Rule. rewrite (mover_is_not_the_reserver b u Was N Needs) in Rule.
+  cbn [implb] in Rule. rewrite implb_true_iff, !orb_true_iff in Rule.
+  intros [|[|]]%Rule; eauto using due_by_the_woken, due_by_word, due_by_mover.
+Qed.
+
 Lemma still_served b : sleepers_are_served b s -> sleepers_are_served b s'.
 Proof.
-  pose proof (is_possible _ _ _ _ _ _ _ L) as Possible.
-  destruct (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)) as (_ & _ & Event & _ & _ & _ & Rule & _).
-  intros Served u Asleep Needs. unfold wake_up_is_due. cbn [after local_of memory_of asleep_on] in *.
-  rewrite (newest_after w _ _ _ _ Event). set (v := newest s Word) in *.
-  destruct (asleep_after _ _ _ _ _ _ _ _ _ Possible Asleep) as [[N Was]|[-> E]].
-  2: { rewrite set_for_self in Needs. left. rewrite E. apply (falling_asleep_is_safe b Word); auto. }
-  rewrite set_for_other in Needs by easy. specialize (Rule b). unfold wake_rule in Rule.
-  unfold v in Rule at 1. rewrite (mover_is_not_the_reserver b u Was N Needs) in Rule. cbn [implb] in Rule.
-  rewrite implb_true_iff, !orb_true_iff in Rule.
-  assert (Sleeps : forall l, e = FallsAsleep l -> b = false -> promises_wake_up b (word_after v e) = true).
-  { intros l E B. rewrite E. apply (falling_asleep_is_safe b l); auto. }
-  match goal with |- ?G => set (goal := G) end.
-  assert (ByMover : (promises_wake_up b v = true \/ owes_wake_up b v (local_of s t) = true) \/
-                    has_sleeper v && negb (has_sleeper (word_after v e)) = true -> goal).
-  { intros [Given|[?|Owes]]%Rule; [|now left|].
-    - destruct e; try discriminate; destruct l; try discriminate; cbn in Asleep, Possible.
-      + now rewrite Was in Asleep.
-      + destruct Possible as [? Woken], b; [easy|]. right. exists sleeper. cbn [sleepers_after].
-        rewrite set_for_self, set_for_other by congruence.
-        split; [easy|]. eapply sleeper_owes, (sleepers_wait _ _ _ s O), Woken.
-      + destruct (proj2 Possible u); [apply (sleepers_wait _ _ _ s O _ _ Was)|easy].
-    - destruct (sleepers_after (asleep_on s) t e t) as [l|] eqn:Mover;
-        [|right; exists t; now rewrite set_for_self].
-      destruct (asleep_after _ _ _ _ _ _ _ _ _ Possible Mover) as [[[] _]|[_ E]]; [easy|].
-      left. apply (Sleeps l E). rewrite E in Event. destruct l; try discriminate.
-      apply andb_prop in Event as [May _]. unfold may_be_asleep, owes_wake_up in *.
-      now destruct b, (at_ next). }
-  destruct (Served u Was Needs) as [?|(x & Awake & Owes)]; [auto|].
-  destruct (Nat.eq_dec x t) as [->|]; [auto|].
-  destruct (still_owes _ _ (word_after v e) _ Owes); [|auto].
-  right. exists x. rewrite set_for_other by easy. split; [now apply awake_after|easy].
+  intros Served u Still Needs. cbn [after local_of] in Needs.
+  destruct (asleep_after _ _ _ _ _ _ _ _ _ (is_possible _ _ _ _ _ _ _ L) Still) as [[N Was]|[-> E]].
+  - rewrite set_for_other in Needs by easy. pose proof (debts_last b u N Was Still Needs) as Lasts.
+    destruct (Served u Was Needs) as [?|(debtor & Awake & Owes)]; [auto|].
+    destruct (Nat.eq_dec debtor t) as [->|]; [auto|].
+    destruct (still_owes _ _ v' _ Owes); [|auto].
+    apply (due_by_thread b debtor); [now apply awake_after|now rewrite set_for_other].
+  - rewrite set_for_self in Needs. apply due_by_word.
+    replace v' with v by now rewrite E. apply (falling_asleep_is_safe b Word); auto.
 Qed.
 
 End Step.
@@ -137,7 +176,8 @@ Qed.
 Lemma nobody_owes b : wake_up_is_due b s -> promises_wake_up b (newest s Word) = true.
 Proof.
   intros [|(t & Awake & Owes)]; [easy|]. destruct (busy_is_asleep t); [|congruence].
-  destruct (has_slept (local_of s t)) eqn:Slept; [now apply (slept_is_waiting w highest); [apply O|]|].
+  destruct (has_slept (local_of s t)) eqn:Slept;
+    [now apply (slept_is_waiting w highest); [apply O|]|].
   unfold owes_wake_up, is_busy in *. rewrite Slept, andb_false_r in Owes. now destruct (at_ _).
 Qed.
 

@@ -74,7 +74,8 @@ Section State.
 Context (s : state local) (t : thread) (O : orderly s) (T : (t < n)%nat).
 
 Lemma last_finds_no_token has is_set :
-  token has is_set s -> (forall u, has (local_of s u) = true -> stage_of (local_of s u) = Sharing) ->
+  token has is_set s ->
+  (forall u, has (local_of s u) = true -> stage_of (local_of s u) = Sharing) ->
   stage_of (local_of s t) = Last -> is_set (newest s Word) = false.
 Proof.
   intros [_ Token] Shares L. apply not_true_iff_false. intros (u & U & S%Shares)%Token.
@@ -99,7 +100,8 @@ Lemma reads_are_readable i : seen s t Word <= i <= latest s Word ->
   In (value s Word i) (readable w highest (local_of s t) (newest s Word)).
 Proof.
   intros I. unfold readable. destruct (is_peeking_level _) eqn:L; [left|apply is_word_in, O].
-  destruct (last_is_alone _ _ s (owners_counted s O) t T) as [_ Sees]; [auto using peeking_is_last|].
+  destruct (last_is_alone _ _ s (owners_counted s O) t T) as [_ Sees];
+    [auto using peeking_is_last|].
   specialize (Sees Word). unfold newest. f_equal. lia.
 Qed.
 
@@ -144,7 +146,8 @@ Proof.
 Qed.
 
 Lemma step_follows_arc :
-  whatever P s t (fun e next => uses_arc (newest s Owners) (stage_of (local_of s t)) e (stage_of next)).
+  whatever P s t
+    (fun e next => uses_arc (newest s Owners) (stage_of (local_of s t)) e (stage_of next)).
 Proof.
   pose proof (count_is_never_stored _ _ s (owners_counted s O)) as Never. clear O T.
   unfold whatever. destruct (asleep_on s t); [easy|]. cbn [actions latch latch_with].
@@ -158,7 +161,10 @@ Proof.
   all: unfold stage_of; cbn [at_];
        repeat match goal with
        | |- context [match ?x with _ => _ end] =>
-           lazymatch x with context [match _ with _ => _ end] => fail | _ => destruct x; cbn [at_] end
+           lazymatch x with
+           | context [match _ with _ => _ end] => fail
+           | _ => destruct x; cbn [at_]
+           end
        end; now repeat split.
 Qed.
 
@@ -194,7 +200,8 @@ Proof.
     split; intros [u ?]; exists u; now rewrite Same in *.
   - intros [Before%eqb_prop ->%eqb_prop]%andb_prop.
     assert (Only : forall u, (u < n)%nat -> has (set_for (local_of s) t next u) = true -> u = t).
-    { intros u U H. is_mover u t; [easy|]. apply Unique; auto. rewrite <- Before. apply IsSet. eauto. }
+    { intros u U H. is_mover u t; [easy|]. apply Unique; auto. rewrite <- Before. apply IsSet.
+      eauto. }
     split; [intros a b A B ->%Only ->%Only; auto|]. split.
     + exists t. now rewrite set_for_self.
     + intros (u & U & H). now rewrite (Only u U H), set_for_self in H.
@@ -212,12 +219,14 @@ Proof.
   { destruct e; try (now left); destruct l; try discriminate; try (now left); eauto. }
   destruct Cases as [W|(o & v & [-> | ->])].
   - destruct (unwritten s t e Word eq_refl W) as [-> Same].
-    split; intros i; destruct (Same i) as (-> & _); [easy|]. destruct (Same (i + 1)) as (_ & _ & ->). auto.
+    split; intros i; destruct (Same i) as (-> & _); [easy|].
+    destruct (Same (i + 1)) as (_ & _ & ->). auto.
   - destruct (stores_appends s t Word o v eq_refl) as (-> & _ & Old).
     apply andb_prop in Rule as [?%negb_true_iff ?%Z.eqb_eq].
     split; intros i; rewrite (proj1 (Old i)); [now destruct (i =? _)|]. rewrite (proj2 (Old _)).
-    destruct (Z.eqb_spec (i + 1) (latest s Word + 1)); [replace i with (latest s Word) by lia; intros _|
-      intros (? & ? & ?)%Stores']; rewrite (proj2 (Z.eqb_neq _ _)); intuition lia.
+    destruct (Z.eqb_spec (i + 1) (latest s Word + 1));
+      [replace i with (latest s Word) by lia; intros _|intros (? & ? & ?)%Stores'];
+      rewrite (proj2 (Z.eqb_neq _ _)); intuition lia.
   - destruct (modifies_appends s t Word o v eq_refl) as (-> & _ & Old).
     split; intros i; rewrite (proj1 (Old i)); [now destruct (i =? _)|]. rewrite (proj2 (Old _)).
     destruct (i + 1 =? _); [easy|]. intros (? & ? & ?)%Stores'.

@@ -45,7 +45,8 @@ Context (code : list (list instruction)).
 Notation P := (program code).
 
 (** What the threads have found, the first thread's first. *)
-Definition findings (s : state local) : list Z := flat_map (fun t => got (local_of s t)) (everyone P).
+Definition findings (s : state local) : list Z :=
+  flat_map (fun t => got (local_of s t)) (everyone P).
 
 Definition can_find (wanted : list Z) : Prop := exists s, reachable P s /\ findings s = wanted.
 
@@ -98,7 +99,7 @@ Proof.
     now apply only_readable_picks_matter.
 Qed.
 
-(** Whether some run from [s] comes to a [wanted] state. It says [unsure] of a run that is too long. *)
+(** Whether some run from [s] comes to a [wanted] state. Out of fuel, it says [unsure]. *)
 Fixpoint search (unsure : bool) (wanted : state local -> bool) (fuel : nat) s : bool :=
   wanted s ||
   existsb (fun m => match step P s m, fuel with
@@ -143,7 +144,8 @@ Definition has_found (wanted : list Z) s : bool :=
 
 Lemma allowed wanted : searched false (has_found wanted) = true -> can_find wanted.
 Proof.
-  intros (s & R & Found)%found. exists s. unfold has_found in Found. now destruct (list_eq_dec _ _ _).
+  intros (s & R & Found)%found. exists s. unfold has_found in Found.
+  now destruct (list_eq_dec _ _ _).
 Qed.
 
 Lemma forbidden wanted : searched true (has_found wanted) = false -> ~ can_find wanted.
@@ -161,7 +163,8 @@ Proof.
   now exists s, m.
 Qed.
 
-Lemma never_errs : searched true (fun s => negb (is_none (hd_error (next_errors s)))) = false -> safe P.
+Lemma never_errs :
+  searched true (fun s => negb (is_none (hd_error (next_errors s)))) = false -> safe P.
 Proof.
   intros Search s m R. apply (not_found _ s) in Search; [|easy].
   destruct (errors P s m) as [|e ?] eqn:Errors; [easy|]. assert (Listed : In e (next_errors s)).

@@ -60,7 +60,8 @@ Proof. by_search. Qed.
 
 (** * Coherence *)
 
-Definition reading_twice := [[store x Relaxed 1; store x Relaxed 2]; [load x Relaxed; load x Relaxed]].
+Definition reading_twice :=
+  [[store x Relaxed 1; store x Relaxed 2]; [load x Relaxed; load x Relaxed]].
 
 Theorem reads_can_skip_a_write : can_find reading_twice [0; 2].
 Proof. by_search. Qed.
