@@ -47,7 +47,9 @@ def module(root: Path, source: Path) -> str:
 def theorems(root: Path, source: Path) -> list[str]:
     """The full name of each `Theorem`. Coq's index of the file knows which module holds it."""
     names = set(re.findall(r"\bTheorem\s+([\w']+)", code(source)))
-    index = re.findall(r"^(?:prf|thm) \S+ (\S+) (\S+)$", source.with_suffix(".glob").read_text(), re.M)
+    index = re.findall(
+        r"^(?:prf|thm) \S+ (\S+) (\S+)$", source.with_suffix(".glob").read_text(), re.M
+    )
     if missing := names - {name for _, name in index}:
         sys.exit(f"error: {source.name} states but does not prove {', '.join(sorted(missing))}")
     return [

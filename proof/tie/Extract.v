@@ -4,7 +4,7 @@
 
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
 From Secrsl Require Import Model.Protocol tie.Spelling.
-From Secrsl Require Latch.Protocol Channel.Handoff Channel.Relay Channel.Mailbox.
+From Secrsl Require Latch.Protocol Channel.Handoff Channel.Relay Channel.Mailbox Ring.Protocol.
 
 Definition spell_level : level -> term := ltac:(spelling).
 Definition spell_location : location -> term := ltac:(spelling).
@@ -19,6 +19,7 @@ Definition spell_lock : Latch.Protocol.local -> term := ltac:(spelling).
 Definition spell_handoff : Handoff.local -> term := ltac:(spelling).
 Definition spell_relay : Relay.local -> term := ltac:(spelling).
 Definition spell_mailbox : Mailbox.local -> term := ltac:(spelling).
+Definition spell_ring : Ring.Protocol.local -> term := ltac:(spelling).
 
 (** Every name that the checker uses is reserved before these modules' own, which may clash. *)
 Extraction "extracted.ml"
@@ -28,4 +29,5 @@ Extraction "extracted.ml"
   Latch.Protocol.latch spell_lock
   Handoff.handoff spell_handoff
   Relay.relay spell_relay
-  Mailbox.mailbox spell_mailbox.
+  Mailbox.mailbox spell_mailbox
+  Ring.Protocol.ring spell_ring.

@@ -33,6 +33,7 @@ CONTROLS: list[Control] = [
             "oneshot Spin": ("", "Wipe Slot"),
             "rel_acq Spin": ("Return Send Done", "Wipe Slot"),
             "rel_cas Park": ("Return Send Done", "Wipe Slot"),
+            "ring Spin": ("Store WordOf", "Wipe SlotOf"),
         },
     ),
     Control(
@@ -58,6 +59,7 @@ CONTROLS: list[Control] = [
             "oneshot Park": ("Return Recv Done Public", "Return Recv Done Secret"),
             "rel_acq Park": ("Return Recv Done Public", "Return Recv Done Secret"),
             "rel_cas Spin": ("Return Recv Done Public", "Return Recv Done Secret"),
+            "ring Park": ("Return Recv Done Public", "Return Recv Done Secret"),
         },
     ),
     Control(
@@ -144,6 +146,62 @@ CONTROLS: list[Control] = [
         "drop(Box::from_raw(self.handoff.as_ptr()))",
         "()",
         {"oneshot Spin": ("Return", "Free")},
+    ),
+    Control(
+        "a glance in place of the look before a sleep",
+        "src/logic/word.rs",
+        "look(glances > 0)",
+        "look(glances > 0 || announced)",
+        {"rel_acq Park": ("", "Load Flag Acquire"), "oneshot Park": ("", "Load Flag Acquire")},
+    ),
+    Control(
+        "no second look after the close",
+        "src/logic/ring/ends.rs",
+        "word.acquire(level_in).ok()",
+        "None",
+        {"ring Spin": ("Return", "Load WordOf")},
+    ),
+    Control(
+        "a weaker ordering",
+        "src/logic/ring/mod.rs",
+        "self.life.load(Ordering::Acquire)",
+        "self.life.load(Ordering::Relaxed)",
+        {"ring Spin": ("Load Life Relaxed", "Load Life Acquire")},
+    ),
+    Control(
+        "a release that does not receive the waker",
+        "src/logic/word.rs",
+        "self.atomic.swap(value, Ordering::AcqRel)",
+        "self.atomic.swap(value, Ordering::Release)",
+        {"ring Park": ("Modify WordOf(0) Release", "Modify WordOf(0) AcqRel")},
+    ),
+    Control(
+        "an index that wraps only at a power of two",
+        "src/logic/ring/ends.rs",
+        "after::<N>(self.index, 1)",
+        "(self.index + 1) & (N - 1)",
+        {"ring Spin": ("Load WordOf(0)", "Load WordOf(1)")},
+    ),
+    Control(
+        "one waker for every message",
+        "src/logic/ring/ends.rs",
+        "self.turn ^= W::WAKES",
+        "()",
+        {"ring Park": ("WriteNumber WakerOf", "WriteNumber WakerOf")},
+    ),
+    Control(
+        "a close that wakes nobody",
+        "src/logic/ring/ends.rs",
+        "self.place().word.alert()",
+        "EMPTY",
+        {"ring Park": ("Modify Life AcqRel FetchAdd", "Modify WordOf")},
+    ),
+    Control(
+        "a drain that does not start at the oldest message",
+        "src/logic/ring/ends.rs",
+        "self.ring().drain(self.index)",
+        "self.ring().drain(0)",
+        {"ring Spin": ("Load WordOf(0) Relaxed", "Load WordOf")},
     ),
 ]
 

@@ -15,7 +15,7 @@ from controls import CONTROLS, add_controls
 
 ROOT: Path = Path(__file__).resolve().parents[2]
 EXCUSES: Path = Path(__file__).with_name("excused.txt")
-PROTOCOLS: list[str] = ["rel_cas", "lock", "rel_acq", "oneshot"]
+PROTOCOLS: list[str] = ["ring", "rel_cas", "lock", "rel_acq", "oneshot"]
 MODELS: list[str] = [f"{protocol} {wait}" for wait in ("Park", "Spin") for protocol in PROTOCOLS]
 
 
@@ -37,7 +37,9 @@ def build_faulty_recorder(work: Path) -> Path:
     """The copy has a target folder of its own, so that cargo cannot take it for the real tree."""
     tree = work / "controls"
     shutil.rmtree(tree, ignore_errors=True)
-    shutil.copytree(ROOT, tree, ignore=shutil.ignore_patterns(".git", "target", work.parents[1].name))
+    shutil.copytree(
+        ROOT, tree, ignore=shutil.ignore_patterns(".git", "target", work.parents[1].name)
+    )
     shutil.copytree(work / "cargo", tree / "target")
     add_controls(tree)
     return build_recorder(tree, tree / "target")
@@ -61,7 +63,8 @@ def check_the_library(checker: Path, recordings: list[subprocess.CompletedProces
     if verdict.returncode != 0:
         sys.exit(
             "error: the Rust and the Coq disagree. Mend whichever is wrong. An untaken transition "
-            "needs a scenario in proof/tie/recorder/src/models.rs, or a reason in proof/tie/excused.txt"
+            "needs a scenario in proof/tie/recorder/src/scenarios.rs, "
+            "or a reason in proof/tie/excused.txt"
         )
     return traces
 
@@ -70,11 +73,16 @@ def run_coverage_controls(checker: Path, traces: str, work: Path) -> None:
     def without(pattern: str) -> str:
         return "".join(line for line in traces.splitlines(True) if not re.search(pattern, line))
 
-    taken = "lock Park: Idle -[Call Lock]-> ClaimAtOnce"
+    taken = "rel_acq Park sender: Idle -[Call Send Secret]-> Filling(Secret)"
     stale = work / "stale-excuse.txt"
     stale.write_text(f"{EXCUSES.read_text()}\n# A control.\n{taken}\n")
     for fault, given, excuses, finding in [
-        ("no trace with a `Wake One`", without("Wake Word One"), EXCUSES, "UNTAKEN lock Park: Rouse"),
+        (
+            "no trace with a `Wake One`",
+            without("Wake Word One"),
+            EXCUSES,
+            "UNTAKEN lock Park: Local(Rouse",
+        ),
         ("no trace of a protocol", without("^oneshot Park"), EXCUSES, "UNTRACED oneshot Park"),
         ("a stale excuse", traces, stale, f"STALE EXCUSE {taken}"),
     ]:
@@ -93,7 +101,9 @@ def run_control(checker: Path, recorder: Path, number: int, models: str) -> tupl
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
     ) as recording:
-        verdict = subprocess.run([checker], stdin=recording.stdout, stdout=subprocess.PIPE, text=True)
+        verdict = subprocess.run(
+            [checker], stdin=recording.stdout, stdout=subprocess.PIPE, text=True
+        )
         recording.kill()
     did, expected = map(re.escape, control.rejections[models])
     reason = re.search(
@@ -107,15 +117,21 @@ def run_control(checker: Path, recorder: Path, number: int, models: str) -> tupl
 def main(work: Path, checker: Path) -> None:
     pool = ThreadPoolExecutor(os.cpu_count())
     recorder = build_recorder(ROOT, work / "cargo")
-    traces = check_the_library(checker, list(pool.map(lambda models: record(recorder, models), MODELS)))
+    traces = check_the_library(
+        checker, list(pool.map(lambda models: record(recorder, models), MODELS))
+    )
     (work / "traces.txt").write_text(traces)
     run_coverage_controls(checker, traces, work)
 
     faulty = build_faulty_recorder(work)
     unswitched = pool.map(lambda protocol: record(faulty, f"{protocol} Spin").stdout, PROTOCOLS)
-    if subprocess.run([checker], input="".join(unswitched), capture_output=True, text=True).returncode:
+    if subprocess.run(
+        [checker], input="".join(unswitched), capture_output=True, text=True
+    ).returncode:
         sys.exit("error: the copy is rejected with no fault turned on, so no catch would count")
-    trials = [(number, models) for number, each in enumerate(CONTROLS) for models in each.rejections]
+    trials = [
+        (number, models) for number, each in enumerate(CONTROLS) for models in each.rejections
+    ]
     results = list(pool.map(lambda trial: run_control(checker, faulty, *trial), trials))
     print("\n".join(report for _, report in results))
     if not all(was_caught for was_caught, _ in results):

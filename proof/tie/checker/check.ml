@@ -59,7 +59,8 @@ let check_coverage excused =
 
 let () =
   try
-    let count = Seq.fold_left (fun count line -> check_line line; count + 1) 0 (Excuses.lines stdin) in
+    let check count line = check_line line; count + 1 in
+    let count = Seq.fold_left check 0 (Excuses.lines stdin) in
     Printf.printf "%d traces are paths through the protocols\n" count;
     if Array.length Sys.argv > 1 then check_coverage (Excuses.read Sys.argv.(1))
   with Failure reason | Sys_error reason ->

@@ -93,4 +93,4 @@ let offers ~has_drop action =
   | Free next -> recorded "Free" [] (To next)
 
 (** The atomics that a model may name. *)
-let atomics = Word :: Flag :: List.init 16 (fun index -> WordOf (z_of_int index))
+let atomics = Word :: Flag :: Life :: List.init 16 (fun index -> WordOf (z_of_int index))

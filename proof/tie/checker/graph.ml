@@ -4,7 +4,7 @@ open Extracted
 
 type node = {
   state : string;  (** the whole local state *)
-  step : string;  (** its step, without counters and other numbers *)
+  step : string;  (** what coverage counts of it, without counters and other numbers *)
   moves : move list Lazy.t;
 }
 
@@ -19,7 +19,7 @@ and move = {
 type t = { first_node : int -> node; first_value : string -> int option }
 
 let step_of = function
-  | Node (_, step :: _) -> Event.show_without_numbers step
+  | Node (_, step :: _) -> step
   | _ -> invalid_arg "a local state's first field is its step"
 
 let remembered table key compute =
@@ -30,7 +30,8 @@ let remembered table key compute =
       Hashtbl.add table key fresh;
       fresh
 
-let of_protocol ?(has_drop = false) (protocol : 'local protocol) (spell : 'local -> term) =
+(** [counted] picks the part of a local state that coverage tells apart. *)
+let of_protocol ?(has_drop = false) ?(counted = step_of) protocol spell =
   let nodes = Hashtbl.create 1024 in
   let rec node thread local =
     let spelled = spell local in
@@ -39,7 +40,8 @@ let of_protocol ?(has_drop = false) (protocol : 'local protocol) (spell : 'local
     let offers () =
       List.concat_map (Event.offers ~has_drop) (protocol.actions (Event.nat_of_int thread) local)
     in
-    { state; step = step_of spelled; moves = lazy (List.map (move thread) (offers ())) }
+    let step = Event.show_without_numbers (counted spelled) in
+    { state; step; moves = lazy (List.map (move thread) (offers ())) }
   and move thread { Event.words; is_recorded; next } =
     let line show = String.concat " " (List.map show words) in
     let next =

@@ -14,7 +14,8 @@ let follow ~on_move first (events : Event.t array) =
        if position > !furthest.position then furthest := { position; nodes = [] };
        if position = !furthest.position then
          furthest := { position; nodes = node :: !furthest.nodes };
-       List.fold_left (fun any move -> takes node position move || any) false (Lazy.force node.moves)
+       (* Every move is tried, so that each path is reported. *)
+       List.mem true (List.map (takes node position) (Lazy.force node.moves))
   and takes node position move =
     let event = events.(position) in
     let leads_to next position = accepts next position && (on_move node move next; true) in

@@ -3,7 +3,7 @@
 open Extracted
 
 (** Each must have traces under both ways of waiting. *)
-let names = [ "lock"; "oneshot"; "rel_acq"; "rel_cas" ]
+let names = [ "lock"; "oneshot"; "rel_acq"; "rel_cas"; "ring" ]
 
 let waits = [ ("Spin", Spin); ("Park", Park) ]
 let levels = [ ("Public", Public); ("Secret", Secret) ]
@@ -15,7 +15,10 @@ let find heading =
   match String.split_on_char ' ' heading with
   | [ "lock"; wait; highest; users ] ->
       let users = Event.nat_of_int (int_of_string users) in
-      Graph.of_protocol (latch (one_of waits wait) (one_of levels highest) users) spell_lock
+      (* Its other fields say whether it has slept or reserved, and so count too. *)
+      Graph.of_protocol ~counted:Fun.id
+        (latch (one_of waits wait) (one_of levels highest) users)
+        spell_lock
   | name :: wait :: has_drop :: rest -> (
       let wait = one_of waits wait and has_drop = bool_of_string has_drop in
       let graph protocol spell = Graph.of_protocol ~has_drop protocol spell in
@@ -23,6 +26,8 @@ let find heading =
       | "oneshot", [] -> graph (handoff wait has_drop) spell_handoff
       | "rel_acq", [ counter ] -> graph (relay wait has_drop (number counter)) spell_relay
       | "rel_cas", [] -> graph (mailbox wait has_drop) spell_mailbox
+      | "ring", [ on_heap; size ] ->
+          graph (ring wait has_drop (bool_of_string on_heap) (number size)) spell_ring
       | _ -> unknown ())
   | _ -> unknown ()
 
@@ -30,5 +35,5 @@ let find heading =
 let kind_of_thread heading thread =
   match String.split_on_char ' ' heading with
   | "lock" :: wait :: _ -> "lock " ^ wait
-  | name :: wait :: _ -> String.concat " " [ name; wait; (if thread = 0 then "sender" else "receiver") ]
+  | name :: wait :: _ -> name ^ " " ^ wait ^ if thread = 0 then " sender" else " receiver"
   | _ -> heading

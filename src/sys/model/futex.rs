@@ -24,7 +24,9 @@ std::thread_local!(static SLEEPERS: RefCell<Vec<Sleeper>> = const { RefCell::new
 
 pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
     #[cfg(secrsl_test_hooks)]
-    super::tape::note_sleep(Address::of(word).0, expected);
+    if super::tape::note_sleep(Address::of(word).0, expected) {
+        return;
+    }
     if word.newest() != expected {
         return;
     }

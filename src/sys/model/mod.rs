@@ -23,7 +23,7 @@ pub(crate) use explorer::{Explorer, is_in_model, search};
 pub(crate) use futex::{nap, note_release, sleep, wake};
 pub(crate) use loom::sync::Arc;
 pub(crate) use release::release;
-pub(crate) use time::{Backoff, Deadline, Linger, Pace, spin};
+pub(crate) use time::{Backoff, Deadline, Linger, Pace, glances, spin};
 pub(crate) use trace::{Site, note_caller, note_public};
 pub(crate) use values::{Comparisons, Watch, note_public_value};
 

@@ -42,6 +42,7 @@ pub enum Event {
 std::thread_local! {
     static LISTENER: Cell<Option<fn(Event)>> = const { Cell::new(None) };
     static PAUSES: Cell<u32> = const { Cell::new(0) };
+    static GLANCES: Cell<u32> = const { Cell::new(0) };
 }
 
 /// Sends the events of every model on this thread to `listener`.
@@ -49,13 +50,23 @@ pub fn listen(listener: fn(Event)) {
     LISTENER.set(Some(listener));
 }
 
-/// Has the next `count` waiters that would go to sleep look again instead, as real ones may.
-pub fn allow_pauses(count: u32) {
-    PAUSES.set(count);
+/// Has some waiters that would announce a sleep, sleep or time out carry on instead, as real ones
+/// may. Each such moment takes the lowest bit of `pattern`, and carries on if it is set.
+pub fn set_pauses(pattern: u32) {
+    PAUSES.set(pattern);
 }
 
 pub(super) fn take_pause() -> bool {
-    PAUSES.replace(PAUSES.get().saturating_sub(1)) > 0
+    PAUSES.replace(PAUSES.get() >> 1) & 1 != 0
+}
+
+/// Has a waiter that carries on take `count` glances before its next full look.
+pub fn set_glances(count: u32) {
+    GLANCES.set(count);
+}
+
+pub(super) fn glances() -> u32 {
+    GLANCES.get()
 }
 
 pub(super) fn note(event: Event) {
@@ -109,8 +120,10 @@ impl Drop for Borrow {
     }
 }
 
-pub(super) fn note_sleep(location: usize, expected: u32) {
+/// Returns whether the sleep ends at once, as after a spurious wake-up.
+pub(super) fn note_sleep(location: usize, expected: u32) -> bool {
     note(Event::Sleep { location, expected });
+    take_pause()
 }
 
 pub(super) fn note_wake(location: usize, whom: crate::sys::Wake) {

@@ -32,6 +32,8 @@ impl Deadline {
     pub(crate) fn has_passed(&self) -> bool {
         match self {
             Self::Now => true,
+            #[cfg(secrsl_test_hooks)]
+            Self::Soon { asked } if asked.get() && super::tape::take_pause() => false,
             Self::Soon { asked } => asked.replace(true),
             Self::Never => false,
         }
@@ -46,8 +48,11 @@ pub(crate) fn spin(deadline: &Deadline) {
     }
 }
 
-/// None: a glance that fails changes nothing.
+/// None, unless a test asks for some: a glance that fails changes nothing.
 pub(crate) fn glances() -> u32 {
+    #[cfg(secrsl_test_hooks)]
+    return super::tape::glances();
+    #[cfg(not(secrsl_test_hooks))]
     0
 }
 

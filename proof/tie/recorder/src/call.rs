@@ -34,6 +34,8 @@ pub enum Call {
     IsDisconnected,
     Len,
     Drop,
+    /// No call: lets the others run, which spares the search a preemption.
+    Yield,
 }
 
 impl Call {

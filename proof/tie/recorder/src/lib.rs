@@ -11,6 +11,8 @@ mod locks;
 mod log;
 mod message;
 mod models;
+mod role;
+mod scenarios;
 mod search;
 
 use std::process::ExitCode;
@@ -29,7 +31,7 @@ pub fn record(request: &str) -> ExitCode {
         return ExitCode::FAILURE;
     };
     log::start();
-    models();
+    models.iter().for_each(|model| model());
     let (executions, traces) = log::totals();
     eprintln!("{request}: {executions} executions, {traces} distinct traces");
     ExitCode::SUCCESS

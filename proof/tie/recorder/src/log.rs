@@ -1,30 +1,15 @@
-//! Turns the library's accesses into each thread's trace, and prints the traces that are new.
-//!
-//! A trace holds no payload. As in the proof, a thread has a message in its hand, and a write is a
-//! `Put` only if it leaves that message's bytes in the slot. A write is a `Wipe` only if it was made
-//! by `sys::wipe` and every byte then reads back as zero. Anything else is logged in words that no
-//! protocol accepts.
+//! Gives each of the library's accesses to its thread's trace, and prints the traces that are new.
 
 use std::cell::RefCell;
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 
 use loom::thread::{self, ThreadId};
-use secrsl_prims::tape::{self, Bytes, Event};
+use secrsl_prims::tape::{self, Event};
 
 use crate::call::{Call, Reply};
 use crate::free;
-
-/// An atomic or a cell, with its name in the proof.
-#[derive(Clone)]
-pub enum Location {
-    Atomic(String),
-    Slot(String),
-    /// A lock's value, which is taken when a borrow begins, and put back when it ends.
-    Guarded(String),
-    Number(String),
-    Waker(String),
-}
+use crate::role::{Location, Role};
 
 /// What a model's lines begin with.
 #[derive(Clone, Default)]
@@ -36,19 +21,9 @@ pub struct Heading {
 }
 
 #[derive(Default)]
-struct Role {
-    events: Vec<String>,
-    /// The operation that was called last.
-    operation: String,
-    hand: Option<u64>,
-    /// The slot that is borrowed for a write that has not been told apart yet.
-    open: Option<(String, Bytes)>,
-}
-
-#[derive(Default)]
 struct Execution {
     made: Vec<usize>,
-    first_values: Vec<String>,
+    first_values: BTreeMap<String, u64>,
     roles: Vec<Role>,
     players: Vec<(ThreadId, usize)>,
     tickets: u8,
@@ -106,36 +81,20 @@ pub fn next_ticket() -> u8 {
 }
 
 pub fn called(call: Call) {
-    with_role(|role| {
-        role.operation = call.operation();
-        role.log(calling(call));
-    });
+    with_role(|role| role.call(call));
+}
+
+pub fn returned(reply: &Reply) {
+    with_role(|role| role.finish_call(reply));
 }
 
 pub fn given(payload: u64) {
     with_role(|role| role.hand = Some(payload));
 }
 
-pub fn returned(reply: &Reply) {
-    with_role(|role| match reply.1 {
-        Some((_, payload)) => role.hand_over(role.returning(reply), payload),
-        None => role.log(role.returning(reply)),
-    });
-}
-
-/// For a method that is two calls of the protocol. The first ended with `reply`, before the first
-/// event that begins with `boundary`. A wrong boundary can only get the trace rejected.
+/// See [`Role::split`].
 pub fn split(reply: &Reply, second: Call, boundary: &str) {
-    with_role(|role| {
-        let found = role
-            .events
-            .iter()
-            .position(|event| event.starts_with(boundary));
-        let at = found.unwrap_or(role.events.len());
-        let between = [role.returning(reply), calling(second)];
-        role.events.splice(at..at, between);
-        role.operation = second.operation();
-    });
+    with_role(|role| role.split(reply, second, boundary));
 }
 
 pub fn discarded(payload: u64) {
@@ -144,11 +103,6 @@ pub fn discarded(payload: u64) {
 
 pub fn freed() {
     with_role(|role| role.log("Free".into()));
-}
-
-fn calling(call: Call) -> String {
-    let level = call.level().map(|level| format!(" {level:?}"));
-    format!("Call {}{}", call.operation(), level.unwrap_or_default())
 }
 
 fn with_role(update: impl FnOnce(&mut Role)) {
@@ -175,6 +129,10 @@ impl Log {
             ..
         } = std::mem::take(&mut self.execution);
         self.executions += 1;
+        let first_values = first_values
+            .iter()
+            .map(|(name, value)| format!("{name} {value}"))
+            .collect();
         let Heading {
             protocol, scenario, ..
         } = &self.heading;
@@ -211,6 +169,11 @@ impl Log {
         }
     }
 
+    fn start_at(&mut self, number: usize, value: u64) {
+        let name = self.atomic(number).to_owned();
+        self.execution.first_values.insert(name, value);
+    }
+
     fn note(&mut self, event: Event) {
         let text = match event {
             Event::NewCell(number) => return self.execution.made.push(number),
@@ -221,9 +184,16 @@ impl Log {
                 ..
             } => {
                 self.execution.made.push(location);
-                let first = format!("{} {value}", self.atomic(location));
-                return self.execution.first_values.push(first);
+                return self.start_at(location, value);
             }
+            // A ring's protocol starts once it has been split.
+            Event::Atomic {
+                location,
+                operation: "fetch_or",
+                given: Some(bits),
+                found: Some(old),
+                ..
+            } if self.execution.players.is_empty() => return self.start_at(location, old | bits),
             Event::Atomic {
                 location,
                 operation,
@@ -277,70 +247,4 @@ fn in_the_proof(operation: &str) -> (&str, Option<&str>) {
         "fetch_and" => ("Modify", Some("FetchAnd")),
         other => (other, None),
     }
-}
-
-impl Role {
-    fn log(&mut self, event: String) {
-        if let Some((slot, _)) = self.open.take() {
-            self.events
-                .push(format!("Borrow {slot} and leave it unwiped"));
-        }
-        self.events.push(event);
-    }
-
-    fn returning(&self, reply: &Reply) -> String {
-        format!("Return {} {reply}", self.operation)
-    }
-
-    fn hand_over(&mut self, event: String, payload: u64) {
-        let is_same = self.hand.take() == Some(payload);
-        self.log(if is_same {
-            event
-        } else {
-            event + " of other bytes than those in hand"
-        });
-    }
-
-    fn note_cell(&mut self, location: Location, event: Event, bytes: Bytes) {
-        use {Event::*, Location::*};
-        match (location, event) {
-            (Slot(name), Reading(..)) | (Guarded(name), Reading(..) | Writing(..)) => {
-                self.hand = Some(*view(bytes));
-                self.log(format!("Take {name}"));
-            }
-            (Slot(name), Writing(..)) => self.open = Some((name, bytes)),
-            (Slot(_), Written(..)) if self.open.take().is_none() && *view::<u64>(bytes) == 0 => {} // a wipe
-            (Slot(name) | Guarded(name), _) => self.hand_over(format!("Put {name}"), *view(bytes)),
-            (Number(name), Reading(..)) => {
-                self.log(format!("ReadNumber {name} -> {}", view::<u32>(bytes)))
-            }
-            (Number(name), Written(..)) => {
-                self.log(format!("WriteNumber {name} {}", view::<u32>(bytes)))
-            }
-            (Waker(name), Written(..)) => {
-                let is_some = view::<Option<std::task::Waker>>(bytes).is_some();
-                self.log(format!("WriteNumber {name} {}", u8::from(is_some)));
-            }
-            (Number(_) | Waker(_), Writing(..)) => {}
-            (Atomic(name) | Number(name) | Waker(name), _) => self.log(format!("Touch {name}")),
-        }
-    }
-
-    /// Most wipes are of a `Secret` on the stack, which is no location of a protocol.
-    fn note_wipe(&mut self, wiped: Bytes) {
-        let is_zeroed = |(_, slot): &mut (String, Bytes)| {
-            std::ptr::eq(*slot, wiped) && *view::<u64>(wiped) == 0
-        };
-        if let Some((slot, _)) = self.open.take_if(is_zeroed) {
-            self.log(format!("Wipe {slot}"));
-        }
-    }
-}
-
-/// A cell's value, during the event that names it.
-fn view<'a, T>(bytes: Bytes) -> &'a T {
-    assert_eq!(bytes.len(), size_of::<T>(), "the model has misnamed a cell");
-    // SAFETY: the model says what type each cell holds, and none is viewed before it is written.
-    // Loom runs one thread at a time, and the library is waiting for the listener.
-    unsafe { &*bytes.cast::<T>() }
 }

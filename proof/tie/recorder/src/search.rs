@@ -8,6 +8,7 @@ use secrsl_prims::tape;
 
 use crate::call::{Call, Reply};
 use crate::log::{self, Heading};
+use crate::role::Location;
 
 /// An end of a channel, or one thread's use of a lock.
 pub trait User {
@@ -33,14 +34,20 @@ pub type Holding = Option<Box<dyn User>>;
 pub struct Scenario {
     pub scripts: &'static [&'static [Call]],
     pub preemptions: usize,
-    /// How many times a waiter looks again where it could sleep.
+    /// When waiters carry on, as `tape::set_pauses` takes it.
     pub pauses: u32,
+    /// How many glances a waiter takes each time that it carries on.
+    pub glances: u32,
 }
 
 /// Logs the calls, and returns what is left.
 fn perform(role: usize, mut holding: Holding, script: &[Call]) -> Holding {
     log::play(role);
     for &call in script {
+        if call == Call::Yield {
+            thread::yield_now();
+            continue;
+        }
         let Some(user) = holding.take_if(|user| user.can_make(call)) else {
             continue;
         };
@@ -63,7 +70,7 @@ fn halves(user: &dyn User, script: &[Call]) -> (Vec<Call>, Vec<Call>) {
 /// Tries every order of spawning, because loom skips some schedules of any one order.
 pub fn explore(
     protocol: &str,
-    locations: &[log::Location],
+    locations: &[Location],
     scenario: Scenario,
     make: impl Fn() -> Vec<Box<dyn User>> + Send + Sync + 'static,
 ) {
@@ -85,7 +92,8 @@ fn explore_each_order(scenario: Scenario, make: Arc<dyn Fn() -> Vec<Box<dyn User
         search.max_duration = None;
         let make = make.clone();
         search.check(move || {
-            tape::allow_pauses(scenario.pauses);
+            tape::set_pauses(scenario.pauses);
+            tape::set_glances(scenario.glances);
             execute(make(), scenario.scripts, &order);
             log::end_execution();
         });
