@@ -234,11 +234,29 @@ impl<T, W: Wait> Reader<T, W> {
         !self.has(WATCHED)
     }
 
+    /// # Safety
+    /// The reader is not used again.
+    #[inline]
+    unsafe fn leave(&self) {
+        let farewell = READER_GONE | self.state & TAKEN;
+        let writer_has_left = |ends| (ends == WRITER_DONE).then_some(());
+        let ends = &self.end.handoff().ends;
+        if ends.acquire(writer_has_left).is_ok() || ends.add(farewell).0 == WRITER_DONE {
+            // SAFETY: we have seen the writer's last `add`, and this is the last use.
+            drop(unsafe { self.end.free(self.has(TAKEN)) });
+        }
+    }
+
+    /// # Safety
+    /// The reader is not used again.
     #[cold]
-    fn take_waker_back(&mut self) -> Option<Waker> {
-        // SAFETY: `unwatch` has cleared `WATCHED`.
-        self.unwatch()
-            .then(|| unsafe { self.end.replace_waker(None) })?
+    unsafe fn unwatch_and_leave(&mut self) {
+        // SAFETY: `unwatch` has cleared `WATCHED`. The waker is dropped last, since that runs
+        // foreign code.
+        unsafe {
+            let _waker = self.unwatch().then(|| self.end.replace_waker(None));
+            self.leave();
+        }
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -254,14 +272,13 @@ impl<T, W: Wait> Drop for Reader<T, W> {
     #[inline]
     fn drop(&mut self) {
         self.end.made_at.resume();
-        // Dropped last, since that runs foreign code.
-        let _waker = self.has(WATCHED).then(|| self.take_waker_back());
-        let farewell = READER_GONE | self.state & TAKEN;
-        let writer_has_left = |ends| (ends == WRITER_DONE).then_some(());
-        let ends = &self.end.handoff().ends;
-        if ends.acquire(writer_has_left).is_ok() || ends.add(farewell).0 == WRITER_DONE {
-            // SAFETY: we have seen the writer's last `add`, and this is the last use.
-            drop(unsafe { self.end.free(self.has(TAKEN)) });
+        // SAFETY: this is the last use.
+        unsafe {
+            if self.has(WATCHED) {
+                self.unwatch_and_leave();
+            } else {
+                self.leave();
+            }
         }
     }
 }
