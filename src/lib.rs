@@ -62,7 +62,7 @@
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
 //! to check. Speculation and power analysis are out of scope, and so are the copies that moving an
 //! inline secret leaves in registers, on the stack or in a task. A later value can carry such a
-//! copy to the heap in its unused bytes, above all in a debug build.
+//! copy to the heap in its unused bytes.
 //!
 //! # Checking your own code
 //!

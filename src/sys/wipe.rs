@@ -23,7 +23,8 @@ pub(crate) fn take_and_wipe<T>(place: &mut Option<T>) -> Option<T> {
     without_unwinding(|| unsafe {
         let value = place.read();
         wipe(&mut *place.cast::<MaybeUninit<Option<T>>>());
-        place.write(None);
+        // A plain `None` is built on the stack in a debug build, around a stale copy of the value.
+        place.write(const { None });
         value
     })
 }
@@ -96,5 +97,35 @@ impl<T> Drop for Wiped<T> {
 impl<T> Drop for ZeroedOnDrop<T> {
     fn drop(&mut self) {
         wipe(&mut self.bytes);
+    }
+}
+
+// It reads bytes that `None` leaves uninitialised, which Miri refuses.
+#[cfg(all(test, not(loom), not(miri)))]
+mod tests {
+    use super::take_and_wipe;
+    use crate::Labeled;
+
+    const MARK: u8 = 0xA7;
+
+    /// Leaves the mark wherever the next call's temporaries will lie.
+    #[inline(never)]
+    fn soil_the_stack() {
+        core::hint::black_box(&[MARK; 16 << 10].map(|byte| byte));
+    }
+
+    #[test]
+    fn taking_a_message_of_any_size_copies_nothing_from_the_stack_into_its_place() {
+        fn bytes_left<const N: usize>() -> usize {
+            let mut place = Some(Labeled::secret([MARK; N]));
+            soil_the_stack();
+            assert!(take_and_wipe(&mut place).is_some());
+            let bytes = (&raw const place).cast::<u8>();
+            // SAFETY: in bounds, and the wipe has written each byte.
+            let is_marked = |index| unsafe { bytes.add(index).read_volatile() } == MARK;
+            (0..size_of_val(&place)).filter(|&at| is_marked(at)).count()
+        }
+        let left = [bytes_left::<16>(), bytes_left::<64>(), bytes_left::<200>()];
+        assert_eq!(left, [0; 3]);
     }
 }
