@@ -43,7 +43,7 @@ pub struct Spin;
 /// while both sides keep up on cores of their own. Without feature `std` it only spins.
 ///
 /// A timeout runs from the moment at which a call finds that it must wait, and no clock is read
-/// before. Where a sandbox refuses the clock, untimed calls work, and a timed one does not wait.
+/// before. Where a Unix sandbox refuses the clock, untimed calls work, and a timed one does not wait.
 ///
 /// Waking a condition variable takes a mutex. So off Linux, even a `try_` call that has a sleeper to
 /// wake can be held up by a thread that was preempted as it fell asleep.

@@ -18,11 +18,16 @@ pub(super) fn instant() -> Option<Instant> {
     read(false).map(|_| Instant::now())
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(unix)]
 #[inline]
 fn read(is_coarse: bool) -> Option<Duration> {
+    #[cfg(not(target_os = "linux"))]
+    use libc::CLOCK_MONOTONIC as COARSE;
+    #[cfg(target_os = "linux")]
+    use libc::CLOCK_MONOTONIC_COARSE as COARSE;
+
     let clock = if is_coarse {
-        libc::CLOCK_MONOTONIC_COARSE
+        COARSE
     } else {
         libc::CLOCK_MONOTONIC
     };
@@ -35,7 +40,7 @@ fn read(is_coarse: bool) -> Option<Duration> {
     (status == 0).then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(not(unix))]
 fn read(_is_coarse: bool) -> Option<Duration> {
     static ORIGIN: std::sync::OnceLock<Instant> = std::sync::OnceLock::new();
     let has_clock = !cfg!(all(target_family = "wasm", target_os = "unknown"));
