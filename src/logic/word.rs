@@ -32,7 +32,7 @@ use crate::sys::{self, Address, AtomicU32, Deadline, Pace, Wake, const_unless_lo
 use crate::wait::Wait;
 
 /// What a successful claim leaves in the word.
-pub(super) const CLAIMED: u32 = 0;
+pub(crate) const CLAIMED: u32 = 0;
 /// The paper's k for public data.
 pub(super) const PUBLIC: u32 = 1;
 /// The paper's k for secret data.
@@ -162,8 +162,9 @@ impl<W: Wait> Word<W> {
         }
     }
 
+    /// The CAS of `claim`, alone.
     #[inline]
-    fn exchange(&self, seen: u32, new: u32) -> bool {
+    pub(crate) fn exchange(&self, seen: u32, new: u32) -> bool {
         self.atomic
             .compare_exchange(seen, new, Ordering::Acquire, Ordering::Relaxed)
             .is_ok()

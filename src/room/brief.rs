@@ -1,11 +1,13 @@
 //! The paper's spinlock, for data that is held only for moments and never by foreign code.
 //!
+//! Its first try leaves out the load, which would only add a trip for the cache line.
+//!
 //! A thread finds it held for long only if the holder was preempted. Under `Park` that thread naps
 //! and looks again. Nobody has to wake it, which keeps the unlock a plain store.
 
 use core::marker::PhantomData;
 
-use crate::logic::word::Word;
+use crate::logic::word::{CLAIMED, Word};
 use crate::sys::{self, Address, Backoff, Deadline, UnsafeCell};
 use crate::wait::{Spin, Wait};
 
@@ -40,7 +42,7 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
     }
 
     /// Runs `work` under the lock.
-    #[inline]
+    #[inline(always)]
     pub(super) fn locked<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
         self.lock();
         // SAFETY: we have just locked it.
@@ -62,7 +64,7 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
 
     #[inline]
     pub(super) fn lock(&self) {
-        if !self.try_lock() {
+        if !self.word.exchange(FREE, CLAIMED) {
             self.contend();
         }
     }
@@ -98,7 +100,7 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
 
     /// # Safety
     /// The caller holds the lock, and `work` reaches the value in no other way.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn with<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
         // SAFETY: the caller's promise.
         self.value.with_mut(|value| work(unsafe { &mut *value }))
@@ -108,7 +110,7 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
     ///
     /// # Safety
     /// The caller holds the lock, and gives it up.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn with_then_unlock<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
         let _unlock = Unlock(&self.word);
         // SAFETY: the caller holds the lock.

@@ -82,7 +82,8 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Errand<R> for Operation<
 
     fn candidate<'v>(&'v mut self, choice: &'v Choice) -> Box<dyn Candidate<R> + 'v> {
         let mut visiting = Box::new(Wiped::new(Visiting {
-            visit: Visit::new(self.room, self.side(), None),
+            visit: Visit::new(self.room, None),
+            side: self.side(),
             deferred: RefCell::new(Deferred::new(self.room)),
             choice,
             source: self.source.as_deref_mut(),
@@ -139,6 +140,7 @@ pub(super) trait Candidate<R> {
 
 struct Visiting<'v, T, W: Wait, F> {
     visit: Visit<&'v Room<T, W>, T, W>,
+    side: Side,
     deferred: RefCell<Deferred<'v, T, W>>,
     choice: &'v Choice,
     source: Option<&'v mut Option<Labeled<T>>>,
@@ -159,7 +161,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
     for Wiped<Visiting<'_, T, W, F>>
 {
     fn side(&self) -> Side {
-        self.get().visit.side
+        self.get().side
     }
 
     fn rank(&self) -> Address {
@@ -180,7 +182,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
     }
 
     fn has_met(&self) -> bool {
-        self.get().visit.has_met()
+        self.get().visit.has_met(self.side())
     }
 
     fn finish(&mut self) -> R {
@@ -196,7 +198,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
     unsafe fn is_ready(&self) -> bool {
         let visit = &self.get().visit;
         // SAFETY: the caller holds the lock.
-        unsafe { visit.room.door.with(|queues| queues.readiness()) }.admits(visit.side)
+        unsafe { visit.room.door.with(|queues| queues.readiness()) }.admits(self.side())
     }
 
     unsafe fn meet(&self, can_wait: bool) -> bool {
@@ -209,7 +211,7 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
             visit
                 .room
                 .door
-                .with(|queues| visit.meet(queues, can_wait, wakeups))
+                .with(|queues| visit.meet(self.side(), queues, can_wait, wakeups))
         }
         .is_over()
     }
@@ -222,14 +224,14 @@ impl<T, W: Wait, R, F: FnOnce(Option<Labeled<T>>) -> R> Candidate<R>
             ..
         } = self.get();
         let wakeups = &mut deferred.borrow_mut().wakeups;
-        let party = &mut Party::Select(NonNull::from(*choice));
+        let party = Party::Select(NonNull::from(*choice));
         // SAFETY: the caller holds the lock. The visit is in a box and the choice is borrowed, so
         // both stay in place until our drop, which the caller promises.
         unsafe {
             visit
                 .room
                 .door
-                .with(|queues| visit.lend(queues, visit.side.line(), party, wakeups))
-        }
+                .with(|queues| visit.lend(queues, self.side().line(), party, wakeups))
+        };
     }
 }

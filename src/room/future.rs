@@ -4,22 +4,22 @@ use core::pin::Pin;
 use core::task::{Poll, Waker};
 
 use super::Room;
-use super::task::Awaited;
+use super::task::{Awaited, Receiving, Sending};
 use crate::label::Labeled;
 use crate::wait::{Park, Wait};
 
 /// The future of [`Sender::send_async`](crate::channel::mpmc::Sender::send_async).
 #[must_use = "a future does nothing until it is polled"]
-pub struct SendFuture<'a, T, W: Wait = Park>(Awaited<&'a Room<T, W>, T, W>);
+pub struct SendFuture<'a, T, W: Wait = Park>(Awaited<&'a Room<T, W>, T, W, Sending>);
 
 /// The future of [`Receiver::recv_async`](crate::channel::mpmc::Receiver::recv_async).
 #[must_use = "a future does nothing until it is polled"]
-pub struct RecvFuture<'a, T, W: Wait = Park>(Awaited<&'a Room<T, W>, T, W>);
+pub struct RecvFuture<'a, T, W: Wait = Park>(Awaited<&'a Room<T, W>, T, W, Receiving>);
 
 impl<'a, T, W: Wait> SendFuture<'a, T, W> {
     #[inline]
     pub(crate) fn new(room: &'a Room<T, W>, message: Labeled<T>) -> Self {
-        Self(Awaited::send(room, Some(message)))
+        Self(Awaited::new(room, Some(message)))
     }
 
     #[inline]
@@ -38,7 +38,7 @@ impl<'a, T, W: Wait> SendFuture<'a, T, W> {
     }
 
     #[inline]
-    fn inside(self: Pin<&mut Self>) -> Pin<&mut Awaited<&'a Room<T, W>, T, W>> {
+    fn inside(self: Pin<&mut Self>) -> Pin<&mut Awaited<&'a Room<T, W>, T, W, Sending>> {
         // SAFETY: the field is private and never moved, and the future has no `Drop` or `Unpin` of
         // its own.
         unsafe { self.map_unchecked_mut(|future| &mut future.0) }
@@ -48,7 +48,7 @@ impl<'a, T, W: Wait> SendFuture<'a, T, W> {
 impl<'a, T, W: Wait> RecvFuture<'a, T, W> {
     #[inline]
     pub(crate) fn new(room: &'a Room<T, W>) -> Self {
-        Self(Awaited::receive(room))
+        Self(Awaited::new(room, None))
     }
 
     #[inline]

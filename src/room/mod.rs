@@ -17,7 +17,7 @@
 //! | `buffer`, `ring` | the buffer, and the hatches by which messages pass while nobody waits |
 //! | `waiter`, `list` | a waiter, the token for a queued one, and a queue of those |
 //! | `visit` | the owner's side of a waiter |
-//! | `task`, `future` | a visit by a task, and the futures that hold one |
+//! | `thread`, `task`, `future` | a visit by a thread or a task, and the futures that hold one |
 //! | `select`, `arm`, `errand` | visits to several rooms at once |
 //! | `wakeups` | wake-ups put off until the lock is released |
 
@@ -32,6 +32,7 @@ mod queues;
 mod ring;
 mod select;
 mod task;
+mod thread;
 mod turns;
 mod visit;
 mod waiter;
@@ -50,8 +51,10 @@ pub use self::future::{RecvFuture, SendFuture};
 use self::queues::Queues;
 use self::ring::{Passage, Ring};
 pub(crate) use self::select::select;
-#[cfg(any(feature = "stream", feature = "sink"))]
-pub(crate) use self::task::OwnedAwaited;
+#[cfg(feature = "stream")]
+pub(crate) use self::task::Kind;
+#[cfg(feature = "sink")]
+pub(crate) use self::task::Sending;
 use self::wakeups::{Deferred, Wakeups};
 use crate::label::{Labeled, Level};
 use crate::logic::Stop;
@@ -87,6 +90,10 @@ impl Meeting {
         }
     }
 }
+
+/// A task's visit that keeps its room alive.
+#[cfg(any(feature = "stream", feature = "sink"))]
+pub(crate) type Owned<T, W, K> = task::Awaited<Arc<Room<T, W>>, T, W, K>;
 
 pub(crate) struct Room<T, W: Wait> {
     door: CachePadded<Door<T, W>>,
@@ -164,10 +171,10 @@ impl<T, W: Wait> Room<T, W> {
 
     /// Tries to send or receive without the room's lock.
     #[inline(always)]
-    fn use_hatch(&self, side: Side, place: &mut Option<Labeled<T>>) -> Passage {
+    fn use_hatch(&self, side: Side, place: &mut Option<Labeled<T>>, can_linger: bool) -> Passage {
         match &self.ring {
             Some(ring) if self.door.sign().read() == Outlook::HATCHES_OPEN => {
-                ring.pass(side, place)
+                ring.pass(side, place, can_linger)
             }
             _ => Passage::Shut,
         }

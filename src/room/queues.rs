@@ -51,7 +51,7 @@ impl<T, W: Wait> Queues<T, W> {
 
     /// Lets a newcomer send or receive. One that can wait respects the turns of receive futures.
     /// One that cannot skips them, where it would otherwise report a false `Full` or `Empty`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn meet(
         &mut self,
         side: Side,
@@ -100,7 +100,7 @@ impl<T, W: Wait> Queues<T, W> {
 
     /// Takes the oldest message, if more are on offer than are `set_aside`. A closed room sets
     /// nothing aside, and offers only its buffer.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(
         &mut self,
         place: &mut Option<Labeled<T>>,
@@ -143,7 +143,7 @@ impl<T, W: Wait> Queues<T, W> {
     }
 
     /// Queues a party that could not finish. A future that has waited before gets its place back.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join(&mut self, line: Line, mut waiter: Queued<T, W>, wakeups: &mut Wakeups) {
         match line {
             Line::Senders => {

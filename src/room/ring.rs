@@ -104,46 +104,70 @@ impl<T, W: Wait> Ring<T, W> {
 
     /// Sends from `place`, or receives into it, through that side's hatch.
     #[inline(always)]
-    pub(super) fn pass(&self, side: Side, place: &mut Option<Labeled<T>>) -> Passage {
+    pub(super) fn pass(
+        &self,
+        side: Side,
+        place: &mut Option<Labeled<T>>,
+        can_linger: bool,
+    ) -> Passage {
         let (ours, theirs, lead) = match side {
             Side::Send => (&self.inlet, &self.outlet, self.capacity()),
             Side::Receive => (&self.outlet, &self.inlet, 0),
         };
-        ours.cursor.locked(|cursor| {
-            let Some(cursor) = cursor else {
-                return Passage::Shut;
-            };
-            if cursor.count == cursor.limit && !self.extend(cursor, theirs, lead) {
-                let since = mem::replace(&mut cursor.blocked_at, cursor.count);
-                return Passage::Blocked {
-                    run: cursor.count.wrapping_sub(since),
+        ours.cursor.locked(
+            #[inline(always)]
+            |cursor| {
+                let Some(cursor) = cursor else {
+                    return Passage::Shut;
                 };
-            }
-            if cursor.limit.wrapping_sub(cursor.count) > Self::AHEAD {
-                self.prefetch(cursor.index + Self::AHEAD);
-            }
-            // SAFETY: the cursor owns the slot, which is empty at the inlet and full at the outlet.
-            unsafe {
-                match side {
-                    Side::Send => self.fill(cursor.index, place),
-                    Side::Receive => self.empty(cursor.index, place),
+                if cursor.count == cursor.limit && !self.extend(cursor, theirs, lead, can_linger) {
+                    let since = mem::replace(&mut cursor.blocked_at, cursor.count);
+                    return Passage::Blocked {
+                        run: cursor.count.wrapping_sub(since),
+                    };
                 }
-            }
-            cursor.index = self.wrap(cursor.index + 1);
-            cursor.count = cursor.count.wrapping_add(1);
-            ours.count.store(cursor.count, Ordering::Release);
-            Passage::Passed
-        })
+                if cursor.limit.wrapping_sub(cursor.count) > Self::AHEAD {
+                    self.prefetch(cursor.index + Self::AHEAD);
+                }
+                // SAFETY: the cursor owns the slot, which is empty at the inlet and full at the outlet.
+                unsafe {
+                    match side {
+                        Side::Send => self.fill(cursor.index, place),
+                        Side::Receive => self.empty(cursor.index, place),
+                    }
+                }
+                cursor.index = self.wrap(cursor.index + 1);
+                cursor.count = cursor.count.wrapping_add(1);
+                ours.count.store(cursor.count, Ordering::Release);
+                Passage::Passed
+            },
+        )
     }
 
     /// Gives a cursor that has run out the slots that `theirs` has finished with, if there are any.
-    fn extend(&self, cursor: &mut Cursor, theirs: &Hatch<W>, lead: usize) -> bool {
-        cursor.limit = theirs.count.load(Ordering::Acquire).wrapping_add(lead);
-        let run = cursor.limit.wrapping_sub(cursor.count);
+    ///
+    /// Each such look costs both sides a cache miss. So in a stream, a caller that can linger turns
+    /// down a few slots, and comes back for more.
+    fn extend(
+        &self,
+        cursor: &mut Cursor,
+        theirs: &Hatch<W>,
+        lead: usize,
+        can_linger: bool,
+    ) -> bool {
+        const STREAM: usize = 16;
+        const FEW: usize = 7;
+        let limit = theirs.count.load(Ordering::Acquire).wrapping_add(lead);
+        let run = limit.wrapping_sub(cursor.count);
+        let is_choosy = can_linger && cursor.count.wrapping_sub(cursor.blocked_at) > STREAM;
+        if run == 0 || (is_choosy && run <= FEW.min(self.capacity() / 8)) {
+            return false;
+        }
+        cursor.limit = limit;
         for ahead in (0..run.min(Self::AHEAD)).step_by(Self::IN_A_LINE) {
             self.prefetch(cursor.index + ahead);
         }
-        run > 0
+        true
     }
 
     #[inline]

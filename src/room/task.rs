@@ -1,6 +1,7 @@
 //! A visit by a task.
 
 use core::cell::Cell;
+use core::marker::PhantomData;
 use core::mem;
 use core::ops::Deref;
 use core::pin::Pin;
@@ -20,60 +21,57 @@ use crate::wait::Wait;
 ///
 /// Pinning keeps the waiter in place until the drop takes it back. One that is forgotten leaks
 /// its memory, so the queue's pointer stays good.
-pub(crate) struct Awaited<R: Deref<Target = Room<T, W>>, T, W: Wait> {
+pub(crate) struct Awaited<R: Deref<Target = Room<T, W>>, T, W: Wait, K> {
     visit: Visit<R, T, W>,
-    /// Where it waits.
-    line: Line,
     is_finished: Cell<bool>,
     made_at: Site,
+    kind: PhantomData<K>,
 }
 
-/// One that keeps its room alive.
-#[cfg(any(feature = "stream", feature = "sink"))]
-pub(crate) type OwnedAwaited<T, W> = Awaited<crate::sys::Arc<Room<T, W>>, T, W>;
+/// What an [`Awaited`] does. It is a type, so that each poll is compiled for its own case.
+pub(crate) trait Kind {
+    const SIDE: Side;
+    const TAKES_TURNS: bool = true;
+}
+
+pub(crate) struct Sending;
+pub(crate) struct Receiving;
+
+impl Kind for Sending {
+    const SIDE: Side = Side::Send;
+}
+
+impl Kind for Receiving {
+    const SIDE: Side = Side::Receive;
+}
 
 // SAFETY: the visit's pointers are followed only under the room's lock, from any thread.
-unsafe impl<R: Deref<Target = Room<T, W>> + Send, T: Send, W: Wait> Send for Awaited<R, T, W> {}
+unsafe impl<R: Deref<Target = Room<T, W>> + Send, T: Send, W: Wait, K> Send
+    for Awaited<R, T, W, K>
+{
+}
 // SAFETY: a shared reference only reads `is_finished`, which only an exclusive one changes.
-unsafe impl<R: Deref<Target = Room<T, W>>, T: Send, W: Wait> Sync for Awaited<R, T, W> {}
+unsafe impl<R: Deref<Target = Room<T, W>>, T: Send, W: Wait, K> Sync for Awaited<R, T, W, K> {}
 
 /// How one hold of the lock ended.
 enum Step {
-    Over,
+    /// The waiter is ours.
+    Out,
     Waiting,
     /// It must wait, and has no waker yet. Cloning one is foreign code.
     NeedsWaker,
 }
 
-impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Awaited<R, T, W> {
-    /// With no message, it starts finished.
+impl<R: Deref<Target = Room<T, W>>, T, W: Wait, K: Kind> Awaited<R, T, W, K> {
+    /// A send with no message starts finished.
     #[inline]
-    pub(crate) fn send(room: R, message: Option<Labeled<T>>) -> Self {
+    pub(crate) fn new(room: R, message: Option<Labeled<T>>) -> Self {
         note_level(&message);
-        let is_finished = message.is_none();
-        let this = Self::new(Visit::new(room, Side::Send, message), Line::Senders);
-        this.is_finished.set(is_finished);
-        this
-    }
-
-    #[inline]
-    pub(super) fn receive(room: R) -> Self {
-        Self::new(Visit::new(room, Side::Receive, None), Line::Tasks)
-    }
-
-    /// A receive that has no turn, and so holds up nobody.
-    #[cfg(feature = "stream")]
-    pub(crate) fn stream(room: R) -> Self {
-        Self::new(Visit::new(room, Side::Receive, None), Line::Streams)
-    }
-
-    #[inline]
-    fn new(visit: Visit<R, T, W>, line: Line) -> Self {
         Self {
-            visit,
-            line,
-            is_finished: Cell::new(false),
+            is_finished: Cell::new(K::SIDE == Side::Send && message.is_none()),
+            visit: Visit::new(room, message),
             made_at: Site::current(),
+            kind: PhantomData,
         }
     }
 
@@ -89,37 +87,87 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Awaited<R, T, W> {
         let this = self.into_ref();
         this.made_at.resume();
         let visit = &this.visit;
-        let is_ours = !visit.is_lent() || visit.acquire().is_ok();
+        if visit.is_lent() && visit.acquire().is_err() && !this.resume(waker) {
+            return Poll::Pending;
+        }
         let use_hatch =
-            |state: &mut State<T, W>| visit.room.use_hatch(visit.side, &mut state.message);
-        let is_over = (is_ours
-            && (visit.has_met() || visit.with_ours(use_hatch) == Passage::Passed))
-            || this.come_in(waker);
-        if is_over {
+            |state: &mut State<T, W>| visit.room.use_hatch(K::SIDE, &mut state.message, false);
+        if visit.has_met(K::SIDE)
+            || visit.with_ours(use_hatch) == Passage::Passed
+            || this.arrive(waker)
+        {
             Poll::Ready(this.finish())
         } else {
             Poll::Pending
         }
     }
 
-    /// Returns whether the visit is over. If not, it waits in a queue with `waker`.
-    #[inline]
-    fn come_in(self: Pin<&Self>, waker: &Waker) -> bool {
+    /// A poll from outside the queues. Returns whether the visit is over, or else joins a queue.
+    fn arrive(self: Pin<&Self>, waker: &Waker) -> bool {
         let visit = &self.visit;
+        let line = match K::SIDE {
+            Side::Send => Line::Senders,
+            Side::Receive if K::TAKES_TURNS => Line::Tasks,
+            Side::Receive => Line::Streams,
+        };
         self.is_finished.set(false);
-        // A waker to wait with, or one that has been replaced. It is dropped outside the lock.
-        let mut spare = Party::Task(None);
-        let mut needs_waker = !visit.is_lent() && !visit.room.door.sign().read().admits(visit.side);
-        loop {
-            if needs_waker {
-                spare = Party::Task(Some(waker.clone()));
+        let expects_to_wait = !visit.room.door.sign().read().admits(K::SIDE);
+        self.enter_with(waker, expects_to_wait, |queues, spare, wakeups| {
+            if visit.meet(K::SIDE, queues, true, wakeups).is_over() {
+                return Step::Out;
             }
+            if spare.is_none() {
+                return Step::NeedsWaker;
+            }
+            // SAFETY: these are the visit's queues, and it is pinned.
+            *spare = unsafe { visit.lend(queues, line, Party::Task(spare.take()), wakeups) };
+            Step::Waiting
+        })
+    }
+
+    /// A poll while lent. Returns whether the waiter is back: with a message if it was invited and
+    /// one is still there, and otherwise as it came.
+    fn resume(&self, waker: &Waker) -> bool {
+        let visit = &self.visit;
+        self.enter_with(waker, false, |queues, spare, wakeups| {
+            // SAFETY: we hold the lock.
+            let step = unsafe {
+                visit.with_state(|state| match (state.line, &mut state.party) {
+                    (None | Some(Line::Invited), _) => Step::Out,
+                    _ if queues.closed => Step::Out,
+                    (_, Party::Task(Some(known))) if known.will_wake(waker) => Step::Waiting,
+                    (_, Party::Task(known)) if spare.is_some() => {
+                        mem::swap(known, spare);
+                        Step::Waiting
+                    }
+                    _ => Step::NeedsWaker,
+                })
+            };
             // SAFETY: these are the visit's queues.
-            let step = visit
+            if matches!(step, Step::Out) && unsafe { visit.unlink(queues) } == Some(Line::Invited) {
+                visit.with_ours(|state| queues.take(&mut state.message, 0, wakeups));
+            }
+            step
+        })
+    }
+
+    /// Runs `step` under the lock, again with a clone of `waker` if it needs one, and returns whether
+    /// the waiter is ours. Wakers are cloned and dropped only outside the lock.
+    #[inline(always)]
+    fn enter_with(
+        &self,
+        waker: &Waker,
+        mut needs_waker: bool,
+        step: impl Fn(&mut Queues<T, W>, &mut Option<Waker>, &mut Wakeups) -> Step,
+    ) -> bool {
+        loop {
+            let mut spare = needs_waker.then(|| waker.clone());
+            match self
+                .visit
                 .room
-                .enter(|queues, wakeups| unsafe { self.step(queues, waker, &mut spare, wakeups) });
-            match step {
-                Step::Over => return true,
+                .enter(|queues, wakeups| step(queues, &mut spare, wakeups))
+            {
+                Step::Out => return true,
                 Step::Waiting => return false,
                 Step::NeedsWaker => needs_waker = true,
             }
@@ -148,57 +196,9 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Awaited<R, T, W> {
         self.is_finished.set(true);
         self.visit.take_message()
     }
-
-    /// # Safety
-    /// `queues` are the visit's room's.
-    #[inline]
-    unsafe fn step(
-        self: Pin<&Self>,
-        queues: &mut Queues<T, W>,
-        waker: &Waker,
-        spare: &mut Party,
-        wakeups: &mut Wakeups,
-    ) -> Step {
-        let visit = &self.visit;
-        let has_spare = matches!(spare, Party::Task(Some(_)));
-        if visit.is_lent() {
-            // SAFETY: the caller holds the lock.
-            let still_waiting = unsafe {
-                visit.with_state(|state| match (state.line, &state.party) {
-                    (None | Some(Line::Invited), _) => None,
-                    _ if queues.closed => None,
-                    (_, Party::Task(Some(known))) if known.will_wake(waker) => Some(Step::Waiting),
-                    _ if !has_spare => Some(Step::NeedsWaker),
-                    _ => {
-                        mem::swap(&mut state.party, spare);
-                        Some(Step::Waiting)
-                    }
-                })
-            };
-            if let Some(step) = still_waiting {
-                return step;
-            }
-            // SAFETY: the caller's promise.
-            if unsafe { visit.unlink(queues) } == Some(Line::Invited) {
-                visit.with_ours(|state| queues.take(&mut state.message, 0, wakeups));
-            }
-            if visit.has_met() {
-                return Step::Over;
-            }
-        }
-        if visit.meet(queues, true, wakeups).is_over() {
-            return Step::Over;
-        }
-        if !has_spare {
-            return Step::NeedsWaker;
-        }
-        // SAFETY: these are the visit's queues, and it is pinned.
-        unsafe { visit.lend(queues, self.line, spare, wakeups) };
-        Step::Waiting
-    }
 }
 
-impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Drop for Awaited<R, T, W> {
+impl<R: Deref<Target = Room<T, W>>, T, W: Wait, K> Drop for Awaited<R, T, W, K> {
     /// The visit's own drop follows, and leaves the queue.
     #[inline]
     fn drop(&mut self) {

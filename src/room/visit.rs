@@ -4,107 +4,16 @@ use core::cell::Cell;
 use core::mem;
 use core::ops::Deref;
 use core::ptr::NonNull;
-
-use crossbeam_utils::CachePadded;
+use core::task::Waker;
 
 use super::queues::Queues;
-use super::ring::Passage;
 use super::waiter::{DISMISSED, Line, Party, Queued, State, WAITING, Waiter};
 use super::wakeups::{Deferred, Wakeups};
-use super::{Meeting, Room, Side, move_message, note_level, take_message};
+use super::{Meeting, Room, Side, take_message};
 use crate::label::Labeled;
 use crate::logic::word::Look;
-use crate::sys::{Deadline, Linger, without_unwinding};
+use crate::sys::{Deadline, without_unwinding};
 use crate::wait::Wait;
-
-impl<T, W: Wait> Room<T, W> {
-    /// Blocks the thread until its message has passed, the room closes or the deadline passes.
-    /// Returns what the caller then holds. A timed call ends as one that cannot wait would.
-    #[inline(always)]
-    pub(crate) fn exchange(
-        &self,
-        side: Side,
-        mut message: Option<Labeled<T>>,
-        deadline: &Deadline,
-    ) -> (Option<Labeled<T>>, Meeting) {
-        note_level(&message);
-        let meeting = match self.use_hatch(side, &mut message) {
-            Passage::Passed => Meeting::Met,
-            Passage::Blocked { run }
-                if !matches!(deadline, Deadline::Now) && self.linger(side, &mut message, run) =>
-            {
-                Meeting::Met
-            }
-            Passage::Blocked { .. } | Passage::Shut => self.visit(side, &mut message, deadline),
-        };
-        (take_message(&mut message), meeting)
-    }
-
-    /// Tries the hatch a few more times, because to join a queue would shut it for both sides.
-    #[cold]
-    fn linger(&self, side: Side, message: &mut Option<Labeled<T>>, run: usize) -> bool {
-        let mut linger = Linger::new(run, self.capacity());
-        while linger.pause() {
-            match self.use_hatch(side, message) {
-                Passage::Passed => return true,
-                Passage::Blocked { .. } => {}
-                Passage::Shut => break,
-            }
-        }
-        false
-    }
-
-    #[inline]
-    fn visit(&self, side: Side, message: &mut Option<Labeled<T>>, deadline: &Deadline) -> Meeting {
-        let cannot_wait = match deadline {
-            Deadline::Now => true,
-            Deadline::Never => false,
-            #[allow(unreachable_patterns, reason = "there is no clock without `std`")]
-            _ => !self.door.sign().read().admits(side) && deadline.has_passed(),
-        };
-        if cannot_wait {
-            return self.try_meet(side, message);
-        }
-        let visit = CachePadded::new(Visit::new(self, side, take_message(message)));
-        let meeting = loop {
-            let meeting = self.enter(|queues, wakeups| {
-                let meeting = visit.meet(queues, true, wakeups);
-                if !meeting.is_over() {
-                    // SAFETY: these are the visit's queues. It is a local that is never moved, and
-                    // its drop takes it back.
-                    unsafe { visit.lend(queues, side.line(), &mut Party::Thread, wakeups) };
-                }
-                meeting
-            });
-            if meeting.is_over() {
-                break meeting;
-            }
-            if visit
-                .waiter
-                .word
-                .wait(deadline, || visit.acquire())
-                .is_none()
-            {
-                break visit.give_up();
-            }
-            if visit.has_met() {
-                break Meeting::Met;
-            }
-        };
-        visit.with_ours(|state| move_message(&mut state.message, message));
-        meeting
-    }
-}
-
-impl Side {
-    /// Where a thread of this side waits.
-    pub(super) fn line(self) -> Line {
-        match self {
-            Self::Send => Line::Senders,
-            Self::Receive => Line::Threads,
-        }
-    }
-}
 
 /// One send or receive. `R` is a `&Room` or an `Arc<Room>`.
 ///
@@ -113,7 +22,6 @@ impl Side {
 pub(super) struct Visit<R: Deref<Target = Room<T, W>>, T, W: Wait> {
     waiter: Waiter<T, W>,
     pub(super) room: R,
-    pub(super) side: Side,
     stage: Cell<Stage>,
 }
 
@@ -127,10 +35,9 @@ enum Stage {
 
 impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     #[inline]
-    pub(super) fn new(room: R, side: Side, message: Option<Labeled<T>>) -> Self {
+    pub(super) fn new(room: R, message: Option<Labeled<T>>) -> Self {
         Self {
             room,
-            side,
             stage: Cell::new(Stage::Ours),
             waiter: Waiter::new(message),
         }
@@ -147,40 +54,48 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
 
     /// Whether a message has passed.
     #[inline]
-    pub(super) fn has_met(&self) -> bool {
-        self.with_ours(|state| state.message.is_some()) == (self.side == Side::Receive)
+    pub(super) fn has_met(&self, side: Side) -> bool {
+        self.with_ours(|state| state.message.is_some()) == (side == Side::Receive)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn meet(
         &self,
+        side: Side,
         queues: &mut Queues<T, W>,
         can_wait: bool,
         wakeups: &mut Wakeups,
     ) -> Meeting {
-        self.with_ours(|state| queues.meet(self.side, &mut state.message, can_wait, wakeups))
+        self.with_ours(
+            #[inline(always)]
+            |state| queues.meet(side, &mut state.message, can_wait, wakeups),
+        )
     }
 
-    /// Joins `line` as `party`, and leaves the old party there, to be dropped outside the lock.
+    /// Joins `line` as `party`. Returns any waker from an earlier wait, to be dropped outside the lock.
     ///
     /// # Safety
     /// `queues` are this visit's room's. The visit, and any choice in `party`, stay in place until
     /// the visit is back.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn lend(
         &self,
         queues: &mut Queues<T, W>,
         line: Line,
-        party: &mut Party,
+        party: Party,
         wakeups: &mut Wakeups,
-    ) {
-        self.with_ours(|state| mem::swap(&mut state.party, party));
+    ) -> Option<Waker> {
+        let earlier = self.with_ours(|state| mem::replace(&mut state.party, party));
         if self.stage.replace(Stage::Lent) == Stage::Returned {
             self.waiter.word.release_to_a_poller(WAITING);
         }
         // SAFETY: the waiter was ours, so this is its only token. The rest is the caller's promise.
         let waiter = unsafe { Queued::new(NonNull::from(&self.waiter)) };
         queues.join(line, waiter, wakeups);
+        match earlier {
+            Party::Task(waker) => waker,
+            Party::Thread | Party::Select(_) => None,
+        }
     }
 
     #[inline]
@@ -196,6 +111,12 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
             .acquire(|value| (value == DISMISSED).then(|| self.stage.set(Stage::Returned)))
     }
 
+    /// Blocks the thread until the lent waiter is dismissed. Returns `false` if the deadline passes.
+    #[inline]
+    pub(super) fn wait(&self, deadline: &Deadline) -> bool {
+        self.waiter.word.wait(deadline, || self.acquire()).is_some()
+    }
+
     /// Makes the waiter ours again, whether or not it has met a partner.
     #[inline]
     pub(super) fn take_back(&self) {
@@ -205,12 +126,12 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
     }
 
     /// Takes a lent waiter back, and tries once more without regard to turns.
-    fn give_up(&self) -> Meeting {
+    pub(super) fn give_up(&self, side: Side) -> Meeting {
         self.leave_then(|queues, wakeups| {
-            if self.has_met() {
+            if self.has_met(side) {
                 Meeting::Met
             } else {
-                self.meet(queues, false, wakeups)
+                self.meet(side, queues, false, wakeups)
             }
         })
     }

@@ -23,12 +23,13 @@ pub(super) struct Waiter<T, W> {
     _aliased: PhantomPinned,
 }
 
-/// In this order, so that a thread's partner finds a small message in the word's cache line.
+/// In this order, so that a thread's partner finds a small message in the word's cache line. The links
+/// are apart, or the compiler zeroes them by a copy that stalls every new future.
 #[repr(C)]
 pub(super) struct State<T, W> {
     pub(super) previous: Option<NonNull<Waiter<T, W>>>,
-    pub(super) next: Option<NonNull<Waiter<T, W>>>,
     pub(super) line: Option<Line>,
+    pub(super) next: Option<NonNull<Waiter<T, W>>>,
     pub(super) message: Option<Labeled<T>>,
     pub(super) party: Party,
     /// Orders receivers across their lines. Futures are numbered from 1 as they first wait, and a
@@ -168,7 +169,7 @@ impl<T, W: Wait> Queued<T, W> {
     }
 
     /// Rel-W: gives the waiter back. Its party may free it at once.
-    #[inline]
+    #[inline(always)]
     pub(super) fn dismiss(mut self, wakeups: &mut Wakeups) {
         self.wake_task(wakeups);
         let is_thread = self.with(|state| matches!(state.party, Party::Thread));

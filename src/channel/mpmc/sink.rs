@@ -9,7 +9,7 @@ use futures_sink::Sink;
 use super::{Sender, sent};
 use crate::channel::{SendError, opaque_debug};
 use crate::label::Labeled;
-use crate::room::OwnedAwaited;
+use crate::room::{Owned, Sending};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -17,7 +17,7 @@ use crate::wait::{Park, Wait};
 #[must_use = "a sink does nothing until it is given a message"]
 pub struct SendSink<T, W: Wait = Park> {
     /// One send, used again for each message.
-    last: Pin<Box<OwnedAwaited<T, W>>>,
+    last: Pin<Box<Owned<T, W, Sending>>>,
     _keeps_connected: Sender<T, W>,
 }
 
@@ -46,7 +46,7 @@ impl<T, W: Wait> Sender<T, W> {
     pub fn into_sink(self) -> SendSink<T, W> {
         note_caller();
         SendSink {
-            last: Box::pin(OwnedAwaited::send(self.0.room.clone(), None)),
+            last: Box::pin(Owned::new(self.0.room.clone(), None)),
             _keeps_connected: self,
         }
     }

@@ -9,15 +9,23 @@ use futures_core::{FusedFuture, FusedStream, Stream};
 use super::{Receiver, RecvFuture, SendFuture};
 use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::room::OwnedAwaited;
+use crate::room::{Kind, Owned, Side};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
+
+/// A receive that has no turn, and so holds up nobody.
+struct Streaming;
+
+impl Kind for Streaming {
+    const SIDE: Side = Side::Receive;
+    const TAKES_TURNS: bool = false;
+}
 
 /// The stream of [`Receiver::into_stream`]. Needs feature `stream`.
 #[must_use = "a stream does nothing until it is polled"]
 pub struct RecvStream<T, W: Wait = Park> {
     /// One receive, polled again for each message.
-    next: Pin<Box<OwnedAwaited<T, W>>>,
+    next: Pin<Box<Owned<T, W, Streaming>>>,
     has_ended: bool,
     _keeps_connected: Receiver<T, W>,
 }
@@ -43,7 +51,7 @@ impl<T, W: Wait> Receiver<T, W> {
     pub fn into_stream(self) -> RecvStream<T, W> {
         note_caller();
         RecvStream {
-            next: Box::pin(OwnedAwaited::stream(self.0.room.clone())),
+            next: Box::pin(Owned::new(self.0.room.clone(), None)),
             has_ended: false,
             _keeps_connected: self,
         }
