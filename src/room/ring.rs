@@ -205,8 +205,10 @@ impl<T, W: Wait> Ring<T, W> {
 
     /// Takes every slot back from hatches that were opened with `before` full, and says which are now.
     pub(super) fn shut(&self, before: Span) -> Span {
-        let [inlet, outlet] =
-            [&self.inlet, &self.outlet].map(|hatch| hatch.cursor.locked(Option::take));
+        // A wait for a lock may read the clock, and a panic there would lose the first cursor.
+        let [inlet, outlet] = sys::without_unwinding(|| {
+            [&self.inlet, &self.outlet].map(|hatch| hatch.cursor.locked(Option::take))
+        });
         let filled = inlet.map_or(before.len, |inlet| inlet.count);
         let (emptied, oldest) =
             outlet.map_or((0, before.oldest), |outlet| (outlet.count, outlet.index));
