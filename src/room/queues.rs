@@ -182,10 +182,14 @@ impl<T, W: Wait> Queues<T, W> {
     /// until it is found to have chosen another room.
     #[inline]
     pub(super) fn readiness(&self) -> Outlook {
-        let is_empty = self.buffer.len() == 0;
-        let can_send = self.buffer.has_room() | (is_empty & !self.threads.is_empty());
-        let can_receive = !is_empty | (self.senders.len() > self.invited.len());
-        Outlook::ready(can_send | self.closed, can_receive | self.closed)
+        if self.closed {
+            Outlook::ready(true, true)
+        } else if self.buffer.exists() {
+            Outlook::ready(self.buffer.has_room(), self.buffer.len() > 0)
+        } else {
+            let has_spare_sender = self.senders.len() > self.invited.len();
+            Outlook::ready(!self.threads.is_empty(), has_spare_sender)
+        }
     }
 
     /// Whether a message could come without any waiter having to know.

@@ -154,7 +154,7 @@ impl<T, W: Wait> Queued<T, W> {
     }
 
     /// Dismisses the waiter, after `transfer` if it is still free to meet us. Returns whether it was.
-    #[inline]
+    #[inline(always)]
     pub(super) fn serve(
         mut self,
         wakeups: &mut Wakeups,
