@@ -13,6 +13,16 @@ use crate::wait::{Spin, Wait};
 
 const FREE: u32 = 1;
 const PAUSES_IN_A_QUICK_LOOK: u32 = 4;
+const PAUSES_FOR_A_RUN: u32 = 224;
+
+/// When a thread that finds the lock held looks again.
+#[derive(Clone, Copy)]
+pub(super) enum Retry {
+    /// For a thread that a partner may be waiting for.
+    Soon,
+    /// Leaves the holder to get on with a run of messages, all in its own cache.
+    Late,
+}
 
 /// In this order, so that `sign` and the start of the value share the lock's cache line.
 #[repr(C)]
@@ -21,9 +31,6 @@ pub(super) struct BriefLock<V, W, S = ()> {
     /// Not guarded: anyone may look at it.
     pub(super) sign: S,
     value: UnsafeCell<V>,
-    /// How often a thread looks again before it backs off. That suits a lock for which partners
-    /// compete, and not one whose holder could get on with a run of messages.
-    quick_looks: u32,
     wait: PhantomData<W>,
 }
 
@@ -31,20 +38,19 @@ pub(super) struct BriefLock<V, W, S = ()> {
 unsafe impl<V: Send, W: Wait, S: Sync> Sync for BriefLock<V, W, S> {}
 
 impl<V, W: Wait, S> BriefLock<V, W, S> {
-    pub(super) fn new(value: V, sign: S, quick_looks: u32) -> Self {
+    pub(super) fn new(value: V, sign: S) -> Self {
         Self {
             word: Word::new(FREE),
             sign,
             value: UnsafeCell::new(value),
-            quick_looks,
             wait: PhantomData,
         }
     }
 
     /// Runs `work` under the lock.
     #[inline(always)]
-    pub(super) fn locked<R>(&self, work: impl FnOnce(&mut V) -> R) -> R {
-        self.lock();
+    pub(super) fn locked<R>(&self, retry: Retry, work: impl FnOnce(&mut V) -> R) -> R {
+        self.lock(retry);
         // SAFETY: we have just locked it.
         unsafe { self.with_then_unlock(work) }
     }
@@ -63,9 +69,9 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
     }
 
     #[inline]
-    pub(super) fn lock(&self) {
+    pub(super) fn lock(&self, retry: Retry) {
         if !self.word.exchange(FREE, CLAIMED) {
-            self.contend();
+            self.contend(retry);
         }
     }
 
@@ -77,11 +83,17 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
     }
 
     #[cold]
-    fn contend(&self) {
-        for _ in 0..self.quick_looks {
-            (0..PAUSES_IN_A_QUICK_LOOK).for_each(|_| sys::spin(&Deadline::Now));
-            if self.try_lock() {
-                return;
+    fn contend(&self, retry: Retry) {
+        let pause = |turns| (0..turns).for_each(|_| sys::spin(&Deadline::Now));
+        match retry {
+            Retry::Late => pause(PAUSES_FOR_A_RUN),
+            Retry::Soon => {
+                for _ in 0..sys::QUICK_LOOKS {
+                    pause(PAUSES_IN_A_QUICK_LOOK);
+                    if self.try_lock() {
+                        return;
+                    }
+                }
             }
         }
         let (mut backoff, mut naps) = (Backoff::default(), 0_u32);

@@ -6,9 +6,9 @@
 use core::sync::atomic::Ordering;
 
 use super::Side;
-use super::brief::BriefLock;
+use super::brief::{BriefLock, Retry};
 use super::queues::Queues;
-use crate::sys::{self, Address, AtomicU32};
+use crate::sys::{Address, AtomicU32};
 use crate::wait::Wait;
 
 pub(super) struct Door<T, W: Wait>(BriefLock<Queues<T, W>, W, Sign>);
@@ -57,10 +57,10 @@ impl<T, W: Wait> Door<T, W> {
     pub(super) fn new(queues: Queues<T, W>) -> Self {
         let sign = Sign(AtomicU32::new(queues.outlook.0));
         let has_buffer = queues.buffer.exists();
-        let door = Self(BriefLock::new(queues, sign, sys::QUICK_LOOKS));
+        let door = Self(BriefLock::new(queues, sign));
         if has_buffer {
             // To leave is to set the sign, and to open the hatches.
-            door.locked(|_| {});
+            door.locked(Retry::Soon, |_| {});
         }
         door
     }
@@ -72,8 +72,8 @@ impl<T, W: Wait> Door<T, W> {
 
     /// Runs `work` under the lock.
     #[inline]
-    pub(super) fn locked<R>(&self, work: impl FnOnce(&mut Queues<T, W>) -> R) -> R {
-        self.0.locked(|queues| self.inside(queues, work))
+    pub(super) fn locked<R>(&self, retry: Retry, work: impl FnOnce(&mut Queues<T, W>) -> R) -> R {
+        self.0.locked(retry, |queues| self.inside(queues, work))
     }
 
     /// As `locked`, but gives up rather than wait for a thread that was preempted inside.
@@ -110,7 +110,7 @@ impl<T, W: Wait> Door<T, W> {
 
     /// Comes in and stays, for a select that needs several rooms at once.
     pub(super) fn lock(&self) {
-        self.0.lock();
+        self.0.lock(Retry::Soon);
     }
 
     /// # Safety

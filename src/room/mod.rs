@@ -45,6 +45,7 @@ use core::sync::atomic::Ordering;
 use crossbeam_utils::CachePadded;
 
 pub(crate) use self::arm::Arm;
+use self::brief::Retry;
 use self::buffer::Buffer;
 use self::door::{Door, Outlook};
 pub use self::future::{RecvFuture, SendFuture};
@@ -199,9 +200,18 @@ impl<T, W: Wait> Room<T, W> {
     /// Runs `work` under the lock, then wakes whom it asked for.
     #[inline]
     fn enter<R>(&self, work: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> R) -> R {
+        self.enter_retrying(Retry::Soon, work)
+    }
+
+    #[inline]
+    fn enter_retrying<R>(
+        &self,
+        retry: Retry,
+        work: impl FnOnce(&mut Queues<T, W>, &mut Wakeups) -> R,
+    ) -> R {
         let mut deferred = Deferred::new(self);
         self.door
-            .locked(|queues| work(queues, &mut deferred.wakeups))
+            .locked(retry, |queues| work(queues, &mut deferred.wakeups))
     }
 }
 

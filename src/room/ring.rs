@@ -19,7 +19,7 @@ use core::sync::atomic::Ordering;
 
 use crossbeam_utils::CachePadded;
 
-use super::brief::BriefLock;
+use super::brief::{BriefLock, Retry};
 use super::{Side, take_message};
 use crate::label::Labeled;
 use crate::sys::{self, AtomicUsize, UnsafeCell};
@@ -87,7 +87,7 @@ impl<T, W: Wait> Ring<T, W> {
         );
         slots.resize_with(capacity, || UnsafeCell::new(MaybeUninit::uninit()));
         let hatch = || Hatch {
-            cursor: CachePadded::new(BriefLock::new(None, (), 0)),
+            cursor: CachePadded::new(BriefLock::new(None, ())),
             count: CachePadded::new(AtomicUsize::new(0)),
         };
         Self {
@@ -115,6 +115,7 @@ impl<T, W: Wait> Ring<T, W> {
             Side::Receive => (&self.outlet, &self.inlet, 0),
         };
         ours.cursor.locked(
+            Retry::Late,
             #[inline(always)]
             |cursor| {
                 let Some(cursor) = cursor else {
@@ -183,7 +184,7 @@ impl<T, W: Wait> Ring<T, W> {
         self.inlet.count.store(full.len, Ordering::Relaxed);
         self.outlet.count.store(0, Ordering::Relaxed);
         let open = |hatch: &Hatch<W>, index, count, limit: usize| {
-            hatch.cursor.locked(|cursor| {
+            hatch.cursor.locked(Retry::Soon, |cursor| {
                 *cursor = Some(Cursor {
                     index,
                     count,
@@ -207,7 +208,7 @@ impl<T, W: Wait> Ring<T, W> {
     pub(super) fn shut(&self, before: Span) -> Span {
         // A wait for a lock may read the clock, and a panic there would lose the first cursor.
         let [inlet, outlet] = sys::without_unwinding(|| {
-            [&self.inlet, &self.outlet].map(|hatch| hatch.cursor.locked(Option::take))
+            [&self.inlet, &self.outlet].map(|hatch| hatch.cursor.locked(Retry::Soon, Option::take))
         });
         let filled = inlet.map_or(before.len, |inlet| inlet.count);
         let (emptied, oldest) =

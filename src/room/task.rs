@@ -7,6 +7,7 @@ use core::ops::Deref;
 use core::pin::Pin;
 use core::task::{Poll, Waker};
 
+use super::brief::Retry;
 use super::queues::Queues;
 use super::ring::Passage;
 use super::visit::Visit;
@@ -162,11 +163,13 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait, K: Kind> Awaited<R, T, W, K> {
     ) -> bool {
         loop {
             let mut spare = needs_waker.then(|| waker.clone());
+            // The holder's worker can run the tasks that it wakes, which beats sharing them with ours.
             match self
                 .visit
                 .room
-                .enter(|queues, wakeups| step(queues, &mut spare, wakeups))
-            {
+                .enter_retrying(Retry::Late, |queues, wakeups| {
+                    step(queues, &mut spare, wakeups)
+                }) {
                 Step::Out => return true,
                 Step::Waiting => return false,
                 Step::NeedsWaker => needs_waker = true,

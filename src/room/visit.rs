@@ -6,6 +6,7 @@ use core::ops::Deref;
 use core::ptr::NonNull;
 use core::task::Waker;
 
+use super::brief::Retry;
 use super::queues::Queues;
 use super::waiter::{DISMISSED, Line, Party, Queued, State, WAITING, Waiter};
 use super::wakeups::{Deferred, Wakeups};
@@ -143,7 +144,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
         let wakeups = &mut deferred.wakeups;
         // Unwinding could free a waiter that is still queued. Wakers run later, and may panic.
         without_unwinding(|| {
-            self.room.door.locked(|queues| {
+            self.room.door.locked(Retry::Soon, |queues| {
                 // SAFETY: these are our room's queues.
                 match unsafe { self.unlink(queues) } {
                     Some(Line::Invited) => queues.announce(wakeups),

@@ -6,6 +6,7 @@ use core::mem::{self, ManuallyDrop};
 use core::task::Waker;
 
 use super::Room;
+use super::brief::Retry;
 use super::queues::Queues;
 use crate::sys::{self, Address, Wake};
 use crate::wait::Wait;
@@ -102,7 +103,7 @@ impl<'a, T, W: Wait> Deferred<'a, T, W> {
             mem::forget(after_a_panic);
             self.room
                 .door
-                .locked(|queues| queues.settle(&mut self.wakeups));
+                .locked(Retry::Soon, |queues| queues.settle(&mut self.wakeups));
         }
     }
 }
