@@ -15,7 +15,7 @@ Definition spell_operation : operation -> term := ltac:(spelling).
 Definition spell_result : result -> term := ltac:(spelling).
 
 (** A local state's first field is its step. *)
-Definition spell_lock : Latch.Protocol.local -> term := ltac:(spelling).
+Definition spell_latch : Latch.Protocol.local -> term := ltac:(spelling).
 Definition spell_handoff : Handoff.local -> term := ltac:(spelling).
 Definition spell_relay : Relay.local -> term := ltac:(spelling).
 Definition spell_mailbox : Mailbox.local -> term := ltac:(spelling).
@@ -26,7 +26,7 @@ Extraction "extracted.ml"
   action protocol wait
   spell_level spell_location spell_ordering spell_modification spell_whom spell_operation
   spell_result
-  Latch.Protocol.latch spell_lock
+  Latch.Protocol.latch spell_latch
   Handoff.handoff spell_handoff
   Relay.relay spell_relay
   Mailbox.mailbox spell_mailbox

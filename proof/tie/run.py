@@ -15,7 +15,7 @@ from controls import CONTROLS, add_controls
 
 ROOT: Path = Path(__file__).resolve().parents[2]
 EXCUSES: Path = Path(__file__).with_name("excused.txt")
-PROTOCOLS: list[str] = ["ring", "rel_cas", "lock", "rel_acq", "oneshot"]
+PROTOCOLS: list[str] = ["ring", "mailbox", "latch", "relay", "handoff"]
 MODELS: list[str] = [f"{protocol} {wait}" for wait in ("Park", "Spin") for protocol in PROTOCOLS]
 
 
@@ -73,7 +73,7 @@ def run_coverage_controls(checker: Path, traces: str, work: Path) -> None:
     def without(pattern: str) -> str:
         return "".join(line for line in traces.splitlines(True) if not re.search(pattern, line))
 
-    taken = "rel_acq Park sender: Idle -[Call Send Secret]-> Filling(Secret)"
+    taken = "relay Park sender: Idle -[Call Send Secret]-> Filling(Secret)"
     stale = work / "stale-excuse.txt"
     stale.write_text(f"{EXCUSES.read_text()}\n# A control.\n{taken}\n")
     for fault, given, excuses, finding in [
@@ -81,9 +81,9 @@ def run_coverage_controls(checker: Path, traces: str, work: Path) -> None:
             "no trace with a `Wake One`",
             without("Wake Word One"),
             EXCUSES,
-            "UNTAKEN lock Park: Local(Rouse",
+            "UNTAKEN latch Park: Local(Rouse",
         ),
-        ("no trace of a protocol", without("^oneshot Park"), EXCUSES, "UNTRACED oneshot Park"),
+        ("no trace of a protocol", without("^handoff Park"), EXCUSES, "UNTRACED handoff Park"),
         ("a stale excuse", traces, stale, f"STALE EXCUSE {taken}"),
     ]:
         verdict = check(checker, given, excuses)

@@ -70,7 +70,7 @@ impl<W: Wait> Latch<W> {
                 sys::spin(deadline);
             } else if expired || !backoff.pause() {
                 // A timed waiter never reserves, so it has nothing to give back when it leaves.
-                let starving = sleeps >= sys::SLEEPS_BEFORE_RESERVING;
+                let starving = sleeps >= sys::sleeps_before_reserving();
                 let reserve = if starving && matches!(deadline, Deadline::Never) {
                     RESERVED
                 } else {

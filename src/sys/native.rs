@@ -18,7 +18,10 @@ pub(crate) const BRIEF_ATTEMPTS: u32 = 1000;
 pub(crate) const QUICK_LOOKS: u32 = 6;
 
 /// How often a thread may wake and find a lock taken before it reserves the lock.
-pub(crate) const SLEEPS_BEFORE_RESERVING: u32 = 3;
+#[inline]
+pub(crate) const fn sleeps_before_reserving() -> u32 {
+    3
+}
 
 /// Declares a function that is `const` except under loom, whose constructors are not.
 macro_rules! const_unless_loom {

@@ -3,7 +3,7 @@
 open Extracted
 
 (** Each must have traces under both ways of waiting. *)
-let names = [ "lock"; "oneshot"; "rel_acq"; "rel_cas"; "ring" ]
+let names = [ "latch"; "handoff"; "relay"; "mailbox"; "ring" ]
 
 let waits = [ ("Spin", Spin); ("Park", Park) ]
 let levels = [ ("Public", Public); ("Secret", Secret) ]
@@ -13,27 +13,27 @@ let find heading =
   let one_of choices name = try List.assoc name choices with Not_found -> unknown () in
   let number text = Event.z_of_int (int_of_string text) in
   match String.split_on_char ' ' heading with
-  | [ "lock"; wait; highest; users ] ->
+  | [ "latch"; wait; highest; users ] ->
       let users = Event.nat_of_int (int_of_string users) in
       (* Its other fields say whether it has slept or reserved, and so count too. *)
       Graph.of_protocol ~counted:Fun.id
         (latch (one_of waits wait) (one_of levels highest) users)
-        spell_lock
+        spell_latch
   | name :: wait :: has_drop :: rest -> (
       let wait = one_of waits wait and has_drop = bool_of_string has_drop in
       let graph protocol spell = Graph.of_protocol ~has_drop protocol spell in
       match (name, rest) with
-      | "oneshot", [] -> graph (handoff wait has_drop) spell_handoff
-      | "rel_acq", [ counter ] -> graph (relay wait has_drop (number counter)) spell_relay
-      | "rel_cas", [] -> graph (mailbox wait has_drop) spell_mailbox
+      | "handoff", [] -> graph (handoff wait has_drop) spell_handoff
+      | "relay", [ counter ] -> graph (relay wait has_drop (number counter)) spell_relay
+      | "mailbox", [] -> graph (mailbox wait has_drop) spell_mailbox
       | "ring", [ on_heap; size ] ->
           graph (ring wait has_drop (bool_of_string on_heap) (number size)) spell_ring
       | _ -> unknown ())
   | _ -> unknown ()
 
-(** The threads whose transitions are counted together: [rel_acq Park sender]. *)
+(** The threads whose transitions are counted together: [relay Park sender]. *)
 let kind_of_thread heading thread =
   match String.split_on_char ' ' heading with
-  | "lock" :: wait :: _ -> "lock " ^ wait
+  | "latch" :: wait :: _ -> "latch " ^ wait
   | name :: wait :: _ -> name ^ " " ^ wait ^ if thread = 0 then " sender" else " receiver"
   | _ -> heading

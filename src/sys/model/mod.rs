@@ -23,7 +23,7 @@ pub(crate) use explorer::{Explorer, is_in_model, search};
 pub(crate) use futex::{nap, note_release, sleep, wake};
 pub(crate) use loom::sync::Arc;
 pub(crate) use release::release;
-pub(crate) use time::{Backoff, Deadline, Linger, Pace, glances, spin};
+pub(crate) use time::{Backoff, Deadline, Linger, Pace, glances, sleeps_before_reserving, spin};
 pub(crate) use trace::{Site, note_caller, note_public};
 pub(crate) use values::{Comparisons, Watch, note_public_value};
 
@@ -32,7 +32,6 @@ pub(crate) const CAN_SLEEP: bool = true;
 // The smallest counts that still reach every path.
 pub(crate) const BRIEF_ATTEMPTS: u32 = 1;
 pub(crate) const QUICK_LOOKS: u32 = 0;
-pub(crate) const SLEEPS_BEFORE_RESERVING: u32 = 1;
 
 /// Declares a function that is `const` except under loom, whose constructors are not.
 macro_rules! const_unless_loom {

@@ -1,4 +1,5 @@
-//! Tells a listener of every access, so that the project's tests can compare them with the proof.
+//! Tells a listener of every access, so that the project's tests can compare them with the proof,
+//! and lets them pace the waiters.
 //!
 //! It exists only under `--cfg secrsl_test_hooks`, and is no part of the API.
 
@@ -38,11 +39,30 @@ pub enum Event {
     Wake { location: usize, all: bool },
 }
 
+/// The choices that a real waiter leaves to its clock and its counts.
+#[derive(Clone, Copy)]
+pub struct Pacing {
+    /// A waiter that would announce a sleep, sleep or time out takes the lowest bit, and carries on
+    /// instead if it is set.
+    pub pauses: u32,
+    /// How many glances follow each time that a waiter carries on.
+    pub glances: u32,
+    pub sleeps_before_reserving: u32,
+}
+
+impl Pacing {
+    /// As without the hooks.
+    pub const HASTY: Self = Self {
+        pauses: 0,
+        glances: 0,
+        sleeps_before_reserving: 1,
+    };
+}
+
 // Real thread-locals, which all of a model's threads share.
 std::thread_local! {
     static LISTENER: Cell<Option<fn(Event)>> = const { Cell::new(None) };
-    static PAUSES: Cell<u32> = const { Cell::new(0) };
-    static GLANCES: Cell<u32> = const { Cell::new(0) };
+    static PACING: Cell<Pacing> = const { Cell::new(Pacing::HASTY) };
 }
 
 /// Sends the events of every model on this thread to `listener`.
@@ -50,23 +70,19 @@ pub fn listen(listener: fn(Event)) {
     LISTENER.set(Some(listener));
 }
 
-/// Has some waiters that would announce a sleep, sleep or time out carry on instead, as real ones
-/// may. Each such moment takes the lowest bit of `pattern`, and carries on if it is set.
-pub fn set_pauses(pattern: u32) {
-    PAUSES.set(pattern);
+/// Pauses are used up, so each execution must call this afresh.
+pub fn set_pacing(pacing: Pacing) {
+    PACING.set(pacing);
+}
+
+pub(super) fn pacing() -> Pacing {
+    PACING.get()
 }
 
 pub(super) fn take_pause() -> bool {
-    PAUSES.replace(PAUSES.get() >> 1) & 1 != 0
-}
-
-/// Has a waiter that carries on take `count` glances before its next full look.
-pub fn set_glances(count: u32) {
-    GLANCES.set(count);
-}
-
-pub(super) fn glances() -> u32 {
-    GLANCES.get()
+    let mut rest = pacing();
+    rest.pauses >>= 1;
+    PACING.replace(rest).pauses & 1 != 0
 }
 
 pub(super) fn note(event: Event) {

@@ -51,9 +51,17 @@ pub(crate) fn spin(deadline: &Deadline) {
 /// None, unless a test asks for some: a glance that fails changes nothing.
 pub(crate) fn glances() -> u32 {
     #[cfg(secrsl_test_hooks)]
-    return super::tape::glances();
+    return super::tape::pacing().glances;
     #[cfg(not(secrsl_test_hooks))]
     0
+}
+
+/// The fewest that still reach every line, unless a test asks for more.
+pub(crate) fn sleeps_before_reserving() -> u32 {
+    #[cfg(secrsl_test_hooks)]
+    return super::tape::pacing().sleeps_before_reserving;
+    #[cfg(not(secrsl_test_hooks))]
+    1
 }
 
 /// Sleeps at once: more looks at the word would add executions but no behaviour.

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 
 use secrsl_prims::wait::{Park, Spin};
 
-/// Runs the models that `request` names, such as `rel_acq Park`.
+/// Runs the models that `request` names, such as `relay Park`.
 pub fn record(request: &str) -> ExitCode {
     let models = match request.split_once(' ') {
         Some((protocol, "Spin")) => models::of::<Spin>(protocol),
@@ -27,7 +27,7 @@ pub fn record(request: &str) -> ExitCode {
         _ => None,
     };
     let Some(models) = models else {
-        eprintln!("usage: tie-recorder (lock | oneshot | rel_acq | rel_cas | ring) (Spin | Park)");
+        eprintln!("usage: tie-recorder (latch | handoff | relay | mailbox | ring) (Spin | Park)");
         return ExitCode::FAILURE;
     };
     log::start();

@@ -17,10 +17,10 @@ use crate::search::explore;
 /// The models of a protocol, with payloads that have drop glue and that have none.
 pub fn of<W: Wait>(protocol: &str) -> Option<Vec<fn()>> {
     Some(match protocol {
-        "lock" => vec![locks::<W>],
-        "oneshot" => vec![handoffs::<u64, W>, handoffs::<Owned, W>],
-        "rel_acq" => vec![relays::<u64, W>, relays::<Owned, W>, loans::<W>],
-        "rel_cas" => vec![mailboxes::<u64, W>, mailboxes::<Owned, W>],
+        "latch" => vec![locks::<W>],
+        "handoff" => vec![handoffs::<u64, W>, handoffs::<Owned, W>],
+        "relay" => vec![relays::<u64, W>, relays::<Owned, W>, loans::<W>],
+        "mailbox" => vec![mailboxes::<u64, W>, mailboxes::<Owned, W>],
         "ring" => vec![
             || rings::<u64, 3, W>(Home::Static),
             || rings::<Owned, 3, W>(Home::Heap),
@@ -47,13 +47,13 @@ fn locks<W: Wait>() {
     let own = if sleeps::<W>() { SLEEPING_MUTEX } else { &[] };
     for &scenario in MUTEX.iter().chain(own) {
         let count = scenario.scripts.len();
-        let protocol = format!("lock {:?} Secret {count}", W::default());
+        let protocol = format!("latch {:?} Secret {count}", W::default());
         let make = move || users(MixedMutex::with_wait(u64::new(0), W::default()), count);
         explore(&protocol, &locations, scenario, make);
     }
     for &scenario in SPINLOCK.iter().filter(|_| !sleeps::<W>()) {
         let make = || users(SpinLock::new(u64::new(0)), 2);
-        explore("lock Spin Public 2", &locations, scenario, make);
+        explore("latch Spin Public 2", &locations, scenario, make);
     }
 }
 
@@ -66,7 +66,7 @@ fn handoffs<P: Payload, W: Wait>() {
     ];
     for &scenario in ONESHOT {
         let make = || ends(oneshot::channel_with::<P, W>(W::default()));
-        explore(&channel::<P, W>("oneshot"), &locations, scenario, make);
+        explore(&channel::<P, W>("handoff"), &locations, scenario, make);
     }
 }
 
@@ -93,7 +93,7 @@ fn relay() -> Vec<Location> {
 }
 
 fn relays<P: Payload, W: Wait>() {
-    let from = |counter: u32| format!("{} {counter}", channel::<P, W>("rel_acq"));
+    let from = |counter: u32| format!("{} {counter}", channel::<P, W>("relay"));
     let from_zero = ROUNDS
         .iter()
         .chain(TIMED_RECEIVES)
@@ -113,7 +113,7 @@ fn loans<W: Wait>() {
     for &scenario in ROUNDS {
         let make = || ends(lend::channel_with::<u8, W>(W::default()));
         explore(
-            &format!("{} 0", channel::<&u8, W>("rel_acq")),
+            &format!("{} 0", channel::<&u8, W>("relay")),
             &relay(),
             scenario,
             make,
@@ -129,7 +129,7 @@ fn mailboxes<P: Payload, W: Wait>() {
     };
     for scenario in [ROUNDS, TIMED_RECEIVES, WITHDRAWALS, long].concat() {
         let make = || ends(rel_cas::channel_with::<P, W>(W::default()));
-        explore(&channel::<P, W>("rel_cas"), &link(), scenario, make);
+        explore(&channel::<P, W>("mailbox"), &link(), scenario, make);
     }
 }
 

@@ -1,6 +1,7 @@
 //! What the threads call. The checker's report of coverage says when a scenario is missing.
 
 use secrsl_prims::Level::{Public, Secret};
+use secrsl_prims::tape::Pacing;
 
 use crate::call::{Call, Call::*};
 use crate::search::Scenario;
@@ -9,26 +10,30 @@ const fn racing(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scen
     Scenario {
         scripts,
         preemptions,
-        pauses: 0,
-        glances: 0,
+        pacing: Pacing::HASTY,
     }
 }
 
 /// A scenario in which waiters carry on where they would sleep or time out.
 const fn pausing(pauses: u32, scripts: &'static [&'static [Call]]) -> Scenario {
-    Scenario {
-        pauses,
-        ..racing(1, scripts)
-    }
+    let mut scenario = racing(1, scripts);
+    scenario.pacing.pauses = pauses;
+    scenario
 }
 
 /// A scenario in which the first waiter glances twice, so that one glance follows another.
 const fn glancing(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scenario {
-    Scenario {
-        pauses: 1,
-        glances: 2,
-        ..racing(preemptions, scripts)
-    }
+    let mut scenario = racing(preemptions, scripts);
+    scenario.pacing.pauses = 1;
+    scenario.pacing.glances = 2;
+    scenario
+}
+
+/// A scenario in which a waiter sleeps a second time before it reserves a lock.
+const fn patient(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scenario {
+    let mut scenario = racing(preemptions, scripts);
+    scenario.pacing.sleeps_before_reserving = 2;
+    scenario
 }
 
 const LOCK: &[Call] = &[Lock, Unlock(Public)];
@@ -75,10 +80,11 @@ pub const MUTEX: &[Scenario] = &[
     pausing(0b1100, &[HOLD, TIMED_LOCK]),
 ];
 
-/// Loom cannot search two threads that spin at once.
+/// Only for `Park`: loom cannot search two threads that spin at once, and a spinner never reserves.
 pub const SLEEPING_MUTEX: &[Scenario] = &[
     racing(2, &[CLASSIFY, LOCK, TIMED_LOCK]),
     racing(0, &[BARGE, LOCK, LOCK]),
+    patient(3, &[BARGE, LOCK]),
     // Both waiters wake spuriously, and so both try to reserve.
     Scenario {
         preemptions: 0,

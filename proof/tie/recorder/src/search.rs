@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use loom::thread;
-use secrsl_prims::tape;
+use secrsl_prims::tape::{self, Pacing};
 
 use crate::call::{Call, Reply};
 use crate::log::{self, Heading};
@@ -34,10 +34,7 @@ pub type Holding = Option<Box<dyn User>>;
 pub struct Scenario {
     pub scripts: &'static [&'static [Call]],
     pub preemptions: usize,
-    /// When waiters carry on, as `tape::set_pauses` takes it.
-    pub pauses: u32,
-    /// How many glances a waiter takes each time that it carries on.
-    pub glances: u32,
+    pub pacing: Pacing,
 }
 
 /// Logs the calls, and returns what is left.
@@ -92,8 +89,7 @@ fn explore_each_order(scenario: Scenario, make: Arc<dyn Fn() -> Vec<Box<dyn User
         search.max_duration = None;
         let make = make.clone();
         search.check(move || {
-            tape::set_pauses(scenario.pauses);
-            tape::set_glances(scenario.glances);
+            tape::set_pacing(scenario.pacing);
             execute(make(), scenario.scripts, &order);
             log::end_execution();
         });
