@@ -89,7 +89,8 @@ fn wait<R>(arms: &mut [Arm<'_, R>], deadline: &Deadline) -> Option<R> {
         candidates.iter().for_each(|each| each.wake());
         if winner.is_none() && in_time {
             in_time = choice.wait(deadline);
-            candidates.iter().for_each(|each| each.take_back());
+            // Last first: a later arm that was left waiting could win while an earlier one is ready.
+            candidates.iter().rev().for_each(|each| each.take_back());
             winner = candidates.iter().position(|each| each.has_met());
         }
         // Chosen with no partner means that a room has changed, as when it closes.

@@ -3,6 +3,7 @@
 //! They share one binary so that they build once and run in parallel.
 #![cfg(loom)]
 
+mod buffers;
 mod controls;
 mod ends;
 mod futures;

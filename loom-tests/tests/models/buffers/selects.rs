@@ -1,0 +1,84 @@
+//! `Select` over buffers.
+
+use loom_tests::{A_WHILE, Cast, Outcome, Parcel, for_each_wait, public, secret};
+use secrsl_prims::channel::mpmc::{self, Receiver, Select};
+use secrsl_prims::wait::{Park, Wait};
+
+use super::{MODEL, ONE_PREEMPTION, at_each_capacity, holding, newest_if_full};
+use crate::ends::{Receives, ReceivesTimed, Sends};
+
+type Finish = fn(Select<'_, String>) -> Option<String>;
+const MAY_GIVE_UP: [Finish; 2] = [
+    |select| select.try_wait(),
+    |select| select.wait_timeout(A_WHILE),
+];
+
+fn first_of([first, second]: &[Receiver<Parcel>; 2], finish: Finish) -> Option<String> {
+    let select = Select::biased().recv(first, Outcome::outcome);
+    finish(select.recv(second, Outcome::outcome))
+}
+
+fn a_select_takes_a_free_place_or_a_message_but_not_both(wait: impl Wait) {
+    let outcomes = ["ok, none | S1, full S7 | P8", "S7, P8 | S1, ok | none"];
+    at_each_capacity(ONE_PREEMPTION, &outcomes, move |capacity| {
+        let (tx, rx) = holding(capacity, capacity, wait);
+        let (other_tx, other_rx) = mpmc::channel_with(wait);
+        Cast::new()
+            .finally(newest_if_full(&rx))
+            .holding((tx, other_rx), |(tx, other_rx)| {
+                let mut message = Some(public(8));
+                let select = Select::biased()
+                    .send(tx, &mut message, Outcome::outcome)
+                    .recv(other_rx, Outcome::outcome);
+                (select.wait(), message)
+            })
+            .holding((rx, other_tx), |(rx, other_tx)| {
+                let tried = other_tx.try_send(secret(7));
+                (rx.get(), tried)
+            })
+    });
+}
+
+fn a_select_gets_a_message_that_races_it_into_the_buffer(wait: impl Wait) {
+    at_each_capacity(MODEL, &["ok | S1"], move |capacity| {
+        let (tx, rx) = holding(0, capacity, wait);
+        Cast::new()
+            .holding(tx, |tx| tx.put(secret(1)))
+            .holding(rx, |rx| Select::new().recv(rx, Outcome::outcome).wait())
+    });
+}
+
+for_each_wait!(
+    a_select_takes_a_free_place_or_a_message_but_not_both,
+    a_select_gets_a_message_that_races_it_into_the_buffer,
+);
+
+#[test]
+fn a_select_does_not_give_up_while_some_buffer_always_holds_a_message() {
+    for finish in MAY_GIVE_UP {
+        at_each_capacity(MODEL, &["ok, S1 | P2", "ok, empty | S1"], move |capacity| {
+            let (empty_tx, empty) = holding(0, capacity, Park);
+            let (other_tx, other) = holding(1, capacity, Park);
+            Cast::new()
+                .holding((empty_tx, other.clone(), other_tx), |(tx, rx, _)| {
+                    (tx.put(public(2)), rx.try_get())
+                })
+                .holding([empty, other], move |arms| first_of(arms, finish))
+        });
+    }
+}
+
+#[test]
+fn a_biased_select_that_may_give_up_never_skips_an_earlier_message() {
+    for finish in MAY_GIVE_UP {
+        at_each_capacity(MODEL, &["ok, ok | S1", "ok, ok | none"], move |capacity| {
+            let [(first_tx, first), (second_tx, second)] =
+                [0; 2].map(|len| holding(len, capacity, Park));
+            Cast::new()
+                .holding([first_tx, second_tx], |[first, second]| {
+                    [first.put(secret(1)), second.put(public(2))]
+                })
+                .holding([first, second], move |arms| first_of(arms, finish))
+        });
+    }
+}
