@@ -1,11 +1,13 @@
 //! Tests of the non-interference checker itself. The primitives go through it in `models`.
 #![cfg(loom)]
 
+mod buffers;
 mod locations;
 mod outputs;
 mod primitives;
 mod public_values;
 mod releases;
+mod ring;
 mod schedules;
 mod secure;
 mod unusable;

@@ -13,7 +13,7 @@ use secrsl_prims::{Labeled, Secret, typestate};
 use crate::verdict::{ACCESS, ATOMIC_VALUE, LEVEL, PUBLIC_OUTPUT, culprit, leaks};
 
 /// A level is public, so it must not depend on a secret.
-fn level_from(secret: u32) -> Labeled<u32> {
+pub fn level_from(secret: u32) -> Labeled<u32> {
     if secret == 0 {
         Labeled::Public(7)
     } else {
@@ -99,7 +99,7 @@ fn a_guards_drop_is_shown_where_it_was_locked() {
 }
 
 /// Drops what `make` made early for one secret and late for the other.
-fn drop_early_or_late<T: 'static>(make: fn() -> T) {
+pub fn drop_early_or_late<T: 'static>(make: fn() -> T) {
     leaks(ACCESS, move |secret| {
         let made = make();
         let lock = SpinLock::new(());

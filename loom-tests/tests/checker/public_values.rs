@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::fmt::{self, Debug};
 use std::mem::MaybeUninit;
 use std::panic::catch_unwind;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures_sink::Sink;
 use loom::future::block_on;
 use loom::thread;
 use secrsl_prims::channel::{lend, mpmc, oneshot, rel_acq, rel_cas, ring};
@@ -78,6 +80,30 @@ const WAYS: &[Way] = &[
     |message| {
         let (tx, _rx) = mpmc::bounded(1);
         culprit(tx.try_send(message)).unwrap();
+    },
+    |message| {
+        let (tx, _rx) = mpmc::bounded(2);
+        culprit(tx.send(message)).unwrap();
+    },
+    |message| {
+        let (tx, _rx) = mpmc::bounded(64);
+        block_on(culprit(tx.send_async(message))).unwrap();
+    },
+    |message| {
+        let (tx, _rx) = mpmc::bounded(2);
+        let mut message = Some(message);
+        culprit(mpmc::Select::new().send(&tx, &mut message, drop)).wait();
+    },
+    |message| {
+        let (tx, _rx) = mpmc::channel();
+        let mut sink = culprit(tx.into_sink());
+        Pin::new(&mut sink).start_send(message).unwrap();
+    },
+    |message| {
+        let (tx, _rx) = mpmc::bounded(2);
+        let mut sink = culprit(tx.into_sink());
+        Pin::new(&mut sink).start_send(Labeled::Public(0)).unwrap();
+        Pin::new(&mut sink).start_send(message).unwrap();
     },
     |message| {
         let (mut tx, _rx) = ring::channel::<u32, 1>();
