@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 LIBRARY: str = "Secrsl"
+STATEMENTS: str = "Statements.v"
 GAP: re.Pattern = re.compile(
     r"\b(?:Axioms?|Parameters?|Conjectures?|Admitted|Admit|admit|give_up|Declare|bypass_check"
     r"|Unset\s+\w+\s+Checking)\b"
@@ -93,8 +94,8 @@ def main(root: Path) -> None:
         sys.exit("error: the proofs may have no axiom and no admitted step:\n" + "\n".join(found))
     stated = {source: names for source in sources if (names := theorems(root, source))}
     names = [name for in_file in stated.values() for name in in_file]
-    if not names:
-        sys.exit("error: found no theorem")
+    if root / STATEMENTS not in stated:
+        sys.exit(f"error: found no theorem in {STATEMENTS}")
     if (answer := assumptions(root, list(stated), names)) != CLOSED:
         sys.exit(f"error: the theorems rest on assumptions:\n{answer}")
     for name in names:
