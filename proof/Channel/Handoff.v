@@ -52,7 +52,8 @@ Inductive step :=
 | Refusing (k : level)
 | Parting.
 
-(** [call] is the call in progress, or else the last. [taken] is [has_taken], with the level. *)
+(** [call] is the call in progress, or else the last. [is_watching] and [taken] are the two bits of
+    the reader's [state], and [taken] also has the level. *)
 Record local := { at_ : step; call : operation; is_watching : bool; taken : option level }.
 
 Section Handoff.
