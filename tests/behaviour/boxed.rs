@@ -10,7 +10,7 @@ use std::{ptr, thread};
 
 use secrsl_prims::channel::mpmc;
 use secrsl_prims::{Boxed, Secret};
-use static_assertions::{assert_eq_size, assert_impl_all, assert_not_impl_any};
+use static_assertions::{assert_impl_all, assert_not_impl_any, const_assert};
 use zeroize::ZeroizeOnDrop;
 
 use crate::support::payload::{Bomb, Census};
@@ -24,7 +24,8 @@ assert_impl_all!(Boxed<MutexGuard<'static, u8>>: Sync);
 assert_not_impl_any!(Boxed<MutexGuard<'static, u8>>: Send);
 assert_not_impl_any!(Boxed<u8>: Clone, PartialEq, Display);
 assert_not_impl_any!(Secret<Boxed<u8>>: Clone, AsRef<u8>);
-assert_eq_size!(Secret<Boxed<[u8; 4096]>>, [usize; 2]);
+// The second word is for locked pages, on systems that have them.
+const_assert!(size_of::<Secret<Boxed<[u8; 4096]>>>() <= size_of::<[usize; 2]>());
 
 /// Covariant, as a `Box` is.
 const _: for<'a> fn(Boxed<&'static u8>, &'a u8) -> Boxed<&'a u8> = |boxed, _| boxed;

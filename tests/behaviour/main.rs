@@ -9,6 +9,7 @@ mod boxed;
 mod buffered;
 mod buffers;
 mod cancellation;
+mod controls;
 mod delivery;
 mod executors;
 mod forgetting;

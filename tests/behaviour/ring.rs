@@ -49,7 +49,7 @@ fn any_size_behaves_as_a_queue_of_exactly_that_size<W: Wait>() {
         let (mut queue, mut random) = (VecDeque::new(), Rng::with_seed(1));
         for n in 0..40 * N as u64 {
             // Spells of mostly sending and of mostly receiving, so that it fills and empties.
-            if (random.u8(..5) == 0) == (n / (4 * N as u64)).is_multiple_of(2) {
+            if (random.u8(..5) == 0) == (n / (4 * N as u64) % 2 == 0) {
                 let expected = queue.pop_front().ok_or(TryRecvError::Empty);
                 assert_eq!(rx.try_recv().map(number_of), expected);
             } else if let Err(error) = tx.try_send(numbered(n)) {

@@ -109,7 +109,7 @@ fn every_receive_drains_the_buffer_before_it_fails(capacity: u64) {
 
 fn a_close_returns_each_waiting_message_and_keeps_the_buffered_ones(capacity: u64) {
     let (tx, rx) = full(capacity);
-    let send = |n| assert_eq!(in_turn(&SENDS, n)(&tx, n), Err((Disconnected, n)));
+    let send = |n| assert_eq!(SENDS[n as usize % 4](&tx, n), Err((Disconnected, n)));
     let close_and_drain = || {
         pause();
         rx.close();

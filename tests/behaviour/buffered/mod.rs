@@ -51,7 +51,7 @@ type Received = Result<u64, Failure>;
 type SendFn = fn(&Sender<u64>, u64) -> Sent;
 type RecvFn = fn(&Receiver<u64>) -> Received;
 
-/// Every way of sending that does not wait for room.
+/// Every way of sending that does not wait for room. In each list, `Select` follows the first three.
 const TRY_SENDS: [SendFn; 5] = [
     |tx, n| match tx.try_send(numbered(n)) {
         Ok(()) => Ok(()),
@@ -93,9 +93,10 @@ const RECVS: [RecvFn; 4] = [
     |rx| recv_selected(rx, |select| Some(select.wait())),
 ];
 
-/// The `n`th of `ways`, going round.
+/// The `n`th of `ways`, going round those that use no `Select`. One of those would keep every later
+/// call from the buffer's fast path.
 fn in_turn<F: Copy>(ways: &[F], n: u64) -> F {
-    ways[n as usize % ways.len()]
+    ways[n as usize % 3]
 }
 
 fn refused(message: Labeled<u64>) -> (Failure, u64) {

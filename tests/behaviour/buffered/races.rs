@@ -39,7 +39,7 @@ fn full_and_empty_are_exact_while_other_threads_hold_the_lock(capacity: u64) {
 fn a_close_racing_senders_leaves_exactly_the_accepted_messages(capacity: u64) {
     for round in rounds() {
         let (tx, rx) = empty(capacity);
-        let (send, receive) = (in_turn(&SENDS, round), in_turn(&RECVS, round / 4));
+        let (send, receive) = (SENDS[round as usize % 4], RECVS[round as usize / 4 % 4]);
         let (accepted, (received, ())) = both(
             || (0..).take_while(|&n| send(&tx, n).is_ok()).count() as u64,
             || {

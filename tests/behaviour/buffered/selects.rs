@@ -9,6 +9,7 @@ use crate::support::threads::{SHORT, both, on_threads, pause, rounds};
 
 run_on!(capacities:
     a_fair_select_spreads_over_full_buffers_and_over_empty_ones,
+    a_fair_select_spreads_over_copies_of_one_buffers_arm,
     a_select_passes_messages_to_itself_through_a_buffer,
     one_free_place_completes_one_send_arm,
     a_send_arm_that_lost_never_enters_the_buffer,
@@ -32,6 +33,18 @@ fn a_fair_select_spreads_over_full_buffers_and_over_empty_ones(capacity: u64) {
             0 | 1 => sources[arm].0.try_send(numbered(n)).unwrap(),
             _ => assert_eq!(drain(&targets[arm - 2].1), [n]),
         }
+    }
+    assert!(hits.iter().all(|&count| count >= 25), "unfair: {hits:?}");
+}
+
+/// Chance fails this less than once in 10¹⁵.
+fn a_fair_select_spreads_over_copies_of_one_buffers_arm(capacity: u64) {
+    let (tx, rx) = full(capacity);
+    let mut hits = [0; 3];
+    for n in 0..400 {
+        let copies = (0..3).fold(Select::new(), |select, arm| select.recv(&rx, move |_| arm));
+        hits[copies.wait()] += 1;
+        tx.try_send(numbered(n)).unwrap();
     }
     assert!(hits.iter().all(|&count| count >= 25), "unfair: {hits:?}");
 }
