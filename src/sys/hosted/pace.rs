@@ -14,8 +14,8 @@ use crossbeam_utils::CachePadded;
 use super::bet::Bet;
 use super::clock::{self, micros};
 
-/// With their glances, a few microseconds: enough for a peer that is running on another core.
-const SPINS: u32 = 4;
+/// With their glances, a few microseconds: enough for a peer on another core to copy a lent block.
+const SPINS: u32 = 12;
 /// A spin that cannot be followed by a yield goes on for as long as a peer takes to wake.
 const WAKE_UP: u32 = 15;
 const LEAST_PATIENCE: u32 = 20;
