@@ -85,16 +85,14 @@ impl<V, W: Wait, S> BriefLock<V, W, S> {
     #[cold]
     fn contend(&self, retry: Retry) {
         let pause = |turns| (0..turns).for_each(|_| sys::spin(&Deadline::Now));
+        let quick_look = |_| {
+            pause(PAUSES_IN_A_QUICK_LOOK);
+            self.try_lock()
+        };
         match retry {
+            Retry::Soon if (0..sys::QUICK_LOOKS).any(quick_look) => return,
+            Retry::Soon => {}
             Retry::Late => pause(PAUSES_FOR_A_RUN),
-            Retry::Soon => {
-                for _ in 0..sys::QUICK_LOOKS {
-                    pause(PAUSES_IN_A_QUICK_LOOK);
-                    if self.try_lock() {
-                        return;
-                    }
-                }
-            }
         }
         let (mut backoff, mut naps) = (Backoff::default(), 0_u32);
         loop {
