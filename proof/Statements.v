@@ -2,10 +2,13 @@
 
     [reachable P s] says that some run of [P] comes to the state [s]. A run may have any length, any
     schedule, any calls, any stale reads and any early wake-ups. [history s] is its calls and
-    returns, newest first. A message is a level and a payload. [A -> B] is "if A, then B". *)
+    returns, newest first. A message is a level and a payload.
 
-From Secrsl Require Import Model.Secrecy Latch.Promises.
-From Secrsl Require Latch.Waking.
+    [A -> B] is "if A, then B", [/\] is "and", and [++] joins lists. The other terms are defined in
+    [Model/Machine.v] and in each folder's [Promises.v]. *)
+
+From Secrsl Require Import Model.Secrecy Latch.Promises Channel.Promises.
+From Secrsl Require Latch.Waking Channel.HandoffProof Channel.RelayProof Channel.MailboxProof.
 
 (** * [SpinLock] and [MixedMutex] *)
 
@@ -27,7 +30,7 @@ Theorem a_lock_is_found_as_it_was_left : forall s t op result got earlier, reach
   history s = Returned t op result (Some got) :: earlier -> got = last_left earlier.
 Proof. apply Latch.Value.found_as_left. Qed.
 
-(** Once every unfinished call is asleep, a thread sleeps only if one that is awake has the guard. *)
+(** Once every unfinished call is asleep, a thread sleeps only if an awake one has the guard. *)
 Theorem a_lock_loses_no_wake_up : forall s t, reachable lock s -> at_rest s -> is_asleep s t ->
   exists holder, has_guard holder (history s) = true /\ ~ is_asleep s holder.
 Proof. apply Latch.Waking.no_lost_wake_up. Qed.
@@ -40,3 +43,53 @@ Theorem a_lock_keeps_secrets : forall moves moves' s,
 Proof. apply safe_keeps_secrets, Latch.Value.latch_is_safe. Qed.
 
 End Locks.
+
+(** * [oneshot], [rel_acq] and [rel_cas] *)
+
+(** [needs_drop] is whether the payload's type has a destructor. *)
+Inductive is_a_channel (needs_drop : bool) : kind -> forall {local}, protocol local -> Prop :=
+| oneshot w : is_a_channel needs_drop Oneshot (Handoff.handoff w needs_drop)
+| rel_acq w counter : is_a_channel needs_drop Rendezvous (Relay.relay w needs_drop counter)
+| rel_cas w : is_a_channel needs_drop Rendezvous (Mailbox.mailbox w needs_drop).
+
+Section Channels.
+Context {local} (channel : protocol local) (needs_drop : bool) (kind : kind).
+Context (ships : is_a_channel needs_drop kind channel).
+
+Let proved : is_correct kind needs_drop channel.
+Proof.
+  destruct ships; auto using HandoffProof.handoff_is_correct, RelayProof.relay_is_correct,
+    MailboxProof.mailbox_is_correct.
+Qed.
+
+Theorem a_channel_is_safe : forall s move, reachable channel s -> errors channel s move = [].
+Proof. apply proved. Qed.
+
+(** What was sent and has not come back is, in order and unchanged, what was received, what was
+    dropped, and what is on its way. *)
+Theorem a_channel_delivers_once_and_in_order : forall s, reachable channel s ->
+  sent (history s) = received (history s) ++ discarded (history s) ++ in_transit s.
+Proof. apply proved. Qed.
+
+(** The rest of [delivers]: a failed send returns its own message; a rendezvous's send succeeds only
+    once its message is taken; [Disconnected] means that the peer has left and, to a receiver, that
+    nothing remains; a message is dropped only once both ends have left, and none leaks. *)
+Theorem a_channel_reports_the_truth : delivers kind channel.
+Proof. apply proved. Qed.
+
+(** No byte of a secret is in the slot when a send that waits returns, when a oneshot hands its
+    message to either end, or when the channel is freed. *)
+Theorem a_channel_wipes : forall s t event, comes_to channel s t event ->
+  must_be_clean kind event = true -> is_clean needs_drop (content_of s Slot) = true.
+Proof. apply proved. Qed.
+
+(** If an end sleeps although its peer has left, or has filled or emptied the slot, then the peer is
+    awake. Within six moves, and with no new call, it wakes that end or withdraws its message. *)
+Theorem a_channel_loses_no_wake_up : forall s t, reachable channel s ->
+  t = sender \/ t = receiver -> is_woken_within kind channel 6 s t.
+Proof. apply proved. Qed.
+
+Theorem a_channel_keeps_secrets : keeps_secrets channel.
+Proof. apply safe_keeps_secrets, proved. Qed.
+
+End Channels.
