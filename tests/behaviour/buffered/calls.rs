@@ -122,10 +122,10 @@ fn a_close_returns_each_waiting_message_and_keeps_the_buffered_ones(capacity: u6
 fn waiting_senders_enter_the_buffer_in_order_and_before_latecomers(capacity: u64) {
     let (tx, rx) = full(capacity);
     let sends = [0, 1, 2].map(|n| Task::waiting(tx.send_async(numbered(capacity + n))));
-    for n in 0..3 {
-        assert!(!sends[n].is_woken());
+    for (n, waiting) in sends.iter().enumerate() {
+        assert!(!waiting.is_woken());
         assert_eq!(number_of(rx.recv().unwrap()), n as u64);
-        assert!(sends[n].is_woken() && rx.is_full());
+        assert!(waiting.is_woken() && rx.is_full());
         for send in TRY_SENDS {
             assert_eq!(send(&tx, 98), Err((NotNow, 98)));
         }
