@@ -8,10 +8,8 @@ use super::{MODEL, ONE_PREEMPTION, at_each_capacity, holding, newest_if_full};
 use crate::ends::{Receives, ReceivesTimed, Sends};
 
 type Finish = fn(Select<'_, String>) -> Option<String>;
-const MAY_GIVE_UP: [Finish; 2] = [
-    |select| select.try_wait(),
-    |select| select.wait_timeout(A_WHILE),
-];
+const AT_ONCE: Finish = |select| select.try_wait();
+const TIMED: Finish = |select| select.wait_timeout(A_WHILE);
 
 fn first_of([first, second]: &[Receiver<Parcel>; 2], finish: Finish) -> Option<String> {
     let select = Select::biased().recv(first, Outcome::outcome);
@@ -55,7 +53,7 @@ for_each_wait!(
 
 #[test]
 fn a_select_does_not_give_up_while_some_buffer_always_holds_a_message() {
-    for finish in MAY_GIVE_UP {
+    for finish in [AT_ONCE, TIMED] {
         at_each_capacity(MODEL, &["ok, S1 | P2", "ok, empty | S1"], move |capacity| {
             let (empty_tx, empty) = holding(0, capacity, Park);
             let (other_tx, other) = holding(1, capacity, Park);
@@ -70,8 +68,9 @@ fn a_select_does_not_give_up_while_some_buffer_always_holds_a_message() {
 
 #[test]
 fn a_biased_select_that_may_give_up_never_skips_an_earlier_message() {
-    for finish in MAY_GIVE_UP {
-        at_each_capacity(MODEL, &["ok, ok | S1", "ok, ok | none"], move |capacity| {
+    // A select that waits shuts the hatches, so a larger buffer adds nothing to the timed one's wait.
+    for (finish, capacity) in [(AT_ONCE, 1), (AT_ONCE, 2), (TIMED, 1)] {
+        MODEL.reaches(&["ok, ok | S1", "ok, ok | none"], move || {
             let [(first_tx, first), (second_tx, second)] =
                 [0; 2].map(|len| holding(len, capacity, Park));
             Cast::new()
