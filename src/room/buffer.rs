@@ -1,5 +1,7 @@
 //! The messages that a room holds, oldest first.
 
+use core::mem;
+
 use super::ring::{Ring, Span};
 use crate::label::Labeled;
 use crate::sys::Arc;
@@ -13,12 +15,14 @@ pub(super) struct Buffer<T, W: Wait> {
     capacity: usize,
     ring: Option<Arc<Ring<T, W>>>,
     hatches: Hatches,
+    /// What was full when the hatches last opened. Inside `Hatches::Open` it would give the other
+    /// variants unused bytes, in which a move can bring an old secret from the stack.
+    lent: Span,
 }
 
 #[derive(Clone, Copy)]
 enum Hatches {
-    /// Holds what was full when they opened.
-    Open(Span),
+    Open,
     Shut,
     ShutForGood,
 }
@@ -38,6 +42,18 @@ impl<T, W: Wait> Buffer<T, W> {
                 0 | 1 => Hatches::ShutForGood,
                 _ => Hatches::Shut,
             },
+            lent: Span::default(),
+        }
+    }
+
+    /// Moves everything out, and leaves no buffer. A swap would bring padding from the stack too.
+    pub(super) fn take(&mut self) -> Self {
+        Self {
+            full: mem::take(&mut self.full),
+            capacity: mem::take(&mut self.capacity),
+            ring: self.ring.take(),
+            hatches: mem::replace(&mut self.hatches, Hatches::ShutForGood),
+            lent: self.lent,
         }
     }
 
@@ -103,17 +119,17 @@ impl<T, W: Wait> Buffer<T, W> {
 
     pub(super) fn open_hatches(&mut self, with_outlet: bool) {
         if let (Some(ring), Hatches::Shut) = (&self.ring, self.hatches) {
-            let full = core::mem::take(&mut self.full);
-            (self.capacity, self.hatches) = (0, Hatches::Open(full));
+            self.lent = mem::take(&mut self.full);
+            (self.capacity, self.hatches) = (0, Hatches::Open);
             // SAFETY: the slots were ours, and we now count none.
-            unsafe { ring.open(full, with_outlet) };
+            unsafe { ring.open(self.lent, with_outlet) };
         }
     }
 
     #[inline]
     pub(super) fn shut_hatches(&mut self) {
-        if let (Hatches::Open(before), Some(ring)) = (self.hatches, &self.ring) {
-            self.full = ring.shut(before);
+        if let (Hatches::Open, Some(ring)) = (self.hatches, &self.ring) {
+            self.full = ring.shut(self.lent);
             (self.capacity, self.hatches) = (ring.capacity(), Hatches::Shut);
         }
     }

@@ -158,12 +158,12 @@ impl<T, W: Wait> Room<T, W> {
 
     /// The last end of a side closes the room, and the last receiver drops what is in the buffer.
     pub(crate) fn remove_end(&self, side: Side) {
-        let mut abandoned = Buffer::new(0);
+        let mut abandoned = None;
         self.enter(|queues, wakeups| {
             *queues.ends(side) -= 1;
             if *queues.ends(side) == 0 {
                 if side == Side::Receive {
-                    mem::swap(&mut queues.buffer, &mut abandoned);
+                    abandoned = Some(queues.buffer.take());
                 }
                 self.close_locked(queues, wakeups);
             }

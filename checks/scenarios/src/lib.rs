@@ -4,6 +4,7 @@
 //! `residue` for copies left on the heap. Each does so through its own [`Probe`].
 
 mod boxed;
+mod buffers;
 mod channels;
 mod constant_time;
 mod futures;
@@ -126,5 +127,6 @@ fn add_waiting<T: Payload, W: Wait>(group: &mut Group<'_>) {
     channels::add::<T, W>(group);
     unfinished::add::<T, W>(group);
     futures::add::<T, W>(group);
+    buffers::add::<T, W>(group);
     ring::add::<T, W>(group);
 }
