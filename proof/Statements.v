@@ -1,4 +1,4 @@
-(** Everything that is proved about the protocols. [docs/proof.md] says what that rests on.
+(** The theorems about the protocols that ship. [docs/proof.md] says what that rests on.
 
     [reachable P s] says that some run of [P] comes to the state [s]. A run may have any length, any
     schedule, any calls, any stale reads and any early wake-ups. [history s] is its calls and
@@ -7,8 +7,9 @@
     [A -> B] is "if A, then B", [/\] is "and", and [++] joins lists. The other terms are defined in
     [Model/Machine.v] and in each folder's [Promises.v]. *)
 
-From Secrsl Require Import Model.Secrecy Latch.Promises Channel.Promises.
+From Secrsl Require Import Model.Secrecy Latch.Promises Channel.Promises Ring.Promises.
 From Secrsl Require Latch.Waking Channel.HandoffProof Channel.RelayProof Channel.MailboxProof.
+From Secrsl Require Ring.Correct.
 
 (** * [SpinLock] and [MixedMutex] *)
 
@@ -93,3 +94,38 @@ Theorem a_channel_keeps_secrets : keeps_secrets channel.
 Proof. apply safe_keeps_secrets, proved. Qed.
 
 End Channels.
+
+(** * [ring] *)
+
+Section Rings.
+(** Static or [on_heap], with any number [N] of slots. *)
+Context (w : wait) (needs_drop on_heap : bool) (N : Z) (has_a_slot : 0 < N).
+Let ring := Ring.Protocol.ring w needs_drop on_heap N.
+
+Theorem a_ring_is_safe : forall s move, reachable ring s -> errors ring s move = [].
+Proof. now apply Ring.Correct.ring_is_safe. Qed.
+
+Theorem a_ring_delivers_once_and_in_order : forall s, reachable ring s -> exists on_the_way,
+  sent (history s) = received (history s) ++ discarded (history s) ++ on_the_way.
+Proof. now apply Ring.Correct.ring_delivers_each_message. Qed.
+
+(** The rest of [ring_delivers]: once both ends are gone, nothing is on the way; a failed send
+    returns its own message; [Disconnected] and dropped messages are as for the other channels. *)
+Theorem a_ring_reports_the_truth : ring_delivers on_heap ring.
+Proof. now apply Ring.Correct.ring_delivers_each_message. Qed.
+
+(** When a receive returns, no slot has the bytes of a secret that has left it. When the ring is
+    freed, or both ends are gone, no slot has any secret. *)
+Theorem a_ring_wipes : wipes_as_it_receives needs_drop ring /\ wipes_as_it_drains needs_drop N ring.
+Proof. now apply Ring.Correct.ring_wipes. Qed.
+
+(** Once every unfinished call is asleep, a sleeper's peer is still there, and the ring is empty for
+    a receiver or full for a sender. *)
+Theorem a_ring_loses_no_wake_up : forall s t, reachable ring s -> t = sender \/ t = receiver ->
+  at_rest s -> is_asleep s t -> has_to_wait N s t.
+Proof. now apply Ring.Correct.ring_loses_no_wake_up. Qed.
+
+Theorem a_ring_keeps_secrets : keeps_secrets ring.
+Proof. now apply Ring.Correct.ring_keeps_secrets. Qed.
+
+End Rings.
