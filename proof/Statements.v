@@ -125,6 +125,14 @@ Theorem a_ring_loses_no_wake_up : forall s t, reachable ring s -> t = sender \/ 
   at_rest s -> is_asleep s t -> has_to_wait N s t.
 Proof. now apply Ring.Correct.ring_loses_no_wake_up. Qed.
 
+(** The same for a task. A poll that was pending left a waker. Either the sender has taken it, to
+    wake it, or the ring is empty and the sender is still there. *)
+Theorem a_ring_wakes_a_pending_task : forall s, reachable ring s ->
+  at_rest s -> is_pending (history s) = true ->
+  exists cell, waker_left (trace s) = Some cell /\
+               (newest s (WakerOf cell) = 0 \/ has_to_wait N s receiver).
+Proof. now apply Ring.Correct.ring_wakes_a_pending_task. Qed.
+
 Theorem a_ring_keeps_secrets : keeps_secrets ring.
 Proof. now apply Ring.Correct.ring_keeps_secrets. Qed.
 

@@ -24,7 +24,9 @@ Lemma has_dropped_after (d : data) t e offer u :
   | true, Calls op _ => match op with Drop => true | _ => false end
   | _, _ => has_dropped u (history d)
   end.
-Proof. destruct e; try destruct gives; try destruct hands_over; cbn; now destruct (Nat.eqb u t). Qed.
+Proof.
+  destruct e; try destruct gives; try destruct hands_over; cbn; now destruct (Nat.eqb u t).
+Qed.
 
 Section Calls.
 Context {S : setting}.
@@ -38,7 +40,8 @@ Qed.
 Lemma calls_and_returns {m t me e next} : leads m t me e next ->
   is_busy next = match e with Calls _ _ => true | Returns _ _ _ => false | _ => is_busy me end /\
   is_dropping next =
-    match e with Calls op _ => match op with Drop => true | _ => false end | _ => is_dropping me end.
+    match e with Calls op _ => match op with Drop => true | _ => false end
+      | _ => is_dropping me end.
 Proof. each_step; auto; now destruct op'. Qed.
 
 Lemma history_tells_where : forall {s t me other}, situation s t me other ->

@@ -13,7 +13,8 @@ Lemma life_says_closed {s t me other} : situation s t me other ->
   is_closed (newest s Life) = true <-> stage_of me <> Open \/ stage_of other <> Open.
 Proof.
   intros [-> _]%life_tells_the_stages.
-  destruct (stage_of me), (stage_of other); split; try easy; try (now left); try (now right); now intros [].
+  destruct (stage_of me), (stage_of other); split; try easy; try (now left); try (now right);
+    now intros [].
 Qed.
 
 Lemma still_shows_closed {s t me other e next} (v v' : view) : moving s t me other e next ->
@@ -41,7 +42,8 @@ Qed.
 Lemma how_an_end_alerts {m t me e next} : leads m t me e next ->
   has_alerted next = true -> sleeps w = true -> passed next = passed me /\
   (has_alerted me = true /\ (forall i, written e <> Some (WordOf i)) \/
-   stage_of me <> Open /\ exists x, e = Modifies (word (passed me)) AcqRel x /\ has_sleeper x = false).
+   stage_of me <> Open /\ exists x, e = Modifies (word (passed me)) AcqRel x /\
+   has_sleeper x = false).
 Proof.
   each_step; try discriminate; intros; (split; [easy|]); try (now left); right; split; now eauto.
 Qed.
@@ -68,7 +70,8 @@ Lemma final_after_my_step {m t me e next other} (v v' : view) : leads m t me e n
 Proof.
   intros Leads [Has_closed Current] V. split; [easy|]. intros i x c Read.
   destruct (a_word_keeps_its_level_or_not i Leads) as [Keeps|[H ->]].
-  - destruct (read_before Read Keeps (proj1 (V _))) as (x0 & c0 & ? & -> & _). rewrite level_kept; eauto.
+  - destruct (read_before Read Keeps (proj1 (V _))) as (x0 & c0 & ? & -> & _).
+    rewrite level_kept; eauto.
   - now rewrite (the_giver_reads_its_own H _ _ _ Read (proj2 (V _))).
 Qed.
 
@@ -76,8 +79,10 @@ Lemma final_after_the_peers_step {m t me e next} (v : view) : leads m t me e nex
   is_final m v me -> is_final (memory_after m t e) v next.
 Proof.
   intros Leads [Has_closed Current]. split; [now intros ?%(was_open Leads)|]. intros i x c Read.
-  destruct (a_word_keeps_its_level_or_not i Leads) as [Keeps|[?%a_giver_holds%a_holder_is_open _]]; [|easy].
-  destruct (read_before Read Keeps (Z.le_refl _)) as (x0 & c0 & ? & -> & _). rewrite level_kept; eauto.
+  destruct (a_word_keeps_its_level_or_not i Leads) as [Keeps|[?%a_giver_holds%a_holder_is_open _]];
+    [|easy].
+  destruct (read_before Read Keeps (Z.le_refl _)) as (x0 & c0 & ? & -> & _).
+  rewrite level_kept; eauto.
 Qed.
 
 Lemma who_writes_life {m t me e next} : leads m t me e next -> written e = Some Life ->
@@ -86,6 +91,18 @@ Lemma who_writes_life {m t me e next} : leads m t me e next -> written e = Some 
 Proof.
   intros []%life_steps W; try easy;
     (split; [now try destruct (one_has_left _)|intros; now apply modifies_passes_on]).
+Qed.
+
+Lemma a_closed_value_carries_the_closing : forall {s t me other}, situation s t me other ->
+  forall v x c, could_read s v Life x c -> is_closed x = true -> shows_closed s c.
+Proof.
+  refine (by_sides _ _ _); [now intros t _ v x c (j & _ & -> & _)|].
+  intros s t me other e next offer s' M Mine _. apply twice.
+  intros v x c Read Says. apply could_read_after with (v := v) in Read as [Read|(W & _ & ->)];
+    try easy; [now apply (still_shows_closed _ _ M (Mine _ _ _ Read Says))|].
+  destruct (who_writes_life M W) as [Has_closed Publishes]. intros y d Read.
+  apply (a_closer_sees_it (afterwards M offer) Has_closed y d).
+  apply (could_read_knowing_less _ _ _ _ _ _ Read), Publishes.
 Qed.
 
 Lemma closed_is_final : forall {s t me other}, situation s t me other -> stage_of me = Open ->
@@ -153,7 +170,8 @@ Proof.
     destruct (a_word_keeps_its_level_or_not (index N (passed b)) M)
       as [|[?%a_giver_holds%a_holder_is_open _]]; [rewrite level_kept; auto|easy].
   - destruct (how_the_receiver_is_disconnected M At) as (-> & W & How).
-    rewrite unwritten_newest by (rewrite ?W; easy). destruct How as [|(Heard & x & c & Read & <-)]; [auto|].
+    rewrite unwritten_newest by (rewrite ?W; easy).
+    destruct How as [|(Heard & x & c & Read & <-)]; [auto|].
     symmetry. now apply (what_is_heard_is_final M Heard) with c.
 Qed.
 

@@ -46,12 +46,14 @@ Qed.
 
 Lemma same_slot a b : - N < a - b < N -> same (slot a) (slot b) = (a =? b).
 Proof.
-  intros Near. destruct (Z.eqb_spec a b) as [->|]; [apply same_refl|]. now apply Z.eqb_neq, indices_differ.
+  intros Near. destruct (Z.eqb_spec a b) as [->|]; [apply same_refl|].
+  now apply Z.eqb_neq, indices_differ.
 Qed.
 
 Lemma nothing_is_expected_beyond s n : reachable the_ring s -> put s <= n -> expected s n = None.
 Proof.
-  intros R Beyond. pose proof (the_queue_fits s R). pose proof (expected_within_the_bounds s n R) as Within.
+  intros R Beyond. pose proof (the_queue_fits s R).
+  pose proof (expected_within_the_bounds s n R) as Within.
   destruct (expected s n); [|easy]. enough (n < put s) by lia. apply Within; easy || lia.
 Qed.
 
@@ -70,11 +72,13 @@ Proof.
     destruct (Z.eq_dec n (taken s + N)) as [->|].
     + now rewrite index_wraps, same_refl, nothing_is_expected_beyond.
     + rewrite same_slot, (proj2 (Z.eqb_neq _ _)) by lia. apply Holds. lia.
-  - destruct Transfer as ((wiped & -> & ?) & _ & Taken). rewrite Taken in Range. rewrite same_slot by lia.
+  - destruct Transfer as ((wiped & -> & ?) & _ & Taken). rewrite Taken in Range.
+    rewrite same_slot by lia.
     destruct (Z.eqb_spec n wiped) as [->|]; [now rewrite nothing_is_expected_beyond|auto].
 Qed.
 
-Lemma other_hands_stay (d : data) t e offer u : u <> t -> hand (data_after d t e offer) u = hand d u.
+Lemma other_hands_stay (d : data) t e offer u :
+  u <> t -> hand (data_after d t e offer) u = hand d u.
 Proof.
   intros. destruct e; try destruct gives; try destruct hands_over; cbn; now rewrite ?set_for_other.
 Qed.
@@ -87,9 +91,11 @@ Proof.
     pose proof has_room. unfold taken, put in *. cbn in *. lia. }
   intros s t me other e next offer s' M [Holds Hand] [_ Theirs].
   pose proof (still_holds_what_is_expected offer M Hand Holds) as Still.
-  split; (split; [easy|]); cbn [s' after data_of]; [|now rewrite other_hands_stay by apply peer_differs].
+  split; (split; [easy|]); cbn [s' after data_of];
+    [|now rewrite other_hands_stay by apply peer_differs].
   pose proof (how_hands_change M) as Hands. pose proof (every_step_transfers offer M) as Transfer.
-  clear Still s'. destruct e; try destruct gives; try destruct hands_over; cbn; rewrite ?set_for_self;
+  clear Still s'.
+  destruct e; try destruct gives; try destruct hands_over; cbn; rewrite ?set_for_self;
     try congruence; destruct Hands as [_ ->]; try reflexivity.
   destruct Transfer as (-> & <- & _). apply Holds. pose proof has_room. lia.
 Qed.
@@ -97,7 +103,8 @@ Qed.
 Lemma a_message_is_within_the_bounds {s t me other} n : situation s t me other ->
   taken s <= n < taken s + N -> (message_at s n = None <-> put s <= n).
 Proof.
-  intros Now Range. pose proof (expected_within_the_bounds s n (is_reachable Now) (proj1 Range)) as Within.
+  intros Now Range.
+  pose proof (expected_within_the_bounds s n (is_reachable Now) (proj1 Range)) as Within.
   rewrite <- (proj1 (contents_are_as_expected Now) n Range) in Within.
   rewrite <- Z.nlt_ge, <- Within. destruct (message_at s n); cbn; intuition easy.
 Qed.

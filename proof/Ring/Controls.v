@@ -110,6 +110,15 @@ Proof.
     [auto|by_playing_to_rest].
 Qed.
 
+(** The message comes after the poll's first look, and before it sets [WATCHED]. *)
+Theorem a_poll_that_does_not_look_again_is_never_woken :
+  ~ pends_only_while_it_has_to 1 (ring_but Park skipped (at_step (Looking Watching))).
+Proof.
+  apply (forgets_a_task_by _
+    [calls receiver Poll; reaches receiver (at_step Raising); sends Public; returns receiver]).
+  by_playing_to_rest.
+Qed.
+
 (** * Secrecy *)
 
 Theorem a_wrong_level_reveals_a_secret :

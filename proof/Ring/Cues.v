@@ -72,6 +72,17 @@ Lemma strands_by N t : t = sender \/ t = receiver ->
   ~ sleeps_only_while_it_has_to N P.
 Proof. intros T (s & Reached & Rest & Asleep & Bad)%exists_by Wakes. auto. Qed.
 
+Lemma forgets_a_task_by N :
+  ends_well P script (fun s => at_rest s /\ is_pending (history s) = true /\
+    option_map (fun cell => newest s (WakerOf cell)) (waker_left (trace s)) = Some 1 /\
+    ~ has_to_wait N s receiver) ->
+  ~ pends_only_while_it_has_to N P.
+Proof.
+  intros (s & Reached & Rest & Pending & Untaken & Bad)%exists_by Wakes.
+  destruct (Wakes s Reached Rest Pending) as (cell & Cell & [Taken|]); [|easy].
+  rewrite Cell in Untaken. cbn in Untaken. congruence.
+Qed.
+
 End Refuting.
 
 (** Closes a goal about the last state of a script, which begins with [at_rest]. *)

@@ -47,9 +47,11 @@ Qed.
 Theorem a_receive_wakes_the_sender :
   exists s, reachable (ring Park false true 1) s /\
     received (history s) = [public; secret] /\ ~ In (sender, WakesEarly) (trace s).
-Proof. apply (exists_by _ (the_sender_sleeps ++ [receives; returns sender; receives])). by_playing. Qed.
+Proof.
+  apply (exists_by _ (the_sender_sleeps ++ [receives; returns sender; receives])). by_playing.
+Qed.
 
 Theorem a_send_takes_the_waker_that_a_poll_left :
   exists s, reachable (ring Park false false 1) s /\
-    In (sender, Numbers (WakerOf false) 0) (trace s) /\ received (history s) = [secret].
-Proof. apply (exists_by _ [does receiver Poll; sends Secret; does receiver Poll]). by_playing. Qed.
+    at_rest s /\ is_pending (history s) = true /\ In (sender, Numbers (WakerOf false) 0) (trace s).
+Proof. apply (exists_by _ [does receiver Poll; sends Secret]). by_playing_to_rest. Qed.

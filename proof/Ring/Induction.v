@@ -2,6 +2,9 @@
 
 From Secrsl Require Export Ring.Steps.
 
+Lemma twice (P : Prop) : P -> P /\ P.
+Proof. auto. Qed.
+
 Section Induction.
 Context {S : setting}.
 
@@ -80,12 +83,14 @@ Lemma newest_is_legal {s t me other} : situation s t me other ->
   forall i, legal (newest s (WordOf i)).
 Proof. intros [[O _]%always_orderly _ _ _] i. apply O. Qed.
 
-Lemma a_move_is_moving s m e next : reachable the_ring s -> event_of the_ring s m = Some (e, next) ->
+Lemma a_move_is_moving s m e next :
+  reachable the_ring s -> event_of the_ring s m = Some (e, next) ->
   moving s (who m) (local_of s (who m)) (local_of s (peer (who m))) e next.
 Proof.
   intros R E. destruct (always_orderly s R) as [O Sensible].
   destruct (a_move_leads s m e next E O Sensible) as [Leads Awake]. pose proof Leads as [End _].
-  split; try easy. intros offer. split; [|easy|apply set_for_self|apply set_for_other, peer_differs].
+  split; try easy. intros offer.
+  split; [|easy|apply set_for_self|apply set_for_other, peer_differs].
   apply (reachable_step _ s (Move (who m) (choice m) (pick m) offer) _ R).
   unfold Machine.step. change (event_of _ s _) with (event_of the_ring s m). now rewrite E.
 Qed.

@@ -40,7 +40,8 @@ Record handover (m : memory) t (me : local) (e : event) (next : local) : Prop :=
     seen (memory_after m t e) t l <= published (memory_after m t e) (word (passed me)) l }.
 
 Lemma a_flag_keeps_levels m i o x :
-  level_on x = level_on (newest m (WordOf i)) -> forall i', keeps_level m (Modifies (WordOf i) o x) i'.
+  level_on x = level_on (newest m (WordOf i)) ->
+  forall i', keeps_level m (Modifies (WordOf i) o x) i'.
 Proof. intros Same i'. destruct (Z.eq_dec i i') as [<-|]; [right; eauto|left; cbn; congruence]. Qed.
 
 Lemma hands_over_or_not {m t me e next} : leads m t me e next ->
@@ -79,7 +80,8 @@ Proof. intros. now apply same_level_same_owner, level_kept. Qed.
 Lemma read_before {m t e i} {v v' : view} {x c} :
   could_read (memory_after m t e) v' (WordOf i) x c -> keeps_level m e i ->
   v (WordOf i) <= v' (WordOf i) ->
-  exists x0 c0, could_read m v (WordOf i) x0 c0 /\ level_on x = level_on x0 /\ forall l, c0 l <= c l.
+  exists x0 c0, could_read m v (WordOf i) x0 c0 /\ level_on x = level_on x0 /\
+  forall l, c0 l <= c l.
 Proof.
   intros Read Keeps V. apply could_read_after with (v := v) in Read as [|(W & -> & ->)]; try easy.
   - exists x, c. now repeat split.
@@ -102,7 +104,8 @@ Lemma the_giver_reads_its_own (v : view) x c : could_read m' v (word (passed me)
   seen m' t (word (passed me)) <= v (word (passed me)) -> x = newest m' (word (passed me)).
 Proof.
   intros Read V. apply (reads_only_the_newest _ _ _ _ _ Read).
-  destruct (a_write_appends m t e (word (passed me))) as (_ & U & _); [easy|apply H|]. red in U. lia.
+  destruct (a_write_appends m t e (word (passed me))) as (_ & U & _); [easy|apply H|]. red in U.
+  lia.
 Qed.
 
 End Handover.

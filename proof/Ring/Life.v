@@ -66,7 +66,8 @@ Lemma life_tells_the_stages : forall {s t me other}, situation s t me other ->
   newest s Life = life_of (stage_of me) (stage_of other) /\
   go_together (stage_of me) (stage_of other).
 Proof.
-  refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M [Mine Together] [Theirs _].
+  refine (by_sides _ _ _); [easy|].
+  intros s t me other e next offer s' M [Mine Together] [Theirs _].
   cbn [s' after memory_of]. destruct (life_steps (how M)) as [g e Same _| |].
   - rewrite unwritten_newest by easy. now destruct g, (stage_of other).
   - rewrite newest_modified, Mine by easy. now destruct (stage_of other).
@@ -75,7 +76,9 @@ Qed.
 
 Lemma the_last_is_alone {s t me other} :
   situation s t me other -> stage_of me = Last -> stage_of other = Departed.
-Proof. intros [_ Together]%life_tells_the_stages L. rewrite L in *. now destruct (stage_of other). Qed.
+Proof.
+  intros [_ Together]%life_tells_the_stages L. rewrite L in *. now destruct (stage_of other).
+Qed.
 
 Lemma the_first_leaves_all_it_saw : forall {s t me other}, situation s t me other ->
   stage_of me = Departed -> forall l, seen s t l <= published s Life l /\
@@ -84,7 +87,8 @@ Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
   destruct (life_tells_the_stages M) as [Life Together].
   rewrite (peer_of_peer t (of_an_end M)) in *. cbn [s' after memory_of].
-  split; intros D l; [|specialize (Theirs D l); rewrite (others_see_the_same s t e) by apply peer_differs].
+  split; intros D l;
+    [|specialize (Theirs D l); rewrite (others_see_the_same s t e) by apply peer_differs].
   - destruct (life_steps (how M)) as [g e _ Idle| |]; [|easy|].
     + rewrite learns_nothing_without_an_access; auto.
     + split; [now apply modifies_passes_on|now destruct (stage_of other)].
@@ -101,7 +105,8 @@ Lemma the_last_is_up_to_date {s t me other} :
 Proof.
   intros Now L l. destruct (one_end_is_up_to_date Now l) as [|Known]; [easy|].
   destruct (the_first_leaves_all_it_saw (swap Now) (the_last_is_alone Now L) l) as [_ Seen].
-  rewrite (peer_of_peer t (of_an_end Now)) in Seen. specialize (Seen L). unfold up_to_date in *. lia.
+  rewrite (peer_of_peer t (of_an_end Now)) in Seen. specialize (Seen L). unfold up_to_date in *.
+  lia.
 Qed.
 
 Lemma freeing_finishes {m t me e next} : leads m t me e next ->
@@ -111,7 +116,8 @@ Proof. each_step; try reflexivity; now rewrite ?Sensible. Qed.
 Lemma freed_when_finished : forall {s t me other}, situation s t me other ->
   is_freed s = on_heap && has_finished me || on_heap && has_finished other.
 Proof.
-  refine (by_sides _ _ _); [now destruct on_heap|]. intros s t me other e next offer s' M Mine Theirs.
+  refine (by_sides _ _ _); [now destruct on_heap|].
+  intros s t me other e next offer s' M Mine Theirs.
   rewrite (freeing_finishes (how M)). destruct e; cbn; auto using eq_sym, orb_true_r.
 Qed.
 

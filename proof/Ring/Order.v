@@ -22,16 +22,20 @@ Proof.
 Qed.
 
 Lemma one_more_message d count : forall from,
-  messages d from (1 + count) = messages d from count ++ listed (message_at d (from + Z.of_nat count)).
+  messages d from (1 + count) =
+    messages d from count ++ listed (message_at d (from + Z.of_nat count)).
 Proof.
   induction count as [|count IH]; intros from; [cbn; now rewrite Z.add_0_r, app_nil_r|].
-  change (messages d from (1 + _)) with (listed (message_at d from) ++ messages d (from + 1) (1 + count)).
+  change (messages d from (1 + _))
+    with (listed (message_at d from) ++ messages d (from + 1) (1 + count)).
   rewrite IH, app_assoc. do 3 f_equal. lia.
 Qed.
 
-Definition queue (s : state local) : list message := messages s (taken s) (Z.to_nat (put s - taken s)).
+Definition queue (s : state local) : list message :=
+  messages s (taken s) (Z.to_nat (put s - taken s)).
 
-Lemma queue_after {s t me other e next} offer (s' := after s t e next offer) : moving s t me other e next ->
+Lemma queue_after {s t me other e next} offer (s' := after s t e next offer) :
+  moving s t me other e next ->
   match e with
   | Puts _ => queue s' = queue s ++ listed (hand s t)
   | Takes l => queue s = listed (message_in (content_of s l)) ++ queue s'
@@ -41,7 +45,8 @@ Proof.
   intros M. pose proof (every_step_transfers offer M) as Transfer.
   pose proof (the_queue_fits s (is_reachable M)) as Fits.
   pose proof (the_queue_fits s' (is_reachable (afterwards M offer))) as Fits'.
-  pose proof (message_after s t e offer) as After. change (data_after s t e offer) with (data_of s') in After.
+  pose proof (message_after s t e offer) as After.
+  change (data_after s t e offer) with (data_of s') in After.
   fold s' in Transfer. unfold queue. clearbody s'. clear M.
   destruct e; try (destruct Transfer as [-> ->]; now apply same_messages).
   - destruct Transfer as (_ & -> & ? & -> & ->).
@@ -56,13 +61,18 @@ Proof.
     apply same_messages. intros n ?. now rewrite After, same_slot, (proj2 (Z.eqb_neq _ _)) by lia.
 Qed.
 
-Lemma the_queues_length {s t me other} : situation s t me other -> Zlength (queue s) = put s - taken s.
+Lemma the_queues_length {s t me other} :
+  situation s t me other -> Zlength (queue s) = put s - taken s.
 Proof.
-  intros Now. pose proof (the_queue_fits s (is_reachable Now)). unfold queue. rewrite Zlength_correct.
-  enough (Full : forall count, Z.of_nat count <= put s - taken s -> length (messages s (taken s) count) = count)
+  intros Now. pose proof (the_queue_fits s (is_reachable Now)). unfold queue.
+  rewrite Zlength_correct.
+  enough (Full : forall count, Z.of_nat count <= put s - taken s ->
+  length (messages s (taken s) count) = count)
     by (rewrite Full; lia).
-  induction count as [|count IH]; [easy|]. intros Within. rewrite (one_more_message s count), app_length, IH by lia.
-  destruct (message_at s _) eqn:Empty; [cbn; lia|]. apply (a_message_is_within_the_bounds _ Now) in Empty; lia.
+  induction count as [|count IH]; [easy|]. intros Within.
+  rewrite (one_more_message s count), app_length, IH by lia.
+  destruct (message_at s _) eqn:Empty; [cbn; lia|].
+  apply (a_message_is_within_the_bounds _ Now) in Empty; lia.
 Qed.
 
 Lemma when_messages_move {m t me e next} : leads m t me e next ->
@@ -78,7 +88,8 @@ Proof. each_step; auto; discriminate. Qed.
 Lemma is_last_spec me : is_last me = true <-> stage_of me = Last.
 Proof. unfold is_last. now destruct (stage_of me). Qed.
 
-Lemma an_empty_hand {s t me other} : situation s t me other -> in_hand t me = None -> hand s t = None.
+Lemma an_empty_hand {s t me other} :
+  situation s t me other -> in_hand t me = None -> hand s t = None.
 Proof. intros [_ <-]%contents_are_as_expected. now destruct (hand s t). Qed.
 
 Lemma the_first_left_empty_handed {s t me other} : situation s t me other -> is_last me = true ->
@@ -94,13 +105,15 @@ Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine _.
   enough (stage_of next <> Last -> stage_of other <> Last -> discarded (history s') = []) by auto.
   intros Early%(was_not_last M) Other. pose proof (when_messages_move M) as When. subst s'.
-  destruct e; try destruct gives; try destruct hands_over; cbn; auto. now destruct When as [?%is_last_spec _].
+  destruct e; try destruct gives; try destruct hands_over; cbn; auto.
+  now destruct When as [?%is_last_spec _].
 Qed.
 
 Lemma while_open_nothing_is_discarded {s t me other} : situation s t me other ->
   stage_of me = Open -> discarded (history s) = [].
 Proof.
-  intros Now Is_open. apply (only_the_drain_discards Now); [|intros ?%(the_last_is_alone (swap Now))]; congruence.
+  intros Now Is_open.
+  apply (only_the_drain_discards Now); [|intros ?%(the_last_is_alone (swap Now))]; congruence.
 Qed.
 
 Lemma a_handed_message_is_unchanged k h : option_map level_of h = Some k -> h = Some (labelled k h).
@@ -122,7 +135,8 @@ Proof.
   intros M. pose proof (queue_after offer M) as Queue. pose proof (when_messages_move M) as When.
   pose proof (every_step_is_harmless M) as Fine. pose proof (an_empty_hand M) as Empty.
   pose proof (the_first_left_empty_handed M) as Alone. cbv zeta in Queue. clear M.
-  unfold is_in_order, on_the_way. generalize dependent (queue (after s sender e next offer)). intros q Queue.
+  unfold is_in_order, on_the_way. generalize dependent (queue (after s sender e next offer)).
+  intros q Queue.
   destruct e; try destruct gives; try destruct hands_over; cbn in *; intros ->; rewrite Queue.
   all: try (destruct When as [->|Nothing%Empty]; rewrite ?Fine, ?Nothing;
             destruct (is_last a); try destruct (is_last next); now tidy).
@@ -139,12 +153,14 @@ Lemma in_order_after_the_receivers_step {s a b e next} offer : moving s receiver
   is_in_order s a -> is_in_order (after s receiver e next offer) a.
 Proof.
   intros M. pose proof (queue_after offer M) as Queue. pose proof (when_messages_move M) as When.
-  pose proof (every_step_is_harmless M) as Fine. pose proof (while_open_nothing_is_discarded M) as None_yet.
+  pose proof (every_step_is_harmless M) as Fine.
+  pose proof (while_open_nothing_is_discarded M) as None_yet.
   assert (Other : accessed e <> None -> is_last a = false).
   { intros Access. apply not_true_iff_false. intros D%is_last_spec%(the_last_is_alone (swap M)).
     apply (accessors_have_not_gone M) in D; auto. }
   cbv zeta in Queue. clear M.
-  unfold is_in_order, on_the_way. generalize dependent (queue (after s receiver e next offer)). intros q Queue.
+  unfold is_in_order, on_the_way. generalize dependent (queue (after s receiver e next offer)).
+  intros q Queue.
   destruct e; try destruct gives; try destruct hands_over; cbn in *; intros ->; rewrite Queue;
     try reflexivity; try discriminate (proj1 When).
   - rewrite None_yet, (a_handed_message_is_unchanged _ _ Fine) at 1 by apply When.

@@ -11,6 +11,22 @@ Fixpoint has_dropped (t : thread) (h : list entry) : bool :=
   | _ :: earlier => has_dropped t earlier
   end.
 
+(** The receiver's last call was a poll, which found nothing. *)
+Fixpoint is_pending (h : list entry) : bool :=
+  match h with
+  | [] | Called receiver _ _ :: _ => false
+  | Returned receiver op r _ :: _ => match op, r with Poll, WouldBlock => true | _, _ => false end
+  | _ :: earlier => is_pending earlier
+  end.
+
+(** The cell in which the receiver's last call left a waker. *)
+Fixpoint waker_left (events : list (thread * event)) : option bool :=
+  match events with
+  | [] | (receiver, Calls _ _) :: _ => None
+  | (receiver, Numbers (WakerOf cell) 1) :: _ => Some cell
+  | _ :: earlier => waker_left earlier
+  end.
+
 (** A send that fails hands a message over, and so does a receive that succeeds. *)
 Definition comes_with_a_message (t : thread) (op : operation) (r : result) : Prop :=
   match r with Done => t = receiver /\ op <> Drop | Answer _ => False | _ => t = sender end.
@@ -74,5 +90,11 @@ Definition has_to_wait (s : state local) t : Prop :=
 
 Definition sleeps_only_while_it_has_to : Prop := forall s t, reachable P s ->
   t = sender \/ t = receiver -> at_rest s -> is_asleep s t -> has_to_wait s t.
+
+(** A cell holds 0 once the sender has taken its waker, to wake it. *)
+Definition pends_only_while_it_has_to : Prop := forall s, reachable P s ->
+  at_rest s -> is_pending (history s) = true ->
+  exists cell, waker_left (trace s) = Some cell /\
+               (newest s (WakerOf cell) = 0 \/ has_to_wait s receiver).
 
 End Promises.

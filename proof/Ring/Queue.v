@@ -55,16 +55,20 @@ Qed.
 
 Lemma the_drain_reads_the_newest {s t me other l x c} : situation s t me other ->
   stage_of me = Last -> could_read s (seen s t) l x c -> x = newest s l.
-Proof. intros Now L Read. apply (reads_only_the_newest _ _ _ _ _ Read), (the_last_is_up_to_date Now L). Qed.
+Proof.
+  intros Now L Read. apply (reads_only_the_newest _ _ _ _ _ Read), (the_last_is_up_to_date Now L).
+Qed.
 
 Lemma a_leftover_is_there : forall {s t me other}, situation s t me other ->
   forall d, leftover me = Some d -> level_on (newest s (word (passed me + d))) = Some (kind me).
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
   assert (Keeps : forall i, stage_of me <> Open -> keeps_level s e i).
-  { intros i. now destruct (a_word_keeps_its_level_or_not i M) as [|[?%a_giver_holds%a_holder_is_open _]]. }
+  { intros i. now destruct (a_word_keeps_its_level_or_not i M)
+      as [|[?%a_giver_holds%a_holder_is_open _]]. }
   cbn [s' after memory_of]. split; intros d Found.
-  - destruct (how_a_leftover_is_found d M Found) as (-> & L & How). rewrite level_kept by (apply Keeps; congruence).
+  - destruct (how_a_leftover_is_found d M Found) as (-> & L & How).
+    rewrite level_kept by (apply Keeps; congruence).
     destruct How as [[? ->]|(x & c & <-%(the_drain_reads_the_newest M L) & ?)]; auto.
   - rewrite level_kept; [auto|apply Keeps]. rewrite (the_last_is_alone (swap M)); [easy|].
     now destruct other as [[] ? ? ?].
@@ -87,13 +91,16 @@ Qed.
 Lemma bounds_are_ordered {s a b} : situation s sender a b ->
   passed b <= taken s <= passed a /\ passed a <= put s <= passed b + N.
 Proof.
-  intros Now. pose proof (counts_are_close Now). destruct (an_end_is_in_bounds Now) as (_ & _ & Room).
+  intros Now. pose proof (counts_are_close Now).
+  destruct (an_end_is_in_bounds Now) as (_ & _ & Room).
   destruct (an_end_is_in_bounds (swap Now)) as [? _]. destruct Now as [_ _ A B]. unfold taken, put.
   cbn in *. rewrite A, B. destruct (unreleased a); [destruct Room; [easy|]|]; lia.
 Qed.
 
 Lemma the_queue_fits s : reachable the_ring s -> taken s <= put s <= taken s + N.
-Proof. intros R. pose proof (bounds_are_ordered (situation_of s sender R (or_introl eq_refl))). lia. Qed.
+Proof.
+  intros R. pose proof (bounds_are_ordered (situation_of s sender R (or_introl eq_refl))). lia.
+Qed.
 
 Lemma expected_within_the_bounds s n : reachable the_ring s -> taken s <= n ->
   (expected s n <> None <-> n < put s).
@@ -104,7 +111,8 @@ Proof.
   destruct (Z.eqb_spec n (passed (sender_in s))), (unreleased _); split; easy || lia.
 Qed.
 
-Lemma bounds_before_the_drain {s a b} : situation s sender a b -> stage_of a <> Last -> stage_of b <> Last ->
+Lemma bounds_before_the_drain {s a b} :
+  situation s sender a b -> stage_of a <> Last -> stage_of b <> Last ->
   taken s = passed b + ahead receiver b.
 Proof.
   intros Now A%(an_end_is_in_bounds Now) B%(an_end_is_in_bounds (swap Now)).
@@ -118,7 +126,8 @@ Proof.
   intros Now L. pose proof (the_last_is_alone Now L) as D. pose proof (counts_are_close Now).
   destruct (an_end_is_in_bounds Now) as [? _].
   assert (Mine : unreleased me = None) by now destruct me as [[] ? ? ?].
-  assert (ahead (peer t) other = 0 /\ unreleased other = None) as [? Theirs] by now destruct other as [[] ? ? ?].
+  assert (ahead (peer t) other = 0 /\ unreleased other = None) as [? Theirs]
+    by now destruct other as [[] ? ? ?].
   destruct Now as [_ [-> | ->] <- <-]; unfold taken, put; cbn in *; rewrite ?Mine, ?Theirs; lia.
 Qed.
 
@@ -126,7 +135,8 @@ Lemma a_leftover_is_within_the_counts {s t me other} d : situation s t me other 
   level_on (newest s (word (passed me + d))) <> None <->
   passed (receiver_in s) <= passed me - lead t + d < passed (sender_in s).
 Proof.
-  intros Now D. replace (passed me + d) with (passed me - lead t + d + lead t) by lia. rewrite index_of_lead.
+  intros Now D. replace (passed me + d) with (passed me - lead t + d + lead t) by lia.
+  rewrite index_of_lead.
   pose proof (counts_are_close Now). destruct Now as [R T <- <-].
   apply (full_between_the_counts _ (situation_of s sender R (or_introl eq_refl))).
   destruct T as [-> | ->]; cbn in *; lia.

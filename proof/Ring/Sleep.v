@@ -41,7 +41,8 @@ Lemma how_the_last_check_goes {m t me e next} : leads m t me e next ->
    last_check t next = Pending /\ exists x, e = Modifies (word (passed me)) Acquire x /\
      level_on x = level_on (newest m (word (passed me)))).
 Proof.
-  each_step; try destruct a; cbn; try congruence; intros; (split; [easy|]); eauto; left; repeat split;
+  each_step; try destruct a; cbn; try congruence; intros; (split; [easy|]); eauto; left;
+    repeat split;
     try discriminate; auto; right; intros Shows; now erewrite Shows in *; eauto.
 Qed.
 
@@ -51,7 +52,8 @@ Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
   cbn [s' after memory_of]. split; intros Alerted Announced Lets;
     pose proof (lets_sleep_only_under_park (afterwards M offer) Lets) as Park.
-  - destruct (how_the_last_check_goes M Announced) as [Count [(W & ? & Check)|(? & x & -> & Level)]];
+  - destruct (how_the_last_check_goes M Announced)
+      as [Count [(W & ? & Check)|(? & x & -> & Level)]];
       rewrite Count in Lets.
     + rewrite unwritten_newest in Lets by now rewrite ?W. destruct Mine as [? Shows]; try easy.
       split; [tauto|]. apply (still_shows_closed _ _ M Shows), views_grow.
@@ -63,16 +65,19 @@ Proof.
     + rewrite unwritten_newest in Lets by easy. destruct Theirs as [? Shows]; try easy.
       split; [easy|]. apply (still_shows_closed _ _ M Shows), views_grow.
     + destruct Lets as [Blocked Bit].
-      rewrite (a_blocked_end_is_beside_its_peer (swap (afterwards M offer)) Blocked), Count, newest_modified in Bit
+      rewrite (a_blocked_end_is_beside_its_peer (swap (afterwards M offer)) Blocked), Count,
+        newest_modified in Bit
         by easy. congruence.
 Qed.
 
-Definition is_looking (me : local) : Prop := at_ me = CheckingOpen Unannounced \/ at_ me = Looking Unannounced.
+Definition is_looking (me : local) : Prop :=
+  at_ me = CheckingOpen Unannounced \/ at_ me = Looking Unannounced.
 
 Lemma how_an_end_falls_asleep {m t me e next} : leads m t me e next ->
   match e with
   | FallsAsleep l =>
-      l = word (passed me) /\ passed next = passed me /\ is_looking next /\ last_check t me = Made /\
+      l = word (passed me) /\ passed next = passed me /\ is_looking next /\
+      last_check t me = Made /\
       exists rejected, is_refusal t rejected /\ newest m l = Z.lor rejected SLEEPER
   | WakesOne _ _ => False
   | _ => True
@@ -98,26 +103,32 @@ Definition sleeps_soundly (m : memory) t (me other : local) (l : location) : Pro
   l = word (passed me) /\ is_looking me /\
   (about_to_wake other = Some l \/ lets_sleep t (newest m l) /\ has_alerted other = false).
 
-Lemma an_end_falls_asleep_soundly {s t me other l next} : moving s t me other (FallsAsleep l) next ->
+Lemma an_end_falls_asleep_soundly {s t me other l next} :
+  moving s t me other (FallsAsleep l) next ->
   sleeps_soundly s t next other l.
 Proof.
-  intros M. destruct (how_an_end_falls_asleep M) as (-> & Count & ? & Check & ? & (x & ? & ? & ->) & Value).
-  assert (Bit : has_sleeper (newest s (word (passed me))) = true) by now rewrite Value, a_sleeper_expects_its_bit.
+  intros M. destruct (how_an_end_falls_asleep M)
+    as (-> & Count & ? & Check & ? & (x & ? & ? & ->) & Value).
+  assert (Bit : has_sleeper (newest s (word (passed me))) = true)
+    by now rewrite Value, a_sleeper_expects_its_bit.
   assert (Lets : lets_sleep t (newest s (word (passed me)))).
   { split; [|easy]. rewrite Value, (same_level_same_owner _ x); [easy|].
-    apply a_sleeper_expects_the_same_level, (only_park_has_sleepers _ (newest_is_legal M _) Bit). easy. }
+    apply a_sleeper_expects_the_same_level, (only_park_has_sleepers _ (newest_is_legal M _) Bit).
+    easy. }
   split; [now rewrite Count|]. split; [easy|]. right. split; [easy|].
   apply not_true_iff_false. intros Heeds%(an_alert_is_heeded M). destruct Heeds; congruence.
 Qed.
 
-Lemma a_sleeper_is_not_overlooked {s t me other e next l} : moving s t me other e next -> e <> WakesAll l ->
+Lemma a_sleeper_is_not_overlooked {s t me other e next l} :
+  moving s t me other e next -> e <> WakesAll l ->
   sleeps_soundly s (peer t) other me l -> sleeps_soundly (memory_after s t e) (peer t) other next l.
 Proof.
   intros M Unwoken (-> & ? & How). do 2 (split; [easy|]).
   destruct How as [[|]%(a_wake_up_comes_next M)|[Lets Open]]; [easy|auto|].
   pose proof (lets_sleep_only_under_park M Lets) as Park. destruct Lets as [Blocked Bit].
   pose proof (a_blocked_end_is_beside_its_peer (swap M) Blocked) as Same. rewrite Same in *.
-  destruct (whoever_clears_the_bit_wakes M Park Open Bit) as [|(? & ? & Level%same_level_same_owner)]; [auto|].
+  destruct (whoever_clears_the_bit_wakes M Park Open Bit)
+    as [|(? & ? & Level%same_level_same_owner)]; [auto|].
   right. repeat split; congruence.
 Qed.
 
@@ -125,10 +136,12 @@ Lemma sleepers_sleep_soundly : forall {s t me other}, situation s t me other ->
   forall l, asleep_on s t = Some l -> sleeps_soundly s t me other l.
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M _ Theirs.
-  pose proof (how_an_end_falls_asleep M) as How. cbn [s' after memory_of asleep_on]. split; intros l.
+  pose proof (how_an_end_falls_asleep M) as How. cbn [s' after memory_of asleep_on].
+  split; intros l.
   - destruct (is_awake M) as [->|Awake]; [cbn; now rewrite set_for_self|].
     destruct e; cbn; rewrite ?set_for_self, ?Awake; try easy.
-    intros [= <-]. pose proof (an_end_falls_asleep_soundly M) as Sound. destruct How as [-> _]. exact Sound.
+    intros [= <-]. pose proof (an_end_falls_asleep_soundly M) as Sound. destruct How as [-> _].
+    exact Sound.
   - intros Asleep. enough (e <> WakesAll l /\ asleep_on s (peer t) = Some l) as []
       by (apply (a_sleeper_is_not_overlooked M); auto).
     destruct e; cbn in Asleep; rewrite ?set_for_other in Asleep by apply peer_differs; try easy.

@@ -21,10 +21,12 @@ Record owns (m : memory) t i (k : level) : Prop := {
 Lemma guards_memory {i l} : guards i l -> is_memory l = true.
 Proof. now intros [->|[_ ->]]. Qed.
 
-Lemma who_writes_slots {m t me e next} i l : leads m t me e next -> written e = Some l -> guards i l ->
+Lemma who_writes_slots {m t me e next} i l :
+  leads m t me e next -> written e = Some l -> guards i l ->
   holds_slot me = true /\ i = index N (passed me) \/ stage_of me = Last.
 Proof.
-  each_step; intros [= <-] [L|[Spin L]]; try discriminate L; try congruence; injection L as <-; auto.
+  each_step; intros [= <-] [L|[Spin L]]; try discriminate L; try congruence; injection L as <-;
+    auto.
 Qed.
 
 Lemma how_a_slot_is_held {m t me e next} : leads m t me e next -> holds_slot next = true ->
@@ -37,13 +39,15 @@ Proof. each_step; try discriminate; auto; split; try easy; right; now exists j, 
 
 Section Kept.
 Context {m : memory} {t u : thread} {e : event} {i : Z} (Keeps : keeps_level m e i).
-Context (Owner : forall l, written e = Some l -> guards i l -> owner (newest m (WordOf i)) = u -> u = t).
+Context (Owner :
+  forall l, written e = Some l -> guards i l -> owner (newest m (WordOf i)) = u -> u = t).
 
 Lemma stays_truthful : is_truthful m u i -> is_truthful (memory_after m t e) u i.
 Proof.
   intros Truthful x c Read Mine.
   destruct (read_before Read Keeps (views_grow _ _ _ _ _)) as (x0 & c0 & Read0 & Same & More).
-  rewrite (same_level_same_owner _ _ Same) in Mine. destruct (Truthful _ _ Read0 Mine) as [Level Covers].
+  rewrite (same_level_same_owner _ _ Same) in Mine.
+  destruct (Truthful _ _ Read0 Mine) as [Level Covers].
   rewrite (same_level_same_owner _ _ Level) in Mine. split; [rewrite level_kept; congruence|].
   intros l G. apply covers_more with c0, More. apply still_covers; eauto using guards_memory.
 Qed.
@@ -63,7 +67,8 @@ Proof.
   intros H [Mine Seen _] Truthful x c Read Theirs.
   apply could_read_after with (v := seen m (peer t)) in Read as [Read|(_ & -> & ->)];
     [exfalso| |easy|apply views_grow].
-  - apply (peer_differs t). destruct (Truthful _ _ Read Theirs) as [?%same_level_same_owner _]. congruence.
+  - apply (peer_differs t). destruct (Truthful _ _ Read Theirs) as [?%same_level_same_owner _].
+    congruence.
   - split; [easy|]. intros l G. pose proof (publishes_its_view H l).
     pose proof (still_up_to_date m t e t l (Seen l G) (guards_memory G) (fun _ => eq_refl)).
     unfold covers, up_to_date, i in *. lia.
@@ -77,13 +82,15 @@ Lemma my_step_respects_slots {m t me e next} : leads m t me e next ->
   respects_slots m t me -> respects_slots (memory_after m t e) t next.
 Proof.
   intros Leads [Truthful Owns]. split.
-  - intros i. destruct (a_word_keeps_its_level_or_not i Leads) as [|[H ->]]; [now apply stays_truthful|].
+  - intros i. destruct (a_word_keeps_its_level_or_not i Leads) as [|[H ->]];
+      [now apply stays_truthful|].
     intros x c ->%(the_giver_reads_its_own H) Mine; [|easy].
     rewrite (the_peer_owns_it H) in Mine by apply Leads. now apply peer_differs in Mine.
   - intros Holds. destruct (hands_over_or_not Leads) as [H%lets_go|(_ & _ & Keeps)]; [congruence|].
     destruct (how_a_slot_is_held Leads Holds) as [-> [[? ->]|(j & x & -> & Mine & Read & Kind)]].
     + apply still_owns; auto.
-    + destruct (Truthful _ _ _ Read Mine) as [Level Covers]. split; rewrite ?owner_kept, ?level_kept by easy.
+    + destruct (Truthful _ _ _ Read Mine) as [Level Covers].
+      split; rewrite ?owner_kept, ?level_kept by easy.
       * now rewrite <- (same_level_same_owner _ _ Level).
       * eauto using up_to_date_by_acquiring, guards_memory.
       * now rewrite <- Level.
@@ -96,12 +103,14 @@ Proof.
   intros Leads Early Owns [Truthful Theirs].
   assert (Owner : forall i l, written e = Some l -> guards i l ->
                               owner (newest m (WordOf i)) = peer t -> peer t = t).
-  { intros i l W G <-. destruct (who_writes_slots i l Leads W G) as [[Holds ->]|]; now try apply Owns. }
+  { intros i l W G <-.
+    destruct (who_writes_slots i l Leads W G) as [[Holds ->]|]; now try apply Owns. }
   split.
   - intros i. destruct (a_word_keeps_its_level_or_not i Leads) as [|[H ->]].
     + apply stays_truthful; eauto.
     + apply (a_handover_is_truthful H); [apply Owns, (a_giver_holds H)|apply Truthful].
-  - intros Holds%Theirs. destruct (a_word_keeps_its_level_or_not (index N (passed other)) Leads) as [|[H Same]].
+  - intros Holds%Theirs.
+    destruct (a_word_keeps_its_level_or_not (index N (passed other)) Leads) as [|[H Same]].
     + apply still_owns; eauto.
     + destruct (Owns (a_giver_holds H)), Holds, (peer_differs t). congruence.
 Qed.

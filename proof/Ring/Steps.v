@@ -60,7 +60,7 @@ Inductive goes : step -> event -> local -> Prop :=
     goes (Looking a) (Reads (word n) Acquire j) (go Writing)
 | finds_message a j x k' : t = receiver -> loads (word n) j x -> owner x = t ->
     level_on x = Some k' -> goes (Looking a) (Reads (word n) Acquire j) (Local Reading op k' n)
-| finds_nothing a j rejected : is_refusal t rejected ->
+| finds_nothing a j x rejected : loads (word n) j x -> owner x <> t -> is_refusal t rejected ->
     goes (Looking a) (Reads (word n) Acquire j)
          (go (if is_sender t then refuse a rejected else CheckingClosed a rejected))
 | checks_closed a rejected j x : loads Life j x ->
@@ -71,7 +71,7 @@ Inductive goes : step -> event -> local -> Prop :=
 | finds_nothing_left j x : loads (word n) j x -> level_on x = None ->
     goes LookingAgain (Reads (word n) Acquire j) (go (Failing Disconnected))
 | looks_again : goes Pausing Decided (go (look Unannounced))
-| would_block : goes Pausing Decided (go (Failing WouldBlock))
+| would_block : op <> Poll -> goes Pausing Decided (go (Failing WouldBlock))
 | times_out : goes Pausing Decided (go (Failing TimedOut))
 | prepares_to_sleep : sleeps w = true -> goes Pausing Decided (go Announcing)
 | prepares_to_watch : t = receiver -> sleeps w = true -> goes Pausing Decided (go Lowering)
@@ -93,7 +93,8 @@ Inductive goes : step -> event -> local -> Prop :=
          (Local (if has_sleeper old then Waking finds_waker
                  else if finds_waker then TakingWaker else Succeeding) op k (n + 1))
 | wakes (watched : bool) :
-    goes (Waking watched) (WakesAll (word (n - 1))) (go (if watched then TakingWaker else Succeeding))
+    goes (Waking watched) (WakesAll (word (n - 1)))
+         (go (if watched then TakingWaker else Succeeding))
 | takes_waker : goes TakingWaker (Numbers (waker (n - 1)) 0) (go Succeeding)
 | succeeds : goes Succeeding (Returns op Done (if is_sender t then None else Some k)) (go Idle)
 
@@ -123,7 +124,8 @@ Inductive goes : step -> event -> local -> Prop :=
          (go (if has_sleeper old then WakingPeer finds_waker
               else if finds_waker then TakingLastWaker else Leaving))
 | wakes_peer (watched : bool) :
-    goes (WakingPeer watched) (WakesAll (word n)) (go (if watched then TakingLastWaker else Leaving))
+    goes (WakingPeer watched) (WakesAll (word n))
+         (go (if watched then TakingLastWaker else Leaving))
 | takes_last_waker : goes TakingLastWaker (Numbers (waker n) 0) (go Leaving)
 | leaves :
     goes Leaving (Modifies Life AcqRel (modified FetchAdd (newest m Life) LEFT))
@@ -172,9 +174,9 @@ Proof.
   fold x in Read, Legal. cbn. rewrite room_means_no_message by easy. fold (level_on x).
   assert (Refusal : owner x <> t -> is_refusal t (value_of w x)) by now exists x.
   destruct T as [-> | ->], (level_on x) eqn:Level; cbn.
-  1: apply (finds_nothing m sender), Refusal. 4: apply (finds_nothing m receiver), Refusal.
-  2: apply finds_room with x. 5: apply finds_message with x.
-  all: unfold owner; now rewrite ?Level.
+  all: [> apply (finds_nothing m sender) with (x := x) | apply finds_room with x
+        | apply finds_message with x | apply (finds_nothing m receiver) with (x := x)].
+  all: try apply Refusal; try exact Read; unfold owner; now rewrite ?Level.
 Qed.
 
 Local Hint Constructors goes : core.
@@ -195,7 +197,8 @@ Proof.
   - subst t. split; [intros j J|easy]. cbn. fold (level_on (value s (word n) j)).
     destruct (level_on _) eqn:Level; econstructor; eauto. unfold owner. now rewrite Level.
   - pose proof (looks_again s t op k n).
-    destruct T as [-> | ->], op; cbn; destruct (sleeps w) eqn:?; cbn; auto 6.
+    destruct T as [-> | ->], op; cbn; destruct (sleeps w) eqn:?; cbn; auto 6;
+      split; now constructor.
   - cbn. fold (handed_value t k). destruct (sleeps w) eqn:Park; cbn; repeat split; auto.
     + apply swaps; [easy|apply a_handed_value_says].
     + intros j [_ Stored]. now rewrite Stores in Stored.

@@ -45,7 +45,8 @@ Definition transfer (s s' : state local) t (k : level) (e : event) : Prop :=
               put s' = put s + 1 /\ taken s' = taken s
   | Takes l => l = slot (taken s) /\ expected s (taken s) = Some k /\
                put s' = put s /\ taken s' = taken s + 1
-  | Wipes l => (exists n, l = slot n /\ put s <= n < taken s + N) /\ put s' = put s /\ taken s' = taken s
+  | Wipes l => (exists n, l = slot n /\ put s <= n < taken s + N) /\ put s' = put s /\
+  taken s' = taken s
   | _ => put s' = put s /\ taken s' = taken s
   end.
 
@@ -59,7 +60,8 @@ Proof.
   destruct (bounds_in_the_drain M L) as [Put Taken].
   destruct (bounds_in_the_drain (afterwards M offer) L') as [Put' Taken'].
   assert (Counts : forall u, passed (local_of (after s t e next offer) u) = passed (local_of s u)).
-  { intros u. cbn. unfold set_for. destruct (Nat.eqb_spec u t) as [->|]; now rewrite ?(where_i_am M). }
+  { intros u. cbn. unfold set_for.
+    destruct (Nat.eqb_spec u t) as [->|]; now rewrite ?(where_i_am M). }
   rewrite Put', Count, !Counts in Taken'. rewrite Counts in Put'. rewrite Put in Taken.
   pose proof (fun d => a_leftover_is_within_the_counts d M) as Within.
   assert (Found : forall d, 0 <= d < N -> leftover me = Some d ->
@@ -70,15 +72,20 @@ Proof.
   set (s' := after s t e next offer) in *. clearbody s'. clear Counts.
   assert (Quiet : touches_a_slot e = false -> put s' = put s /\ taken s' = taken s).
   { destruct e; try discriminate; intros _; clear Found Wraps.
-    all: destruct How as [|(d & x & c & ->%(the_drain_reads_the_newest M L) & Empty & D & ?)]; [lia|].
+    all: destruct How as [|(d & x & c & ->%(the_drain_reads_the_newest M L) & Empty & D & ?)];
+      [lia|].
     all: specialize (Within d D); rewrite Empty in Within;
-      assert (~ passed (receiver_in s) <= passed me - lead t + d < passed (sender_in s)) by tauto; lia. }
+      assert (~ passed (receiver_in s) <= passed me - lead t + d < passed (sender_in s)) by tauto;
+        lia. }
   destruct e; try (now apply Quiet); [easy| |]; clear Quiet Within;
     destruct How as (d & D & There & -> & ?); specialize (Found d D There); cbn; rewrite Wraps.
   - replace (taken s) with (passed me - lead t + d) by lia. repeat split; try lia.
-    unfold expected. rewrite (proj2 (Z.ltb_lt _ _)), <- Wraps by lia. apply (a_leftover_is_there M d There).
-  - pose proof (counts_are_close (situation_of s sender (is_reachable M) (or_introl eq_refl))) as Close.
-    cbn in Close. split; [|lia]. exists (passed me - lead t + d + N). rewrite index_wraps. split; [easy|lia].
+    unfold expected. rewrite (proj2 (Z.ltb_lt _ _)), <- Wraps by lia.
+    apply (a_leftover_is_there M d There).
+  - pose proof (counts_are_close (situation_of s sender (is_reachable M) (or_introl eq_refl)))
+      as Close.
+    cbn in Close. split; [|lia]. exists (passed me - lead t + d + N). rewrite index_wraps.
+    split; [easy|lia].
 Qed.
 
 Lemma the_peer_is_not_draining {t me other} : moving s t me other e next ->
@@ -89,11 +96,13 @@ Lemma the_sender_transfers {a b} : moving s sender a b e next -> stage_of a <> L
   transfer s (after s sender e next offer) sender (kind a) e.
 Proof.
   intros M Early. pose proof (early_progress M Early) as How.
-  pose proof (a_holder_is_within_the_limit M) as Room. pose proof (the_peer_is_not_draining M) as Other.
+  pose proof (a_holder_is_within_the_limit M) as Room.
+  pose proof (the_peer_is_not_draining M) as Other.
   destruct (an_end_is_in_bounds (swap M)) as (? & Ahead & _). pose proof (counts_are_close M).
   pose proof (where_i_am M) as A. pose proof (where_the_other_is M) as B.
   unfold transfer, taken, put. cbn in *. rewrite A, B. clear A B M Early.
-  destruct e; try (now destruct How); try (destruct How as [(-> & -> & ->)|(-> & -> & -> & At)]; [easy|]).
+  destruct e; try (now destruct How);
+    try (destruct How as [(-> & -> & ->)|(-> & -> & -> & At)]; [easy|]).
   all: try destruct How as (_ & -> & At & ->).
   all: destruct a; cbn in At; subst; specialize (Room eq_refl); specialize (Ahead (Other eq_refl)).
   all: cbn in *; rewrite ?Z.add_0_r; repeat split; lia.
@@ -111,7 +120,8 @@ Proof.
     pose proof (the_peer_is_not_draining M Holds) as Other.
     pose proof (bounds_before_the_drain (swap M) Other Early) as Taken.
     pose proof (bounds_before_the_drain (swap (afterwards M offer)) Other) as Taken'.
-    pose proof (bounds_are_ordered (swap M)). pose proof (a_holder_is_within_the_limit M Holds) as Full.
+    pose proof (bounds_are_ordered (swap M)).
+    pose proof (a_holder_is_within_the_limit M Holds) as Full.
     destruct (a_holder_owns M Holds) as [_ _ Level]. unfold ahead in Taken. cbn in Full.
     destruct e; try discriminate; [now destruct How| |]; unfold transfer; rewrite Put.
     + destruct How as (_ & -> & At & Count & Ahead & Is_open). rewrite At, Z.add_0_r in Taken.
@@ -129,7 +139,8 @@ Lemma every_step_transfers {t me other} : moving s t me other e next ->
   transfer s (after s t e next offer) t (kind me) e.
 Proof.
   intros M. destruct (last_or_not me); [now apply (a_drain_transfers M)|].
-  destruct (of_an_end M) as [-> | ->]; [now apply (the_sender_transfers M)|now apply (the_receiver_transfers M)].
+  destruct (of_an_end M) as [-> | ->];
+    [now apply (the_sender_transfers M)|now apply (the_receiver_transfers M)].
 Qed.
 
 Lemma what_is_unreleased {m t me} : leads m t me e next -> passed next = passed me ->
@@ -154,7 +165,8 @@ Proof.
   - pose proof (bounds_are_ordered (afterwards M offer)). pose proof (lets_go H) as Free.
     replace (unreleased next) with (@None level) by now destruct next as [[] ? ? ?].
     unfold unreleased. rewrite Me, Count, (was_handing_over H).
-    destruct (Z.ltb_spec n (passed me + 1)), (Z.ltb_spec n (passed me)), (Z.eqb_spec n (passed me)) as [->|];
+    destruct (Z.ltb_spec n (passed me + 1)), (Z.ltb_spec n (passed me)), (Z.eqb_spec n (passed me))
+      as [->|];
       try lia; [rewrite Others; easy || lia|apply H|now destruct (_ =? _)].
   - pose proof (bounds_are_ordered (swap (afterwards M offer))). rewrite Other.
     destruct (Z.ltb_spec n (passed other)); [rewrite Others|]; easy || lia.
@@ -163,15 +175,19 @@ Qed.
 Lemma expected_after {t me other} n : moving s t me other e next ->
   taken (after s t e next offer) <= n ->
   expected (after s t e next offer) n =
-  match e with Puts _ => if n =? put s then Some (kind me) else expected s n | _ => expected s n end.
+  match e with Puts _ => if n =? put s then Some (kind me) else expected s n
+    | _ => expected s n end.
 Proof.
   intros M From. destruct (hands_over_or_not M) as [H|(Count & _ & Keeps)].
   - rewrite (a_handover_changes_no_expectation n M H From). pose proof (writes_its_word H) as W.
-    pose proof (writes_are_orderly _ _ _ _ _ M) as Orderly. destruct e; try easy. now injection W as ->.
+    pose proof (writes_are_orderly _ _ _ _ _ M) as Orderly. destruct e; try easy.
+    now injection W as ->.
   - pose proof (what_is_unreleased M Count) as How. pose proof (where_i_am M) as Me.
-    unfold expected, put. cbn [after memory_of local_of]. rewrite level_kept by easy. clear From Keeps.
+    unfold expected, put. cbn [after memory_of local_of]. rewrite level_kept by easy.
+    clear From Keeps.
     destruct (of_an_end M) as [-> | ->]; cbn [set_for Nat.eqb]; [|now destruct e].
-    rewrite Me, Count. destruct e; try now rewrite How. destruct How as (_ & -> & ->). rewrite Z.add_0_r.
+    rewrite Me, Count. destruct e; try now rewrite How. destruct How as (_ & -> & ->).
+    rewrite Z.add_0_r.
     destruct (Z.ltb_spec n (passed me)), (Z.eqb_spec n (passed me)); easy || lia.
 Qed.
 

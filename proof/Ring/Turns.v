@@ -78,14 +78,16 @@ Proof.
   - apply (had_not_alerted M) in Early. destruct (hands_over_or_not M) as [H%moves_on|(Same & _)].
     + pose proof (counts_are_close (swap M)). pose proof (a_holder_is_within_the_limit (swap M)).
       destruct (holds_slot b); cbn in *; lia.
-    + rewrite Same in *. apply still_up_to_date; auto. now intros ?%(the_next_waker_is_left_alone M).
+    + rewrite Same in *. apply still_up_to_date; auto.
+      now intros ?%(the_next_waker_is_left_alone M).
   - apply (was_open M) in Is_open. specialize (Has Early Is_open).
     destruct (hands_over_or_not M) as [H|(Same & Holds & _)].
     { apply still_up_to_date; [apply Has|easy..].
       rewrite Count, (moves_on H), (lets_go H), (a_giver_holds H). cbn. lia. }
     rewrite Same in Count. destruct (holds_slot b) eqn:Held, (holds_slot next) eqn:Holding;
       try (apply still_up_to_date; now auto); [now discriminate Holds|].
-    destruct (how_a_slot_is_held M Holding) as [_ [[? _]|(j & x & -> & Full & Read & _)]]; [congruence|].
+    destruct (how_a_slot_is_held M Holding) as [_ [[? _]|(j & x & -> & Full & Read & _)]];
+      [congruence|].
     apply up_to_date_by_acquiring; [|easy].
     apply (messages_bring_wakers (swap M) Early Is_open x); [|easy].
     now replace (passed a - 1) with (passed b) by (cbn in Count; lia).

@@ -45,7 +45,8 @@ Definition is_watched (x : Z) : bool := value_of w x =? WATCHED.
 
 Definition legal (x : Z) : Prop :=
   existsb (Z.eqb x)
-    (if sleeps w then flat_map (fun v => [v; v + SLEEPER]) [0; 1; 2; 4; 5; 6] else [0; 1; 2]) = true.
+    (if sleeps w then flat_map (fun v => [v; v + SLEEPER]) [0; 1; 2; 4; 5; 6] else [0; 1; 2]) =
+      true.
 
 Definition says (x : Z) (k : option level) (watched sleeper : bool) : Prop :=
   legal x /\ level_on x = k /\ is_watched x = watched /\ has_sleeper x = sleeper.

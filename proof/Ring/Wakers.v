@@ -9,7 +9,8 @@ Definition is_preparing (b : local) : bool :=
 (** Works out the newest value of each word that the goal mentions, after the step. *)
 Ltac each_step_on_words :=
   rewrite ?newest_word_after; each_step; rewrite ?Z.eqb_refl;
-  try match goal with |- context [?i =? index ?N ?n] => destruct (Z.eqb_spec i (index N n)) as [->|] end.
+  try match goal with |- context [?i =? index ?N ?n] => destruct (Z.eqb_spec i (index N n))
+    as [->|] end.
 
 Section Wakers.
 Context {S : setting}.
@@ -21,11 +22,13 @@ Record wakers_are_shared (m : memory) (a b : local) : Prop := {
   a_claim_is_safe p : claim a = Some p -> up_to_date m sender (WakerOf p);
   a_watch_is_the_receivers i : is_watched (newest m (WordOf i)) = true ->
     i = index N (passed b) /\ is_preparing b = false;
-  a_watch_offers_the_waker : is_watched (newest m (word (passed b))) = true -> has_alerted a = false ->
+  a_watch_offers_the_waker : is_watched (newest m (word (passed b))) = true ->
+  has_alerted a = false ->
     latest m (waker (passed b)) <= published m (word (passed b)) (waker (passed b)) /\
     claim a <> Some (turn (passed b));
   preparing_is_safe : is_preparing b = true ->
-    receiver_has_its_waker m a b \/ at_ b = CheckingBeforeWatch /\ shows_closed m (seen m receiver) }.
+    receiver_has_its_waker m a b \/ at_ b = CheckingBeforeWatch /\
+    shows_closed m (seen m receiver) }.
 
 Lemma the_sender_never_watches {m a e next} i : leads m sender a e next ->
   is_watched (newest (memory_after m sender e) (WordOf i)) = true ->
@@ -35,13 +38,15 @@ Proof. each_step_on_words; congruence. Qed.
 Lemma how_a_claim_begins {m a e next p} : leads m sender a e next -> claim next = Some p ->
   claim a = Some p \/
   p = turn (passed a) /\ has_alerted a = false /\ is_watched (newest m (word (passed a))) = true /\
-  exists x, e = Modifies (word (passed a)) AcqRel x /\ (has_alerted next = false -> is_watched x = false).
+  exists x, e = Modifies (word (passed a)) AcqRel x /\
+  (has_alerted next = false -> is_watched x = false).
 Proof.
   each_step; try discriminate; auto; rewrite ?Z.add_simpl_r; intros [= <-]; right;
     repeat split; auto; now exists x.
 Qed.
 
-Lemma a_watch_before_the_sender_means_empty {s a b} : situation s sender a b -> wakers_are_shared s a b ->
+Lemma a_watch_before_the_sender_means_empty {s a b} :
+  situation s sender a b -> wakers_are_shared s a b ->
   is_watched (newest s (word (passed a))) = true -> passed a = passed b.
 Proof.
   intros Now Shared Watched. destruct (a_watch_is_the_receivers _ _ _ Shared _ Watched) as [Same _].
@@ -51,7 +56,8 @@ Proof.
   cbn in *. lia.
 Qed.
 
-Lemma shared_after_the_senders_step {s a b e next} : moving s sender a b e next -> stage_of a <> Last ->
+Lemma shared_after_the_senders_step {s a b e next} :
+  moving s sender a b e next -> stage_of a <> Last ->
   wakers_are_shared s a b -> wakers_are_shared (memory_after s sender e) next b.
 Proof.
   intros M Early Shared. pose proof (a_watch_before_the_sender_means_empty M Shared) as Empty.
@@ -73,7 +79,8 @@ Proof.
       apply (a_watched_slot_is_empty _ (newest_is_legal M _) Watched).
     + intros [|(_ & _ & Same%Empty & x & -> & Cleared)]%(how_a_claim_begins M); [easy|].
       now rewrite Same, newest_modified, Cleared in Still.
-  - intros Preparing. destruct (Prepared Preparing) as [[Has Unclaimed]|[At Shows]]; [left|right]; split.
+  - intros Preparing.
+    destruct (Prepared Preparing) as [[Has Unclaimed]|[At Shows]]; [left|right]; split.
     + apply still_up_to_date; now try intros ?%Alone.
     + intros [|(_ & _ & [_ ?]%Whose & _)]%(how_a_claim_begins M); congruence.
     + easy.
@@ -87,17 +94,22 @@ Proof. each_step; intros [= <-]; auto. Qed.
 Lemma how_a_watch_begins {m b e next} i : leads m receiver b e next ->
   is_watched (newest (memory_after m receiver e) (WordOf i)) = true ->
   is_watched (newest m (WordOf i)) = true /\
-    (i = index N (passed b) -> is_preparing b = false -> passed next = passed b /\ is_preparing next = false) \/
-  at_ b = Raising /\ i = index N (passed b) /\ passed next = passed b /\ is_preparing next = false /\
+    (i = index N (passed b) -> is_preparing b = false -> passed next = passed b /\
+    is_preparing next = false) \/
+  at_ b = Raising /\ i = index N (passed b) /\ passed next = passed b /\
+  is_preparing next = false /\
     exists x, e = Modifies (word (passed b)) AcqRel x.
-Proof. each_step_on_words; try congruence; try (left; split; [congruence|easy]). right. eauto 6. Qed.
+Proof.
+  each_step_on_words; try congruence; try (left; split; [congruence|easy]). right. eauto 6.
+Qed.
 
 Lemma how_preparing_goes {m b e next} : leads m receiver b e next -> is_preparing next = true ->
   passed next = passed b /\
   (is_preparing b = true /\ (at_ b = CheckingBeforeWatch ->
      at_ next = CheckingBeforeWatch \/ ~ shows_closed m (seen m receiver)) \/
    at_ next = CheckingBeforeWatch /\ stage_of b = Open /\ holds_slot b = false /\ sleeps w = true /\
-     level_on (newest m (word (passed b))) = None /\ exists x, e = Modifies (word (passed b)) Acquire x).
+     level_on (newest m (word (passed b))) = None /\
+     exists x, e = Modifies (word (passed b)) Acquire x).
 Proof.
   each_step; try discriminate; intros; (split; [easy|]); auto; [right; eauto 8|left|now left].
   split; [easy|]. right. intros Shows. now erewrite Shows in *; eauto.
@@ -109,10 +121,9 @@ Lemma lowering_is_safe {s : state local} {a b x}
   level_on (newest s (word (passed b))) = None ->
   receiver_has_its_waker m' a b \/ shows_closed m' (seen m' receiver).
 Proof.
-  intros Now Is_open Free Park Empty. assert (Same : passed a = passed b).
-  { pose proof (counts_are_close Now). pose proof (owns_unless_at_the_limit Now) as Room.
-    unfold owner in Room. rewrite Empty in Room. cbn in *. lia. }
-  destruct (has_alerted a) eqn:Alerted; [right|left; unfold receiver_has_its_waker; rewrite <- Same; split].
+  intros Now Is_open Free Park Empty. pose proof (an_empty_slot_means_caught_up Now Empty) as Same.
+  destruct (has_alerted a) eqn:Alerted;
+    [right|left; unfold receiver_has_its_waker; rewrite <- Same; split].
   - pose proof (an_alert_shows_closed (swap Now) Park Alerted) as Shows. rewrite Same in Shows.
     intros y c Read. apply could_read_after with (v := published s (word (passed b))) in Read
       as [|[[=] _]]; [eauto|easy|now apply modifies_passes_on].
@@ -122,18 +133,21 @@ Proof.
 Qed.
 
 Lemma shared_after_the_receivers_step {s a b e next} : moving s receiver b a e next ->
-  stage_of b <> Last -> wakers_are_shared s a b -> wakers_are_shared (memory_after s receiver e) a next.
+  stage_of b <> Last -> wakers_are_shared s a b ->
+  wakers_are_shared (memory_after s receiver e) a next.
 Proof.
   intros M Early [Claimed Whose Offers Prepared].
   assert (Has : at_ b = LeavingWaker \/ at_ b = Raising -> receiver_has_its_waker s a b).
-  { unfold is_preparing in Prepared. intros [At|At]; rewrite At in Prepared; now destruct Prepared as [|[]]. }
+  { unfold is_preparing in Prepared.
+    intros [At|At]; rewrite At in Prepared; now destruct Prepared as [|[]]. }
   split.
   - intros p Claim. apply still_up_to_date; auto.
     intros [[At ->]|]%(the_receiver_leaves_its_own_waker M); [|easy]. now destruct Has; auto.
   - intros i [[[-> Idle]%Whose Stays]|(_ & -> & -> & ? & _)]%(how_a_watch_begins i M); [|easy].
     now destruct Stays as [-> ->].
   - intros [[Watched Stays]|(At & _ & -> & _ & x & ->)]%(how_a_watch_begins _ M) Open.
-    + destruct (Whose _ Watched) as [Same Idle]. destruct (Stays Same Idle) as [Count _]. rewrite Count in *.
+    + destruct (Whose _ Watched) as [Same Idle]. destruct (Stays Same Idle) as [Count _].
+      rewrite Count in *.
       destruct (Offers Watched Open) as [Offer ?]. split; [|easy].
       destruct (unwritten s receiver e (waker (passed b))) as [-> _]; [easy| |].
       * intros [[At _]|]%(the_receiver_leaves_its_own_waker M); [|easy].
@@ -143,7 +157,8 @@ Proof.
     + destruct Has as [Known ?]; [auto|]. split; [|easy].
       etransitivity; [apply still_up_to_date|apply modifies_passes_on]; easy.
   - intros [Count How]%(how_preparing_goes M). unfold receiver_has_its_waker. rewrite Count.
-    destruct How as [[[[Known ?]|[At Shows]]%Prepared Checks]|(At & Open & Free & Park & Empty & x & ->)].
+    destruct How
+      as [[[[Known ?]|[At Shows]]%Prepared Checks]|(At & Open & Free & Park & Empty & x & ->)].
     + left. split; [now apply still_up_to_date|easy].
     + right. split; [tauto|]. apply (still_shows_closed _ _ M Shows), views_grow.
     + destruct (lowering_is_safe (x := x) M Open Free Park Empty); auto.
@@ -154,8 +169,10 @@ Lemma wakers_are_always_shared : forall {s a b}, situation s sender a b ->
 Proof.
   refine (by_ends _ _ _ _).
   - split; try easy; intros *; unfold is_watched; now destruct w.
-  - intros s a b e next offer M Shared ?%(was_not_last M) ?. apply (shared_after_the_senders_step M); auto.
-  - intros s a b e next offer M Shared ? ?%(was_not_last M). apply (shared_after_the_receivers_step M); auto.
+  - intros s a b e next offer M Shared ?%(was_not_last M) ?.
+    apply (shared_after_the_senders_step M); auto.
+  - intros s a b e next offer M Shared ? ?%(was_not_last M).
+    apply (shared_after_the_receivers_step M); auto.
 Qed.
 
 Lemma wakers_do_not_race {s t me other e next p} : moving s t me other e next ->

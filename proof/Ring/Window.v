@@ -30,7 +30,8 @@ Lemma each_end_owns_its_window : forall {s t me other}, situation s t me other -
 Proof.
   pose proof has_room. refine (by_sides _ _ _).
   - intros t [-> | ->]; split; cbn; try lia. intros. unfold owner, level_on. now destruct w.
-  - intros s t me other e next offer s' M [Within Mine] Window. pose proof Window as [Behind Theirs].
+  - intros s t me other e next offer s' M [Within Mine] Window.
+    pose proof Window as [Behind Theirs].
     pose proof (leads_add_up (of_an_end M)) as Sum. cbn [s' after memory_of].
     destruct (hands_over_or_not M) as [Hand|(-> & _ & Keeps)];
       [rewrite (moves_on Hand)|split; split; try easy; intros; rewrite owner_kept; auto].
@@ -45,7 +46,8 @@ Proof.
     + destruct (Z.eq_dec (index N n) (index N (passed me))) as [->|Differ].
       * apply (the_peer_owns_it Hand), (of_an_end M).
       * rewrite Others by easy. apply Theirs.
-        destruct (Z.eq_dec n (passed me + lead (peer t))) as [->|]; [now rewrite index_of_lead in Differ|lia].
+        destruct (Z.eq_dec n (passed me + lead (peer t))) as [->|];
+          [now rewrite index_of_lead in Differ|lia].
 Qed.
 
 Section Now.
@@ -60,7 +62,8 @@ Qed.
 Lemma owns_unless_at_the_limit :
   owner (newest s (word (passed me))) = t <-> passed me < passed other + lead t.
 Proof.
-  destruct (each_end_owns_its_window Now) as [Within Mine]. split; [intros Owner|intros; apply Mine; lia].
+  destruct (each_end_owns_its_window Now) as [Within Mine].
+  split; [intros Owner|intros; apply Mine; lia].
   pose proof (nothing_at_the_limit _ _ (of_an_end Now) (each_end_owns_its_window (swap Now))).
   pose proof (peer_differs t). lia.
 Qed.
@@ -77,6 +80,14 @@ Proof.
 Qed.
 
 End Now.
+
+Lemma an_empty_slot_means_caught_up {s a b} : situation s receiver b a ->
+  level_on (newest s (word (passed b))) = None -> passed a = passed b.
+Proof.
+  intros Now Empty. pose proof (counts_are_close Now).
+  pose proof (owns_unless_at_the_limit Now) as Room. unfold owner in Room. rewrite Empty in Room.
+  cbn in *. lia.
+Qed.
 
 Lemma full_between_the_counts {s a b} n : situation s sender a b ->
   passed a - N <= n < passed b + N ->

@@ -33,7 +33,8 @@ Proof.
 Qed.
 
 Lemma a_dirty_slot_is_about_to_be_wiped : forall {s t me other}, situation s t me other ->
-  forall l, is_dirty (content_of s l) = true -> about_to_wipe me = Some l \/ about_to_wipe other = Some l.
+  forall l, is_dirty (content_of s l) = true -> about_to_wipe me = Some l \/
+  about_to_wipe other = Some l.
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine _.
   enough (Goal : forall l, is_dirty (content_of s' l) = true ->
@@ -50,7 +51,8 @@ Qed.
 Lemma nothing_is_dirty {s t me other} l : situation s t me other ->
   about_to_wipe me = None -> about_to_wipe other = None -> is_dirty (content_of s l) = false.
 Proof.
-  intros Now ? ?. apply not_true_iff_false. intros [|]%(a_dirty_slot_is_about_to_be_wiped Now); congruence.
+  intros Now ? ?. apply not_true_iff_false.
+  intros [|]%(a_dirty_slot_is_about_to_be_wiped Now); congruence.
 Qed.
 
 Definition has_drained (me : local) : bool :=
@@ -70,9 +72,11 @@ Lemma a_drained_ring_is_clean {s t me other} i : situation s t me other -> has_d
 Proof.
   intros Now Drained (n & Range & <-)%(every_index_comes (taken s)).
   assert (Empty : message_at s n = None).
-  { apply (a_message_is_within_the_bounds n Now Range). now rewrite <- (the_drain_takes_everything Now). }
+  { apply (a_message_is_within_the_bounds n Now Range).
+    now rewrite <- (the_drain_takes_everything Now). }
   assert (Wiped : is_dirty (content_of s (slot n)) = false).
-  { pose proof (the_last_is_alone Now) as Alone. apply (nothing_is_dirty _ Now); destruct me as [[] ? ? ?];
+  { pose proof (the_last_is_alone Now) as Alone.
+    apply (nothing_is_dirty _ Now); destruct me as [[] ? ? ?];
       try easy; specialize (Alone eq_refl); now destruct other as [[] ? ? ?]. }
   unfold message_at in Empty. destruct (content_of s _); cbn in *; now rewrite ?Wiped.
 Qed.
