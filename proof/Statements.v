@@ -73,12 +73,12 @@ Theorem a_channel_delivers_once_and_in_order : forall s, reachable channel s ->
 Proof. apply proved. Qed.
 
 (** The rest of [delivers]: a failed send returns its own message; a rendezvous's send succeeds only
-    once its message is taken; [Disconnected] means that the peer has left and, to a receiver, that
-    nothing remains; a message is dropped only once both ends have left, and none leaks. *)
-Theorem a_channel_reports_the_truth : delivers kind channel.
+    once its message is taken; [Disconnected] means that the peer has begun to leave and, to a
+    receiver, that nothing remains; a message is dropped only once both ends have, and none leaks. *)
+Theorem a_channel_accounts_for_each_message : delivers kind channel.
 Proof. apply proved. Qed.
 
-(** No byte of a secret is in the slot when a send that waits returns, when a oneshot hands its
+(** No byte of a secret is in the slot when a rendezvous's send returns, when a oneshot hands its
     message to either end, or when the channel is freed. *)
 Theorem a_channel_wipes : forall s t event, comes_to channel s t event ->
   must_be_clean kind event = true -> is_clean needs_drop (content_of s Slot) = true.
@@ -105,13 +105,14 @@ Let ring := Ring.Protocol.ring w needs_drop on_heap N.
 Theorem a_ring_is_safe : forall s move, reachable ring s -> errors ring s move = [].
 Proof. now apply Ring.Correct.ring_is_safe. Qed.
 
+(** What was received, and then what was dropped, is the start of what was sent. *)
 Theorem a_ring_delivers_once_and_in_order : forall s, reachable ring s -> exists on_the_way,
   sent (history s) = received (history s) ++ discarded (history s) ++ on_the_way.
 Proof. now apply Ring.Correct.ring_delivers_each_message. Qed.
 
 (** The rest of [ring_delivers]: once both ends are gone, nothing is on the way; a failed send
     returns its own message; [Disconnected] and dropped messages are as for the other channels. *)
-Theorem a_ring_reports_the_truth : ring_delivers on_heap ring.
+Theorem a_ring_accounts_for_each_message : ring_delivers on_heap ring.
 Proof. now apply Ring.Correct.ring_delivers_each_message. Qed.
 
 (** When a receive returns, no slot has the bytes of a secret that has left it. When the ring is
@@ -127,7 +128,7 @@ Proof. now apply Ring.Correct.ring_loses_no_wake_up. Qed.
 
 (** The same for a task. A poll that was pending left a waker. Either the sender has taken it, to
     wake it, or the ring is empty and the sender is still there. *)
-Theorem a_ring_wakes_a_pending_task : forall s, reachable ring s ->
+Theorem a_ring_takes_a_pending_tasks_waker : forall s, reachable ring s ->
   at_rest s -> is_pending (history s) = true ->
   exists cell, waker_left (trace s) = Some cell /\
                (newest s (WakerOf cell) = 0 \/ has_to_wait N s receiver).

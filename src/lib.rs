@@ -31,21 +31,22 @@
 //! ```
 //!
 //! A boxed key never moves, and [`Secret::expose_and_scrub`] zeroes the stack after each use.
-//! [`Secret::locked`] also keeps the key out of swap and, on Linux, out of core dumps.
+//! [`Secret::locked`] also keeps the key out of swap and, on Linux, out of core dumps. Send
+//! either as `Labeled::Secret(key)`: [`Labeled::secret`] is for a bare value.
 //! `docs/security.md` opens with a table of which way leaves copies where.
 //!
 //! # Which one?
 //!
 //! | you want | pick |
 //! |---|---|
-//! | a general channel: many senders or receivers, a buffer, async or select | [`channel::mpmc`] |
-//! | to stream from one thread or interrupt handler to one other, even with no heap | [`channel::ring`] |
-//! | the fastest rendezvous of one thread with one other | [`channel::rel_acq`] |
+//! | a general channel: many senders or receivers, a buffer, async or select. If unsure, start here | [`channel::mpmc`] |
+//! | a buffer from one thread or interrupt handler to one thread or task, even with no heap | [`channel::ring`] |
+//! | the fastest rendezvous (each send waits for its receiver) of one thread with one other | [`channel::rel_acq`] |
 //! | the same, with sends that time out | [`channel::rel_cas`] |
-//! | one message, such as a reply, without the sender waiting | [`channel::oneshot`] |
+//! | one message, such as a reply, to a thread or a task, without the sender waiting | [`channel::oneshot`] |
 //! | to show another thread a large value, without a copy | [`channel::lend`] |
 //! | a fixed exchange whose rounds the compiler counts | [`typestate`] |
-//! | a shared value that is sometimes secret, or a lock that sleeps | [`lock::MixedMutex`] |
+//! | a mutex that sleeps, for a value that is public, secret, or each in turn | [`lock::MixedMutex`] |
 //! | a tiny lock for short sections | [`lock::SpinLock`] |
 //!
 //! An interrupt handler may use a ring's `try_` calls: see
@@ -56,8 +57,8 @@
 //! The locks and the Release/Acquire channel follow P. Yan and T. Murray, [*SecRSL: Security
 //! Separation Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA
 //! 2021. For every lock and channel but `mpmc`, the protocols are proved, and the Rust is checked
-//! against them (`docs/proof.md`). All of it is model-checked with loom, within the bounds given in
-//! `docs/security.md`.
+//! against them (`docs/proof.md`). Every one but `RawSpinLock` is model-checked with loom, within the
+//! bounds given in `docs/security.md`.
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
 //! to check. Speculation and power analysis are out of scope, and so are the copies that moving an

@@ -4,8 +4,8 @@
 //! all of them:
 //!
 //! - a message arrives at the level at which it was sent;
-//! - `send` returns `Ok` exactly when a receiver took the message, and otherwise gives it back
-//!   ([`oneshot`] and a channel with a buffer do not wait for the receiver, and so know less);
+//! - a `send` that fails gives the message back. In a rendezvous, `Ok` means that a receiver took it;
+//!   with [`oneshot`] or a buffer, only that the channel did;
 //! - once a secret's send and receive have both returned, no copy is left in the channel;
 //! - `channel()` waits with [`Park`](crate::wait::Park), and `channel_with(Spin)` busy-waits.
 

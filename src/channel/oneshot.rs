@@ -1,13 +1,5 @@
 //! One message, such as a reply, from a sender that does not wait.
 //!
-//! It is the paper's message passing, whose protocol we call the *handoff*.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Filling, Releasing | sender | write the slot; store `Release` 1 (public) or 2 (secret) |
-//! | AwaitingMessage | receiver | load `Acquire` until not 0 |
-//! | Reading, Wiping | receiver | read the slot; wipe a secret |
-//!
 //! ```
 //! use secrsl_prims::{Labeled, Level, channel::oneshot};
 //!
@@ -15,6 +7,16 @@
 //! tx.send(Labeled::secret(7)).unwrap();
 //! assert_eq!(rx.recv().unwrap().level(), Level::Secret);
 //! ```
+//!
+//! # Protocol
+//!
+//! It is the paper's message passing, whose protocol we call the *handoff*.
+//!
+//! | step | who | accesses |
+//! |---|---|---|
+//! | Filling, Releasing | sender | write the slot; store `Release` 1 (public) or 2 (secret) |
+//! | AwaitingMessage | receiver | load `Acquire` until not 0 |
+//! | Reading, Wiping | receiver | read the slot; wipe a secret |
 
 use core::pin::Pin;
 use core::task::{Context, Poll};

@@ -24,7 +24,8 @@ macro_rules! receiving_methods {
                     self.receive(&Deadline::Never).map_err(|_| RecvError)
                 }
 
-                /// Takes a message if one is on offer. It never waits.
+                /// Takes a message if one is on offer, and never waits for one. On an `mpmc` channel with
+                /// a buffer, it does wait for a thread that was preempted inside the channel.
                 ///
                 /// # Errors
                 /// None is on offer, or the channel is disconnected.

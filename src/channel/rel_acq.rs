@@ -1,15 +1,5 @@
 //! The fastest rendezvous of one thread with one other.
 //!
-//! It is the paper's Release/Acquire channel, whose protocol we call the *relay*. Both ends count
-//! n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Filling, Releasing | sender | write the slot; store `Release` n + k |
-//! | AwaitingMessage | receiver | load `Acquire` until n + 1 or n + 2; the difference is the level |
-//! | Reading, Acknowledging | receiver | read the slot; store `Release` n + 3 |
-//! | AwaitingAcknowledgement, Wiping | sender | load `Acquire` until n + 3; wipe a secret |
-//!
 //! A posted message is the receiver's, so a send cannot time out. [`rel_cas`](super::rel_cas) can.
 //!
 //! ```
@@ -23,6 +13,18 @@
 //! let levels: Vec<Level> = rx.into_iter().map(|message| message.level()).collect();
 //! assert_eq!(levels, [Level::Public, Level::Secret]);
 //! ```
+//!
+//! # Protocol
+//!
+//! It is the paper's Release/Acquire channel, whose protocol we call the *relay*. Both ends count
+//! n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
+//!
+//! | step | who | accesses |
+//! |---|---|---|
+//! | Filling, Releasing | sender | write the slot; store `Release` n + k |
+//! | AwaitingMessage | receiver | load `Acquire` until n + 1 or n + 2; the difference is the level |
+//! | Reading, Acknowledging | receiver | read the slot; store `Release` n + 3 |
+//! | AwaitingAcknowledgement, Wiping | sender | load `Acquire` until n + 3; wipe a secret |
 
 use super::receive::receiving_methods;
 use super::{SendError, opaque_debug, put_back};
@@ -72,7 +74,9 @@ fn starting_at<T, W: Wait>(counter: u32) -> (Sender<T, W>, Receiver<T, W>) {
 receiving_methods!(&mut);
 
 impl<T, W: Wait> Sender<T, W> {
-    /// Waits until the receiver has taken `message`: `{Sender(n)} send {Sender(n + 3)}`.
+    /// Waits until the receiver has taken `message`.
+    ///
+    /// In the paper's terms, `{Sender(n)} send {Sender(n + 3)}`.
     ///
     /// # Errors
     /// The receiver is gone. The error holds the message.

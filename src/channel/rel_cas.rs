@@ -1,18 +1,6 @@
 //! A rendezvous of one thread with one other, whose sends can time out.
 //!
-//! The paper gives its Release/CAS channel's specification but not its code, so the protocol, the
-//! *mailbox*, is ours. 0 is taken, k is 1 for a public message and 2 for a secret one, and 3 is the
-//! acknowledgement. Each CAS is `Acquire` on success and `Relaxed` on failure.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Filling, Releasing | sender | write the slot; store `Release` k |
-//! | AwaitingMessage, ClaimingMessage | receiver | load `Relaxed` until 1 or 2; CAS k → 0 |
-//! | Reading, Acknowledging | receiver | read the slot; store `Release` 3 |
-//! | AwaitingAcknowledgement, ClaimingAcknowledgement, Wiping | sender | load `Relaxed` until 3; CAS 3 → 0; wipe a secret |
-//! | Withdrawing, ClaimingBack, ReadingBack, Wiping | a sender that gives up | load `Relaxed`; CAS k → 0; read the slot; wipe a secret |
-//!
-//! A sender that times out races the receiver for the CAS, so just one end gets the message.
+//! A sender that times out races the receiver, and just one end gets the message.
 //! The receiver must come for it, so a timeout shorter than a wake-up rarely reaches one that sleeps.
 //!
 //! ```
@@ -24,6 +12,20 @@
 //! let result = tx.send_timeout(Labeled::secret(7), Duration::from_millis(1));
 //! assert!(matches!(result, Err(SendTimeoutError::Timeout(Labeled::Secret(_)))));
 //! ```
+//!
+//! # Protocol
+//!
+//! The paper gives its Release/CAS channel's specification but not its code, so the protocol, the
+//! *mailbox*, is ours. 0 is taken, k is 1 for a public message and 2 for a secret one, and 3 is the
+//! acknowledgement. Each CAS is `Acquire` on success and `Relaxed` on failure.
+//!
+//! | step | who | accesses |
+//! |---|---|---|
+//! | Filling, Releasing | sender | write the slot; store `Release` k |
+//! | AwaitingMessage, ClaimingMessage | receiver | load `Relaxed` until 1 or 2; CAS k → 0 |
+//! | Reading, Acknowledging | receiver | read the slot; store `Release` 3 |
+//! | AwaitingAcknowledgement, ClaimingAcknowledgement, Wiping | sender | load `Relaxed` until 3; CAS 3 → 0; wipe a secret |
+//! | Withdrawing, ClaimingBack, ReadingBack, Wiping | a sender that gives up | load `Relaxed`; CAS k → 0; read the slot; wipe a secret |
 
 use super::receive::receiving_methods;
 use super::send::sending_methods;

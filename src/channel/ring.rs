@@ -21,6 +21,31 @@
 //! received. Messages that are never received are dropped and wiped when the second end goes. If an
 //! end is forgotten they stay until the [`Ring`] is dropped, which a `static` never is.
 //!
+//! # In an interrupt handler
+//!
+//! A handler may call [`Sender::try_send`], [`Receiver::try_recv`], and either end's `len`,
+//! `is_empty` and `is_disconnected`. Each takes a bounded number of steps, wherever the other end was
+//! interrupted. Under [`Spin`](crate::wait::Spin) they use only loads and stores. Under [`Park`],
+//! `try_send` also wakes the task in [`Receiver::recv_async`], so that executor's waker must be fit
+//! for a handler, as embassy's is. With `std`, see [`Park`] for what waking a thread takes.
+//!
+//! A handler may also drop its end. The second end to go drops the messages that are left, and frees
+//! a ring that is on the heap. Under [`Park`], a handler that wakes the task also drops its waker.
+//!
+//! A handler must not call `send`, `recv`, `iter` or a timed call, which would wait for the code that
+//! it has interrupted. For the same reason it may use a lock only through `try_lock`. No other
+//! channel is meant for a handler: even `mpmc`'s `try_` calls can wait.
+//!
+//! To give a handler its end, keep that in a `static SpinLock<Option<_>>`, as `examples/firmware` does.
+//!
+//! # Speed
+//!
+//! In a ring of 4 KiB or more, a blocking call that catches up with a stream of small messages
+//! pauses for up to a few microseconds, so that the two ends work in different cache lines. Calls
+//! that each wait for one message, as in a request and its reply, do not pause, nor does a `try_` call.
+//!
+//! # Protocol
+//!
 //! Each slot has a word of its own, and k is 1 for a public message and 2 for a secret one. Both ends
 //! go round the slots in order.
 //!
@@ -30,24 +55,6 @@
 //! | Writing, HandingOver | sender | write the slot; store `Release` k |
 //! | Looking | receiver | load `Acquire` the slot's word until 1 or 2 |
 //! | Reading, Wiping, HandingOver | receiver | read the slot; wipe a secret; store `Release` 0 |
-//!
-//! # In an interrupt handler
-//!
-//! A handler may call [`Sender::try_send`], [`Receiver::try_recv`], and either end's `len`,
-//! `is_empty` and `is_disconnected`. Each takes a bounded number of steps, wherever the other end was
-//! interrupted. Under [`Spin`](crate::wait::Spin) they use only loads and stores. Under [`Park`],
-//! `try_send` also wakes the task in [`Receiver::recv_async`], so that executor's waker must be fit
-//! for a handler, as embassy's is. With `std`, see [`Park`] for what waking a thread takes.
-//!
-//! A handler must not call `send`, `recv` or `iter`, which would wait for the code that it has
-//! interrupted. For the same reason it may use a lock only through `try_lock`. Under [`Park`] it is
-//! also the handler that drops the task's waker. `examples/firmware` is a whole program.
-//!
-//! # Speed
-//!
-//! In a ring of 4 KiB or more, a blocking call that catches up with a stream of small messages
-//! pauses for about a microsecond, so that the two ends work in different cache lines. Calls that
-//! each wait for one message, as in a request and its reply, do not pause, nor does any `try_` call.
 
 use core::fmt;
 use core::future::poll_fn;

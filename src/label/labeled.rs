@@ -46,7 +46,8 @@ pub enum Labeled<T> {
 }
 
 impl<T> Labeled<T> {
-    /// Labels `value` as secret. It takes the same types as [`Secret::new`].
+    /// Labels `value` as secret. It takes the same types as [`Secret::new`]. For a value that is a
+    /// [`Secret`] already, such as a boxed key, use [`Labeled::Secret`].
     pub const fn secret<How>(value: T) -> Self
     where
         T: Wipeable<How>,

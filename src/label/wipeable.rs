@@ -5,8 +5,8 @@ use zeroize::ZeroizeOnDrop;
 /// A type that leaves nothing behind once it is dropped and its own bytes are zeroed: one that is
 /// `Copy` or [`ZeroizeOnDrop`].
 ///
-/// It is sealed. `How` only keeps the two cases apart, and is always inferred. Generic code passes
-/// it on:
+/// It is sealed. `How` only keeps the two cases apart, and is inferred unless the type is both, as
+/// `()` is. Generic code passes it on:
 ///
 /// ```
 /// use secrsl_prims::{Secret, Wipeable, Zeroizing};

@@ -1,4 +1,4 @@
-//! Locks: [`SpinLock`], and [`MixedMutex`], whose value is sometimes secret.
+//! Locks for shared data: [`MixedMutex`] for a value that may be secret, [`SpinLock`] for short sections.
 //!
 //! Neither is poisoned by a panic. Unwinding unlocks, at the guard's level at that moment.
 //!
