@@ -17,7 +17,7 @@ use super::clock::{self, micros};
 /// With their glances, a few microseconds: enough for a peer on another core to copy a lent block.
 const SPINS: u32 = 12;
 /// A spin that cannot be followed by a yield goes on for as long as a peer takes to wake.
-const WAKE_UP: u32 = 15;
+const WAKE_UP: u32 = 50;
 const LEAST_PATIENCE: u32 = 20;
 const MOST_PATIENCE: u32 = 400;
 const TIME_SLICE: u32 = 700;
@@ -140,7 +140,7 @@ fn hold(since: u32) -> Option<Pace> {
     if micros()?.wrapping_sub(since) < WAKE_UP {
         return Some(Pace::Holding(since));
     }
-    SPIN.with(|spin| spin.lose(8, 16));
+    SPIN.with(|spin| spin.lose(8, 64));
     Some(Pace::Sleeping(Some(since)))
 }
 
@@ -156,8 +156,8 @@ fn yield_by_the_clock(since: Option<u32>) -> Option<Pace> {
     if away < TIME_SLICE {
         return Some(Pace::Yielding(Some(since)));
     }
-    // A yield saves about a microsecond. The next loss is put off until it costs a quarter of that.
-    if YIELD.with(|bet| bet.lose(away, 8191)) {
+    // Beside busy threads most yields lose. A rare loss is a stall, which a sleep would not have spared.
+    if YIELD.with(|bet| bet.lose(away / 64, 8191)) {
         BUSY_WAITS.store(4 * away, Ordering::Relaxed);
     }
     None
@@ -169,5 +169,5 @@ fn learn_from_sleep(since: u32) {
     let patience = (waited < MOST_PATIENCE).then(|| 2 * waited);
     PATIENCE.set(patience.map_or(0, |time| time.clamp(LEAST_PATIENCE, MOST_PATIENCE)));
     // A long wait counts as many, or a slow program would never learn that the machine is idle again.
-    take_busy_waits(waited.min(2 * MOST_PATIENCE) / 8);
+    take_busy_waits(waited.min(2 * MOST_PATIENCE) / 2);
 }
