@@ -11,9 +11,11 @@
 mod support;
 
 use std::cell::Cell;
+use std::pin::pin;
+use std::task::{Context, Waker};
 use std::time::Instant;
 
-use secrsl_prims::channel::{RecvTimeoutError, SendTimeoutError, oneshot};
+use secrsl_prims::channel::{RecvTimeoutError, SendTimeoutError, mpmc, oneshot, ring};
 use secrsl_prims::lock::MixedMutex;
 use secrsl_prims::wait::Wait;
 
@@ -56,7 +58,11 @@ fn control_the_sandbox_makes_std_panic() {
 run_on!(channels under [park = Park]: an_untimed_wait_works);
 run_on!(timed_receivers under [park = Park]: a_timed_receive_gives_up_at_once);
 run_on!(timed_senders under [park = Park]: a_timed_send_gives_its_message_back);
-run_on!(waits: a_call_that_need_not_wait_reads_no_clock, a_contended_lock_works);
+run_on!(waits:
+    a_call_that_need_not_wait_reads_no_clock,
+    a_buffer_that_is_ready_reads_no_clock,
+    a_contended_lock_works,
+);
 
 fn an_untimed_wait_works<C: Channel>() {
     let (mut tx, mut rx) = C::channel();
@@ -102,6 +108,37 @@ fn a_call_that_need_not_wait_reads_no_clock<W: Wait>() {
         assert!(mutex.try_lock_until(deadline).is_some());
         assert_eq!(number_of(sent(1).recv_timeout(LONG).unwrap()), 1);
         assert_eq!(number_of(sent(2).recv_deadline(deadline).unwrap()), 2);
+    });
+    assert_eq!(refusals, 0);
+}
+
+fn a_buffer_that_is_ready_reads_no_clock<W: Wait>() {
+    let ((), refusals) = sandboxed(|| {
+        let (mut tx, mut rx) = ring::channel_with::<_, 2, _>(W::default());
+        tx.send_timeout(numbered(1), LONG).unwrap();
+        assert_eq!(number_of(rx.recv_timeout(LONG).unwrap()), 1);
+
+        for capacity in [1, 2, 64] {
+            let (tx, rx) = mpmc::bounded_with(capacity, W::default());
+            tx.send_timeout(numbered(2), LONG).unwrap();
+            assert_eq!(number_of(rx.recv_timeout(LONG).unwrap()), 2);
+            tx.send_timeout(numbered(3), LONG).unwrap();
+            let select = mpmc::Select::new().recv(&rx, |message| number_of(message.unwrap()));
+            assert_eq!(select.wait_timeout(LONG), Some(3));
+        }
+
+        // One message is set aside for a future, and the other is free.
+        let (tx, rx) = mpmc::bounded_with(2, W::default());
+        let future = pin!(rx.recv_async());
+        assert!(
+            future
+                .poll(&mut Context::from_waker(Waker::noop()))
+                .is_pending()
+        );
+        for number in [4, 5] {
+            tx.send_timeout(numbered(number), LONG).unwrap();
+        }
+        assert_eq!(number_of(rx.recv_timeout(LONG).unwrap()), 4);
     });
     assert_eq!(refusals, 0);
 }

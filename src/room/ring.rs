@@ -208,7 +208,9 @@ impl<T, W: Wait> Ring<T, W> {
     pub(super) fn shut(&self, before: Span) -> Span {
         // A wait for a lock may read the clock, and a panic there would lose the first cursor.
         let [inlet, outlet] = sys::without_unwinding(|| {
-            [&self.inlet, &self.outlet].map(|hatch| hatch.cursor.locked(Retry::Soon, Option::take))
+            // Wiped, so that the `None` brings nothing from the stack.
+            [&self.inlet, &self.outlet]
+                .map(|hatch| hatch.cursor.locked(Retry::Soon, sys::take_and_wipe))
         });
         let filled = inlet.map_or(before.len, |inlet| inlet.count);
         let (emptied, oldest) =

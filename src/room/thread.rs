@@ -52,7 +52,7 @@ impl<T, W: Wait> Room<T, W> {
             Deadline::Now => true,
             Deadline::Never => false,
             #[allow(unreachable_patterns, reason = "there is no clock without `std`")]
-            _ => !self.door.sign().read().admits(side) && deadline.has_passed(),
+            _ => !self.door.sign().read().may_admit(side) && deadline.has_passed(),
         };
         if cannot_wait {
             return self.try_meet(side, message);

@@ -26,3 +26,33 @@ pub(crate) fn replace_with<T>(place: &mut T, change: impl FnOnce(T) -> T) {
     // SAFETY: the borrow is exclusive, and the only way out is past the write that refills it.
     without_unwinding(|| unsafe { ptr::write(place, change(ptr::read(place))) });
 }
+
+// It runs itself again, which an emulated program cannot.
+#[cfg(all(
+    test,
+    feature = "std",
+    target_arch = "x86_64",
+    unix,
+    not(any(loom, miri))
+))]
+mod tests {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::Command;
+    use std::{env, panic};
+
+    #[test]
+    fn a_panic_inside_aborts_and_one_outside_does_not() {
+        match env::var("PANIC").as_deref() {
+            Ok("inside") => _ = panic::catch_unwind(|| super::without_unwinding(|| panic!())),
+            Ok(_) => _ = panic::catch_unwind(|| panic!()),
+            Err(_) => {
+                let signals = ["inside", "outside"].map(|place| {
+                    let mut child = Command::new(env::current_exe().unwrap());
+                    child.arg("a_panic_inside_aborts").env("PANIC", place);
+                    child.output().unwrap().status.signal()
+                });
+                assert_eq!(signals, [Some(libc::SIGABRT), None]);
+            }
+        }
+    }
+}

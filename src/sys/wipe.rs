@@ -121,7 +121,7 @@ mod tests {
             soil_the_stack();
             assert!(take_and_wipe(&mut place).is_some());
             let bytes = (&raw const place).cast::<u8>();
-            // SAFETY: in bounds, and the wipe has written each byte.
+            // SAFETY: in bounds. To Rust the bytes are uninitialised, so this relies on the machine.
             let is_marked = |index| unsafe { bytes.add(index).read_volatile() } == MARK;
             (0..size_of_val(&place)).filter(|&at| is_marked(at)).count()
         }

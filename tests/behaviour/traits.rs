@@ -54,7 +54,7 @@ assert_locks!(SpinLock, MixedMutex);
 
 macro_rules! assert_guards {
     ($($guard:ident),+) => {$(
-        assert_impl_all!($guard<'static, u8>: Sync);
+        assert_impl_all!($guard<'static, u8>: Send, Sync);
         assert_not_impl_any!($guard<'static, u8>: Clone);
         assert_not_impl_any!($guard<'static, SendOnly>: Sync);
         assert_not_impl_any!($guard<'static, SyncOnly>: Send);
