@@ -147,7 +147,7 @@ impl Pair {
                 "low safety is broken: a value labelled public depends on the secret",
                 "label what is computed from a secret as secret, or release it with `declassify_for`",
             ),
-            [Some(Event::Release(..)), _] | [_, Some(Event::Release(..))] => (
+            [Some(Event::Declassify(..)), _] | [_, Some(Event::Declassify(..))] => (
                 "low safety is broken: whether a release is made depends on the secret",
                 "a purpose covers the value that is released, and not the branch that leads there",
             ),
@@ -224,7 +224,7 @@ fn describe(action: &Action) -> [String; 3] {
         Event::Fact(fact) => fact.to_string(),
         Event::Fence(order) => format!("fence({order:?})"),
         Event::Public(how, value) => format!("{how}: {value}"),
-        Event::Release(purpose, kind) => format!("release {kind} for {purpose:?}"),
+        Event::Declassify(purpose, kind) => format!("release {kind} for {purpose:?}"),
         Event::Observe(value) => format!("observe({value})"),
     };
     [

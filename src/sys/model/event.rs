@@ -31,7 +31,7 @@ pub(crate) enum Event {
     /// How a value became public, and its text.
     Public(&'static str, String),
     /// An allowed purpose, and the type released for it.
-    Release(String, &'static str),
+    Declassify(String, &'static str),
 }
 
 impl Event {

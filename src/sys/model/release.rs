@@ -22,7 +22,7 @@ pub(crate) fn release<T: Clone + 'static>(purpose: &str, value: T) -> T {
     let Some((turn, reference)) = allowed.flatten() else {
         return value;
     };
-    trace::record(Event::Release(purpose.into(), type_name::<T>()));
+    trace::record(Event::Declassify(purpose.into(), type_name::<T>()));
     // The user's `Clone` and `Drop` run outside `with_search`, because they may call this crate.
     let Some(reference) = reference else {
         let copy = Rc::new(value.clone());
