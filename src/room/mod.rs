@@ -228,7 +228,10 @@ fn take_message<T>(place: &mut Option<Labeled<T>>) -> Option<Labeled<T>> {
 /// Moves a message to an empty place. Unlike an assignment, it can run no destructor.
 #[inline]
 fn move_message<T>(from: &mut Option<Labeled<T>>, to: &mut Option<Labeled<T>>) {
-    mem::forget(mem::replace(to, take_message(from)));
+    // A `None` is not moved, since its unused bytes may hold an old secret from the stack.
+    if let Some(message) = take_message(from) {
+        mem::forget(to.replace(message));
+    }
 }
 
 /// A level is public, but here it travels in a slot, where the checker would not see it.
