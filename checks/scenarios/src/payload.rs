@@ -100,7 +100,23 @@ fn repeated<const N: usize>() -> [u8; N] {
 payload!(u64, u64::from_ne_bytes(PATTERN), 1);
 payload!([u8; 4096], repeated(), [1; 4096]);
 // One enum travels in registers and one in memory. Writing `None` leaves `Some`'s bytes in place.
-payload!(Option<u64>, Some(u64::patterned()), None);
+payload!(
+    Option<u64>,
+    Some(u64::patterned()),
+    None,
+    /// Only the tag's first byte can vary, so a move may write constants to its other seven.
+    #[track_caller]
+    fn assert_marked(&self, probe: &dyn Probe) {
+        let start = ptr::from_ref(self).cast::<u8>();
+        let part = |at, len| ptr::slice_from_raw_parts(start.wrapping_add(at), len);
+        // SAFETY: the bytes belong to `self`, which is borrowed.
+        let marked = unsafe {
+            probe.recognises(part(0, 16))
+                || probe.recognises(part(0, 1)) && probe.recognises(part(8, 8))
+        };
+        assert!(marked, "the secret lost its mark on the way");
+    }
+);
 payload!(Option<[u8; 32]>, Some(repeated()), None);
 payload!(
     Zeroizing<Vec<u8>>,
