@@ -44,7 +44,7 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
 
 /// Wakes the whole bucket, since the one that a condition variable picks may wait on another word.
 #[cold]
-pub(crate) fn wake(address: Address, _whom: Wake) {
+pub(super) fn wake(address: Address, _whom: Wake) {
     let bucket = Bucket::of(address);
     drop(bucket.lock());
     bucket.sleepers.notify_all();

@@ -31,7 +31,7 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
 
 /// Wakes threads that sleep on `address`, which may have been freed since.
 #[cold]
-pub(crate) fn wake(address: Address, whom: Wake) {
+pub(super) fn wake(address: Address, whom: Wake) {
     let count: libc::c_int = match whom {
         Wake::One => 1,
         Wake::All => libc::c_int::MAX,

@@ -30,9 +30,18 @@ use std::hash::{BuildHasher, RandomState};
 pub(crate) use backoff::{Backoff, Linger, nap};
 pub(crate) use deadline::Deadline;
 pub(crate) use pace::Pace;
-pub(crate) use sleep::{sleep, wake};
+pub(crate) use sleep::sleep;
+
+use super::{Address, Wake};
 
 pub(crate) const CAN_SLEEP: bool = true;
+
+/// Wakes threads that sleep on `address`, which may have been freed since.
+#[cold]
+pub(crate) fn wake(address: Address, whom: Wake) {
+    pace::note_waking();
+    sleep::wake(address, whom);
+}
 
 /// A number for fair choices.
 pub(crate) fn random() -> u32 {

@@ -20,6 +20,8 @@ const SPINS: u32 = 12;
 const WAKE_UP: u32 = 50;
 const LEAST_PATIENCE: u32 = 20;
 const MOST_PATIENCE: u32 = 400;
+/// How long a virtual machine may take to wake a core that it has put aside.
+const SLOW_WAKE_UP: u32 = 3000;
 const TIME_SLICE: u32 = 700;
 
 /// How many more waits, by any thread, go without a yield. It spares each new thread the time slices
@@ -32,6 +34,8 @@ std::thread_local! {
     static YIELD: Bet = const { Bet::new() };
     /// How long to go on yielding: twice the last wait that ended in sleep, unless that was long.
     static PATIENCE: Cell<u32> = const { Cell::new(LEAST_PATIENCE) };
+    /// Which spin of its streak follows this thread's last wake-up of a peer, or 0.
+    static SPIN_AFTER_WAKING: Cell<u32> = const { Cell::new(0) };
     /// The clock's last tick, and how many yields have been made since.
     static TICK: Cell<(u32, u32)> = const { Cell::new((0, 0)) };
 }
@@ -45,6 +49,7 @@ pub(crate) enum Pace {
     // Each of these holds the time since which it has waited, if it has read the clock.
     Holding(u32),
     Yielding(Option<u32>),
+    Expecting(u32),
     Sleeping(Option<u32>),
 }
 
@@ -86,11 +91,13 @@ impl Pace {
     fn give_way(self) -> Option<Self> {
         match self {
             Self::Sleeping(_) => return Some(self),
-            Self::Yielding(since) => return yield_by_the_clock(since),
+            Self::Yielding(since) => return yield_by_the_clock(since, PATIENCE.get()),
+            Self::Expecting(since) => return expect(since),
             Self::Holding(since) => return hold(since),
             Self::Start if !YIELD.with(may_yield) => return Some(Self::Sleeping(micros())),
             Self::Start => {}
             Self::Spinning(_) if !YIELD.with(may_yield) => return hold(micros()?),
+            Self::Spinning(_) if SPIN.with(awaits_a_waking_peer) => return expect(micros()?),
             Self::Spinning(_) => _ = SPIN.with(|spin| spin.lose(8, 2047)),
         }
         // On a shared core one yield ends most waits, and the precise clock would add to each. A lost
@@ -99,11 +106,26 @@ impl Pace {
         let yields = if tick == last_tick { yields } else { 0 };
         TICK.set((tick, yields.wrapping_add(1)));
         if yields < 64 || PATIENCE.get() == 0 {
-            return yield_by_the_clock(None);
+            return yield_by_the_clock(None, PATIENCE.get());
         }
         yield_now();
         Some(Self::Yielding(None))
     }
+}
+
+/// A peer that slept in mid-stream was stalled. If we slept before it came, each would go on waking
+/// the other.
+pub(super) fn note_waking() {
+    let streak = SPIN.with(|spin| spin.streak.get());
+    SPIN_AFTER_WAKING.set(if streak > 16 {
+        streak.wrapping_add(1)
+    } else {
+        0
+    });
+}
+
+fn awaits_a_waking_peer(spin: &Bet) -> bool {
+    SPIN_AFTER_WAKING.take() == spin.streak.get()
 }
 
 /// A long streak shows that the slices which others lost went to threads that were passing messages.
@@ -145,10 +167,21 @@ fn hold(since: u32) -> Option<Pace> {
 }
 
 #[cold]
-fn yield_by_the_clock(since: Option<u32>) -> Option<Pace> {
+fn expect(since: u32) -> Option<Pace> {
+    match yield_by_the_clock(Some(since), SLOW_WAKE_UP)? {
+        Pace::Yielding(_) => Some(Pace::Expecting(since)),
+        _ => {
+            SPIN.with(|spin| spin.lose(8, 2047));
+            None
+        }
+    }
+}
+
+#[cold]
+fn yield_by_the_clock(since: Option<u32>, patience: u32) -> Option<Pace> {
     let before = micros()?;
     let since = since.unwrap_or(before);
-    if before.wrapping_sub(since) >= PATIENCE.get() {
+    if before.wrapping_sub(since) >= patience {
         return Some(Pace::Sleeping(Some(since)));
     }
     yield_now();
