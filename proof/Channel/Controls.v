@@ -8,10 +8,6 @@ Context {local : Type}.
 
 Definition a_secret_is_received : list (cue local) := [offers Send Secret; does receiver Recv].
 
-(** The sender leaves just after the receiver has looked at the word. *)
-Definition a_last_message_follows_a_look op : list (cue local) :=
-  [calls receiver Recv; steps receiver 1; does_with sender op Public].
-
 Definition the_receiver_sleeps : list (cue local) := [calls receiver Recv; waits_asleep receiver].
 
 (** The receiver announces its sleep after the sender has left, but reads the flag from before. *)
@@ -43,7 +39,8 @@ Theorem a_skipped_second_look_loses_a_message :
   ~ delivers Rendezvous (rel_acq_but skipped (at_step (AwaitingMessage (Looking AfterClose)))).
 Proof.
   apply (abandons_by _ _
-    (a_last_message_follows_a_look Post ++ [does sender Drop; steps receiver 2])).
+    [calls receiver Recv; steps receiver 1; does_with sender Post Public; does sender Drop;
+     steps receiver 2]).
   by_playing.
 Qed.
 
@@ -145,7 +142,8 @@ Theorem a_skipped_second_look_loses_a_message :
   ~ delivers Oneshot (oneshot_but skipped (at_step (AwaitingMessage _ (Looking AfterClose)))).
 Proof.
   apply (abandons_by _ _
-    (a_last_message_follows_a_look Send ++ [reaches receiver (at_step Parting)])).
+    [calls receiver Recv; steps receiver 2; does_with sender Send Public;
+     reaches receiver (at_step Parting)]).
   by_playing.
 Qed.
 
@@ -160,7 +158,8 @@ Qed.
 Theorem a_skipped_wake_strands_the_receiver :
   ~ loses_no_wake_up Oneshot (oneshot_but skipped (at_step WakingReceiver)).
 Proof.
-  apply (strands_the_receiver_by _ _ (the_receiver_sleeps ++ [does_with sender Send Public])).
+  apply (strands_the_receiver_by _ _
+    [calls receiver Recv; steps receiver 1; waits_asleep receiver; does_with sender Send Public]).
   by_playing.
 Qed.
 

@@ -86,4 +86,8 @@ Proof.
 Qed.
 
 Theorem oneshot_has_a_sleeper : can_be_owed_a_wake_up Oneshot (handoff Park false) receiver.
-Proof. apply (exists_by _ a_message_finds_a_sleeper). by_playing. Qed.
+Proof.
+  apply (exists_by _
+    [calls receiver Recv; steps receiver 1; waits_asleep receiver; offers Send Public]).
+  by_playing.
+Qed.

@@ -32,6 +32,7 @@ Inductive step :=
 | ClearingWatched (sleeper : bool)
 | WakingReceiver
 (* The receiver. A poll waits twice, and has [watched] in between. *)
+| LookingForMessage (watched : bool)
 | AwaitingMessage (watched : bool) (p : waiting)
 | Reading (k : level)
 | Wiping (k : level)
@@ -71,7 +72,6 @@ Definition handoff_actions (t : thread) (me : local) : list (action local) :=
   let watching yes p := {| at_ := p; call := call me; is_watching := yes; taken := taken me |} in
   let plain_call op p := Call op None (as_call op p) in
   let receiving p := map (fun op => plain_call op p) [Recv; TryRecv; RecvUntil; Poll] in
-  let await watched := AwaitingMessage watched (Looking Unannounced) in
   let free (was_taken : bool) := if was_taken then ClearingWaker None else LookingForUnread in
   let finished ends (sleeper : bool) :=
     to (if has READER_GONE ends then free (has TAKEN ends)
@@ -85,10 +85,11 @@ Definition handoff_actions (t : thread) (me : local) : list (action local) :=
   let changed c :=
     match c with
     | UnwatchToReplace => watching false ReplacingWaker
-    | StartWatching => watching true (await true)
+    | StartWatching => watching true (LookingForMessage true)
     | UnwatchToLeave => watching false DroppingWaker
     end in
-  let unchanged c := to match c with UnwatchToLeave => CheckingSender | _ => await true end in
+  let unchanged c :=
+    to match c with UnwatchToLeave => CheckingSender | _ => LookingForMessage true end in
   (* [recv] uses the receiver up, and the other forms leave it. *)
   let after_receiving := to match call me with Recv | Drop => Gone | _ => Received end in
   match at_ me with
@@ -98,7 +99,8 @@ Definition handoff_actions (t : thread) (me : local) : list (action local) :=
           with_a_message Send (fun k => as_call Send (Filling k)) ++
           [plain_call IsDisconnected Asking; plain_call Drop Finishing]
       | _ =>
-          receiving (await false) ++ [plain_call IsDisconnected Asking; plain_call Drop drop_reader]
+          receiving (LookingForMessage false) ++
+          [plain_call IsDisconnected Asking; plain_call Drop drop_reader]
       end
   | Received =>
       receiving (ReturningReceived Disconnected) ++
@@ -121,6 +123,12 @@ Definition handoff_actions (t : thread) (me : local) : list (action local) :=
       [add (wrapping_add 0 (- WATCHED)) (fun ends _ => finished ends sleeper)]
   | WakingReceiver => [Wake Flag All (to Parting)]
 
+  | LookingForMessage watched =>
+      [acquire Spin Word (fun value =>
+         to match decode value with
+            | Some k => Reading k
+            | None => AwaitingMessage watched (Looking Unannounced)
+            end)]
   | AwaitingMessage watched p =>
       let go p := to (AwaitingMessage watched p) in
       let stop r :=

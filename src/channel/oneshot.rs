@@ -15,7 +15,7 @@
 //! | step | who | accesses |
 //! |---|---|---|
 //! | Filling, Releasing | sender | write the slot; store `Release` 1 (public) or 2 (secret) |
-//! | AwaitingMessage | receiver | load `Acquire` until not 0 |
+//! | LookingForMessage, AwaitingMessage | receiver | load `Acquire` until not 0 |
 //! | Reading, Wiping | receiver | read the slot; wipe a secret |
 
 use core::pin::Pin;

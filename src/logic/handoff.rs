@@ -20,7 +20,7 @@ use core::task::Waker;
 use super::Stop;
 use super::slot::Slot;
 use super::word::{self, Word};
-use crate::label::Labeled;
+use crate::label::{Labeled, Level};
 use crate::sys::{self, Address, Deadline, Site, UnsafeCell, Wake};
 use crate::wait::{Spin, Wait};
 
@@ -41,6 +41,24 @@ struct Handoff<T, W> {
 
 // No panic can leave a message half passed.
 impl<T, W> RefUnwindSafe for Handoff<T, W> {}
+
+impl<T, W: Wait> Handoff<T, W> {
+    /// Acq-R of k, for a reader that came first. Out of line, so that the rest of a receive inlines.
+    #[inline(never)]
+    fn wait(&self, deadline: &Deadline) -> Result<Level, Stop> {
+        let sent = || self.word.acquire(word::decode).ok();
+        // The writer may have sent between our two loads, so look once more when it is done.
+        let done = |ends| (ends & WRITER_DONE != 0).then(sent);
+        let outcome = self
+            .ends
+            .wait_with_glances(deadline, |is_glance| match sent() {
+                None if is_glance => Err(OPEN),
+                None => self.ends.acquire(done),
+                level => Ok(level),
+            });
+        outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)
+    }
+}
 
 /// What each side holds. The handoff lives at least until that side has left.
 struct End<T, W> {
@@ -197,17 +215,10 @@ impl<T, W: Wait> Reader<T, W> {
             return Err(Stop::Disconnected);
         }
         let handoff = self.end.handoff();
-        let sent = || handoff.word.acquire(word::decode).ok();
-        // The writer may have sent between our two loads, so look once more when it is done.
-        let done = |ends| (ends & WRITER_DONE != 0).then(sent);
-        let outcome = handoff
-            .ends
-            .wait_with_glances(deadline, |is_glance| match sent() {
-                None if is_glance => Err(OPEN),
-                None => handoff.ends.acquire(done),
-                level => Ok(level),
-            });
-        let level = outcome.ok_or(Stop::TimedOut)?.ok_or(Stop::Disconnected)?;
+        let level = match handoff.word.acquire(word::decode) {
+            Ok(level) => level,
+            Err(_) => handoff.wait(deadline)?,
+        };
         self.state |= TAKEN;
         // SAFETY: the acquire gave us the slot, and `TAKEN` keeps it from being read twice.
         Ok(unsafe { handoff.slot.read_and_wipe(level) })
