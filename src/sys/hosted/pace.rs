@@ -33,7 +33,8 @@ std::thread_local! {
     static SPIN: Bet = const { Bet::new() };
     static YIELD: Bet = const { Bet::new() };
     /// How long to go on yielding: twice the last wait that ended in sleep, unless that was long.
-    static PATIENCE: Cell<u32> = const { Cell::new(LEAST_PATIENCE) };
+    /// A new thread waits for its peer to start, since a sleeper may be woken on its waker's core.
+    static PATIENCE: Cell<u32> = const { Cell::new(MOST_PATIENCE) };
     /// Which spin of its streak follows this thread's last wake-up of a peer, or 0.
     static SPIN_AFTER_WAKING: Cell<u32> = const { Cell::new(0) };
     /// The clock's last tick, and how many yields have been made since.
