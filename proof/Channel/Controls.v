@@ -35,6 +35,7 @@ Theorem a_skipped_fill_is_read_empty :
   can_commit (rel_acq_but skipped (at_step (Filling _))) NoMessage.
 Proof. apply (commits_by _ a_secret_is_received). by_playing. Qed.
 
+(** The sender leaves just after the receiver has looked at the word. *)
 Theorem a_skipped_second_look_loses_a_message :
   ~ delivers Rendezvous (rel_acq_but skipped (at_step (AwaitingMessage (Looking AfterClose)))).
 Proof.
@@ -138,6 +139,7 @@ Theorem a_skipped_fill_is_read_empty :
   can_commit (oneshot_but skipped (at_step (Filling _))) NoMessage.
 Proof. apply (commits_by _ a_secret_is_received). by_playing. Qed.
 
+(** The sender leaves just after the receiver's look before its wait, and its first look in it. *)
 Theorem a_skipped_second_look_loses_a_message :
   ~ delivers Oneshot (oneshot_but skipped (at_step (AwaitingMessage _ (Looking AfterClose)))).
 Proof.

@@ -2,7 +2,7 @@
 //!
 //! Loom tries both orders of two accesses only if it has seen them race, and it compares a write
 //! with the location's last access alone. A load therefore hides every load before it, and loom
-//! never tries the write ahead of those (loom issue 392).
+//! never tries the write ahead of those.
 //!
 //! So each load first takes a step on a marker of its own, and the next write takes one on each
 //! hidden load's marker. Loom sees those two steps race unless they are already ordered, and then
