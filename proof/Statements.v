@@ -7,8 +7,8 @@
     [A -> B] is "if A, then B", [/\] is "and", and [++] joins lists. The other terms are defined in
     [Model/Machine.v] and in each folder's [Promises.v]. *)
 
-From Secrsl Require Import Model.Secrecy Latch.Promises Channel.Promises Ring.Promises.
-From Secrsl Require Latch.Waking Channel.HandoffProof Channel.RelayProof Channel.MailboxProof.
+From Secrsl Require Import Model.Secrecy Lock.Promises Channel.Promises Ring.Promises.
+From Secrsl Require Lock.Waking Channel.OneshotProof Channel.RelAcqProof Channel.RelCasProof.
 From Secrsl Require Ring.Correct.
 
 (** * [SpinLock] and [MixedMutex] *)
@@ -16,32 +16,32 @@ From Secrsl Require Ring.Correct.
 Section Locks.
 (** [Spin] or [Park]; [Public] for a [SpinLock] and [Secret] for a [MixedMutex]; any [threads]. *)
 Context (w : wait) (highest : level) (threads : nat).
-Let lock := Latch.Protocol.latch w highest threads.
+Let lock := Lock.Protocol.lock w highest threads.
 
 (** No move is a data race, a read of an empty slot, a use after free, or any other [error]. *)
 Theorem a_lock_is_safe : forall s move, reachable lock s -> errors lock s move = [].
-Proof. apply Latch.Value.latch_is_safe. Qed.
+Proof. apply Lock.Value.lock_is_safe. Qed.
 
 Theorem a_lock_excludes : forall s t u, reachable lock s ->
   has_guard t (history s) = true -> has_guard u (history s) = true -> t = u.
-Proof. apply Latch.Waking.latch_excludes. Qed.
+Proof. apply Lock.Waking.lock_excludes. Qed.
 
 (** Whoever locks, or calls [into_inner], gets the value and the level of the last unlock. *)
 Theorem a_lock_is_found_as_it_was_left : forall s t op result got earlier, reachable lock s ->
   history s = Returned t op result (Some got) :: earlier -> got = last_left earlier.
-Proof. apply Latch.Value.found_as_left. Qed.
+Proof. apply Lock.Value.found_as_left. Qed.
 
 (** Once every unfinished call is asleep, a thread sleeps only if an awake one has the guard. *)
 Theorem a_lock_loses_no_wake_up : forall s t, reachable lock s -> at_rest s -> is_asleep s t ->
   exists holder, has_guard holder (history s) = true /\ ~ is_asleep s holder.
-Proof. apply Latch.Waking.no_lost_wake_up. Qed.
+Proof. apply Lock.Waking.no_lost_wake_up. Qed.
 
 (** Change only the secret payloads of a run. It is still a run, with the same accesses, calls,
     results, levels and public payloads. *)
 Theorem a_lock_keeps_secrets : forall moves moves' s,
   Forall2 alike moves moves' -> run lock moves = Some s ->
   exists s', run lock moves' = Some s' /\ observed s' = observed s.
-Proof. apply safe_keeps_secrets, Latch.Value.latch_is_safe. Qed.
+Proof. apply safe_keeps_secrets, Lock.Value.lock_is_safe. Qed.
 
 End Locks.
 
@@ -49,9 +49,9 @@ End Locks.
 
 (** [needs_drop] is whether the payload's type has a destructor. *)
 Inductive is_a_channel (needs_drop : bool) : kind -> forall {local}, protocol local -> Prop :=
-| oneshot w : is_a_channel needs_drop Oneshot (Handoff.handoff w needs_drop)
-| rel_acq w counter : is_a_channel needs_drop Rendezvous (Relay.relay w needs_drop counter)
-| rel_cas w : is_a_channel needs_drop Rendezvous (Mailbox.mailbox w needs_drop).
+| oneshot w : is_a_channel needs_drop Oneshot (Oneshot.oneshot w needs_drop)
+| rel_acq w counter : is_a_channel needs_drop Rendezvous (RelAcq.rel_acq w needs_drop counter)
+| rel_cas w : is_a_channel needs_drop Rendezvous (RelCas.rel_cas w needs_drop).
 
 Section Channels.
 Context {local} (channel : protocol local) (needs_drop : bool) (kind : kind).
@@ -59,8 +59,8 @@ Context (ships : is_a_channel needs_drop kind channel).
 
 Let proved : is_correct kind needs_drop channel.
 Proof.
-  destruct ships; auto using HandoffProof.handoff_is_correct, RelayProof.relay_is_correct,
-    MailboxProof.mailbox_is_correct.
+  destruct ships; auto using OneshotProof.oneshot_is_correct, RelAcqProof.rel_acq_is_correct,
+    RelCasProof.rel_cas_is_correct.
 Qed.
 
 Theorem a_channel_is_safe : forall s move, reachable channel s -> errors channel s move = [].

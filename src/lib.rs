@@ -104,7 +104,7 @@ pub mod channel;
 pub mod check;
 mod label;
 pub mod lock;
-mod logic;
+mod protocol;
 #[cfg(feature = "alloc")]
 mod room;
 mod sys;
@@ -119,7 +119,7 @@ pub use label::Secret;
 pub use label::{Labeled, Level, Wipeable, WrongLevel};
 #[cfg(all(loom, secrsl_test_hooks))]
 #[doc(hidden)]
-pub use sys::model::tape;
+pub use sys::model::access_log;
 pub use zeroize::Zeroizing;
 
 /// Runs the manual's Rust snippets as doctests.

@@ -7,7 +7,7 @@ const LAYERS: [&str; 9] = [
     "sys",
     "label",
     "wait",
-    "logic",
+    "protocol",
     "room",
     "lock",
     "channel",
@@ -66,9 +66,9 @@ fn each_layer_uses_only_those_below_it() {
 #[test]
 fn an_upward_import_is_caught() {
     assert_eq!(
-        trespasses("logic", "use crate::lock::SpinLock;"),
+        trespasses("protocol", "use crate::lock::SpinLock;"),
         ["crate::lock"]
     );
     assert_eq!(trespasses("lock", "std::thread::yield_now();"), ["std::"]);
-    assert!(trespasses("lock", "use crate::logic::word; // not crate::channel").is_empty());
+    assert!(trespasses("lock", "use crate::protocol::word; // not crate::channel").is_empty());
 }

@@ -1,7 +1,7 @@
 (** Each promise of each channel fails once an ordering is weakened or a step is left out. *)
 
 From Secrsl Require Import Channel.Faults.
-From Secrsl Require Channel.Relay Channel.Mailbox Channel.Handoff.
+From Secrsl Require Channel.RelAcq Channel.RelCas Channel.Oneshot.
 
 Section Scripts.
 Context {local : Type}.
@@ -18,10 +18,10 @@ Definition a_stale_flag_is_read : list (cue local) :=
 End Scripts.
 
 Module RelAcq.
-Import Relay.
+Import RelAcq.
 Local Notation "'at_step' p" := (fun me => match at_ me with p => true | _ => false end)
   (at level 10, p pattern at level 0, only parsing).
-Definition rel_acq_but := broken (relay Park false 0).
+Definition rel_acq_but := broken (rel_acq Park false 0).
 
 Theorem a_relaxed_release_races :
   can_commit (rel_acq_but relaxed (at_step (Releasing _))) DataRace.
@@ -74,10 +74,10 @@ Proof. apply (leaks_by _ a_secret_is_received). by_playing. Qed.
 End RelAcq.
 
 Module RelCas.
-Import Mailbox.
+Import RelCas.
 Local Notation "'at_step' p" := (fun me => match at_ me with p => true | _ => false end)
   (at level 10, p pattern at level 0, only parsing).
-Definition rel_cas_but := broken (mailbox Park false).
+Definition rel_cas_but := broken (rel_cas Park false).
 
 Theorem a_relaxed_claim_races :
   can_commit (rel_cas_but relaxed (at_step (ClaimingMessage _ _ _))) DataRace.
@@ -122,10 +122,10 @@ Proof. apply (leaks_by _ a_secret_is_received). by_playing. Qed.
 End RelCas.
 
 Module Oneshot.
-Import Handoff.
+Import Oneshot.
 Local Notation "'at_step' p" := (fun me => match at_ me with p => true | _ => false end)
   (at level 10, p pattern at level 0, only parsing).
-Definition oneshot_but := broken (handoff Park false).
+Definition oneshot_but := broken (oneshot Park false).
 
 Theorem a_relaxed_release_races :
   can_commit (oneshot_but relaxed (at_step (Releasing _))) DataRace.

@@ -1,6 +1,6 @@
 (** Good runs of each channel, so that no promise is kept by doing nothing. *)
 
-From Secrsl Require Import Channel.Faults Channel.Relay Channel.Mailbox Channel.Handoff.
+From Secrsl Require Import Channel.Faults Channel.RelAcq Channel.RelCas Channel.Oneshot.
 
 Definition secret : message := Message Secret 42.
 Definition public : message := Message Public 7.
@@ -39,24 +39,24 @@ End Scripts.
 
 (** The counter wraps in the first round. *)
 Theorem rel_acq_delivers_and_refuses w :
-  can_end (relay w false (2 ^ 32 - 2)) [secret; public] [secret] [].
+  can_end (rel_acq w false (2 ^ 32 - 2)) [secret; public] [secret] [].
 Proof. apply (exists_by _ two_rounds_and_a_refusal). destruct w; by_playing. Qed.
 
-Theorem rel_acq_drops_an_unread_message w : can_end (relay w false 0) [] [] [secret].
+Theorem rel_acq_drops_an_unread_message w : can_end (rel_acq w false 0) [] [] [secret].
 Proof. apply (exists_by _ [does_with sender Post Secret; both_leave]). destruct w; by_playing. Qed.
 
 Theorem rel_acq_has_sleepers :
-  can_be_owed_a_wake_up Rendezvous (relay Park false 0) receiver /\
-  can_be_owed_a_wake_up Rendezvous (relay Park false 0) sender.
+  can_be_owed_a_wake_up Rendezvous (rel_acq Park false 0) receiver /\
+  can_be_owed_a_wake_up Rendezvous (rel_acq Park false 0) sender.
 Proof.
   split; [apply (exists_by _ a_message_finds_a_sleeper)
          |apply (exists_by _ an_acknowledgement_finds_a_sleeper)]; by_playing.
 Qed.
 
-Theorem rel_cas_delivers_and_refuses w : can_end (mailbox w false) [secret; public] [secret] [].
+Theorem rel_cas_delivers_and_refuses w : can_end (rel_cas w false) [secret; public] [secret] [].
 Proof. apply (exists_by _ two_rounds_and_a_refusal). destruct w; by_playing. Qed.
 
-Theorem rel_cas_goes_on_after_a_timeout : can_end (mailbox Park false) [public] [secret] [].
+Theorem rel_cas_goes_on_after_a_timeout : can_end (rel_cas Park false) [public] [secret] [].
 Proof.
   apply (exists_by _
     [offers SendUntil Secret; looks_in_vain sender; times_out sender; returns sender;
@@ -65,27 +65,27 @@ Proof.
 Qed.
 
 Theorem rel_cas_has_sleepers :
-  can_be_owed_a_wake_up Rendezvous (mailbox Park false) receiver /\
-  can_be_owed_a_wake_up Rendezvous (mailbox Park false) sender.
+  can_be_owed_a_wake_up Rendezvous (rel_cas Park false) receiver /\
+  can_be_owed_a_wake_up Rendezvous (rel_cas Park false) sender.
 Proof.
   split; [apply (exists_by _ a_message_finds_a_sleeper)
          |apply (exists_by _ an_acknowledgement_finds_a_sleeper)]; by_playing.
 Qed.
 
-Theorem oneshot_delivers w : can_end (handoff w false) [secret] [] [].
+Theorem oneshot_delivers w : can_end (oneshot w false) [secret] [] [].
 Proof. apply (exists_by _ [round Secret]). destruct w; by_playing. Qed.
 
-Theorem oneshot_refuses w : can_end (handoff w false) [] [secret] [].
+Theorem oneshot_refuses w : can_end (oneshot w false) [] [secret] [].
 Proof.
   apply (exists_by _ [does receiver Drop; does_with sender Send Secret]). destruct w; by_playing.
 Qed.
 
-Theorem oneshot_drops_an_unread_message w : can_end (handoff w false) [] [] [secret].
+Theorem oneshot_drops_an_unread_message w : can_end (oneshot w false) [] [] [secret].
 Proof.
   apply (exists_by _ [does_with sender Send Secret; does receiver Drop]). destruct w; by_playing.
 Qed.
 
-Theorem oneshot_has_a_sleeper : can_be_owed_a_wake_up Oneshot (handoff Park false) receiver.
+Theorem oneshot_has_a_sleeper : can_be_owed_a_wake_up Oneshot (oneshot Park false) receiver.
 Proof.
   apply (exists_by _
     [calls receiver Recv; steps receiver 1; waits_asleep receiver; offers Send Public]).

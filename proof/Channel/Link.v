@@ -1,4 +1,4 @@
-(** [logic/link.rs]: the closed flag that the two ends of a rendezvous share. *)
+(** [protocol/link.rs]: the closed flag that the two ends of a rendezvous share. *)
 
 From Secrsl Require Export Channel.Word.
 

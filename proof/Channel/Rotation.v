@@ -1,6 +1,6 @@
-(** A relay acts in the same way whatever is added to its counters, even as they wrap. *)
+(** A rel_acq acts in the same way whatever is added to its counters, even as they wrap. *)
 
-From Secrsl Require Export Search.Renaming Channel.Relay.
+From Secrsl Require Export Search.Renaming Channel.RelAcq.
 
 (** Adds [d] to a word's value, and leaves its flags alone. Under [Spin], all 32 bits are value. *)
 Definition turn (w : wait) (d word : Z) : Z := Z.lor (flags_of w word) (value_of w (word + d)).
@@ -111,7 +111,7 @@ Local Ltac split_cases :=
          end.
 
 Lemma rotation_is_a_symmetry w needs_drop d :
-  is_a_symmetry (rotation w d) (relay_actions w needs_drop).
+  is_a_symmetry (rotation w d) (rel_acq_actions w needs_drop).
 Proof.
   split; [intros []; cbn; eauto using turning_keeps_apart|].
   intros t [p op n]. destruct p;

@@ -1,4 +1,4 @@
-(** [logic/word.rs], as the channels use it: the release, and the loop in which an end waits. *)
+(** [protocol/word.rs], as the channels use it: the release, and the loop in which an end waits. *)
 
 From Secrsl Require Export Model.Protocol.
 

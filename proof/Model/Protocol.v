@@ -80,7 +80,7 @@ Definition only_if {A} (condition : bool) (choices : list A) : list A :=
 Definition drop_arc {local} (last not_last : local) : action local :=
   Modify Owners AcqRel FetchSub 1 (fun owners => if owners =? 1 then last else not_last).
 
-(** The constants of [logic/word.rs]. *)
+(** The constants of [protocol/word.rs]. *)
 Inductive wait := Spin | Park.
 Definition sleeps (w : wait) : bool := match w with Spin => false | Park => true end.
 Definition CLAIMED : Z := 0.

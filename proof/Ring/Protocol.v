@@ -1,4 +1,4 @@
-(** The protocol of [channel::ring]: [logic/ring/], from the moment that it is split.
+(** The protocol of [channel::ring]: [protocol/ring/], from the moment that it is split.
 
     An end counts its messages. The Rust keeps only what it needs of that count: its remainder by
     [N], which is [index], and its parity, which is [turn]. *)

@@ -4,7 +4,7 @@ use core::error::Error;
 use core::fmt;
 
 use crate::label::Labeled;
-use crate::logic::Stop;
+use crate::protocol::Failure;
 
 /// The channel is disconnected. Holds the message, which was not delivered.
 #[derive(Clone)]
@@ -64,10 +64,10 @@ impl<T> TrySendError<T> {
         message
     }
 
-    pub(super) fn new((message, stop): (Labeled<T>, Stop)) -> Self {
+    pub(super) fn new((message, stop): (Labeled<T>, Failure)) -> Self {
         match stop {
-            Stop::TimedOut => Self::Full(message),
-            Stop::Disconnected => Self::Disconnected(message),
+            Failure::TimedOut => Self::Full(message),
+            Failure::Disconnected => Self::Disconnected(message),
         }
     }
 }
@@ -80,29 +80,29 @@ impl<T> SendTimeoutError<T> {
     }
 
     #[cfg(feature = "std")]
-    pub(super) fn new((message, stop): (Labeled<T>, Stop)) -> Self {
+    pub(super) fn new((message, stop): (Labeled<T>, Failure)) -> Self {
         match stop {
-            Stop::TimedOut => Self::Timeout(message),
-            Stop::Disconnected => Self::Disconnected(message),
+            Failure::TimedOut => Self::Timeout(message),
+            Failure::Disconnected => Self::Disconnected(message),
         }
     }
 }
 
 impl TryRecvError {
-    pub(super) fn new(stop: Stop) -> Self {
+    pub(super) fn new(stop: Failure) -> Self {
         match stop {
-            Stop::TimedOut => Self::Empty,
-            Stop::Disconnected => Self::Disconnected,
+            Failure::TimedOut => Self::Empty,
+            Failure::Disconnected => Self::Disconnected,
         }
     }
 }
 
 impl RecvTimeoutError {
     #[cfg(feature = "std")]
-    pub(super) fn new(stop: Stop) -> Self {
+    pub(super) fn new(stop: Failure) -> Self {
         match stop {
-            Stop::TimedOut => Self::Timeout,
-            Stop::Disconnected => Self::Disconnected,
+            Failure::TimedOut => Self::Timeout,
+            Failure::Disconnected => Self::Disconnected,
         }
     }
 }

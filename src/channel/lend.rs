@@ -20,7 +20,7 @@
 
 use super::{RecvError, SendError, opaque_debug};
 use crate::label::Labeled;
-use crate::logic::loan::{self, Borrower, Lender};
+use crate::protocol::loan::{self, Borrower, Lender};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 

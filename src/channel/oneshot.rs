@@ -10,7 +10,7 @@
 //!
 //! # Protocol
 //!
-//! It is the paper's message passing, whose protocol we call the *handoff*.
+//! It is the paper's message passing, whose protocol we call the *oneshot*.
 //!
 //! | step | who | accesses |
 //! |---|---|---|
@@ -23,8 +23,8 @@ use core::task::{Context, Poll};
 
 use super::{RecvError, SendError, TryRecvError, opaque_debug};
 use crate::label::Labeled;
-use crate::logic::Stop;
-use crate::logic::handoff::{self, Reader, Writer};
+use crate::protocol::Failure;
+use crate::protocol::oneshot::{self, Reader, Writer};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -65,7 +65,7 @@ pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (slot, reader) = handoff::pair();
+    let (slot, reader) = oneshot::pair();
     (
         Sender { slot },
         Receiver {
@@ -159,9 +159,9 @@ impl<T, W: Wait> Receiver<T, W> {
 
     #[inline]
     #[track_caller]
-    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
         note_caller();
-        let reader = self.reader.as_mut().ok_or(Stop::Disconnected)?;
+        let reader = self.reader.as_mut().ok_or(Failure::Disconnected)?;
         let message = reader.acquire(deadline)?; // Acq-R
         self.reader = None;
         Ok(message)
@@ -176,12 +176,12 @@ impl<T, W: Wait> Future for Receiver<T, W> {
             reader.made_at().resume();
         }
         let mut outcome = self.receive(&Deadline::Now);
-        if let (Err(Stop::TimedOut), Some(reader)) = (&outcome, &mut self.reader) {
+        if let (Err(Failure::TimedOut), Some(reader)) = (&outcome, &mut self.reader) {
             reader.watch(context.waker());
             outcome = self.receive(&Deadline::Now);
         }
         match outcome {
-            Err(Stop::TimedOut) => Poll::Pending,
+            Err(Failure::TimedOut) => Poll::Pending,
             result => Poll::Ready(result.map_err(|_| RecvError)),
         }
     }

@@ -1,6 +1,6 @@
 //! The receiving methods that `rel_acq`, `rel_cas`, `ring` and `mpmc` share.
 
-/// Writes them over the `Receiver`'s own `receive(deadline) -> Result<Labeled<T>, Stop>`.
+/// Writes them over the `Receiver`'s own `receive(deadline) -> Result<Labeled<T>, Failure>`.
 ///
 /// A macro, because they must be inherent methods, and take `&self` in `mpmc` and `&mut self`
 /// elsewhere. A ring's receiver also names its lifetime and its size.

@@ -16,7 +16,7 @@
 //!
 //! # Protocol
 //!
-//! It is the paper's Release/Acquire channel, whose protocol we call the *relay*. Both ends count
+//! It is the paper's Release/Acquire channel, whose protocol we call the *rel_acq*. Both ends count
 //! n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
 //!
 //! | step | who | accesses |
@@ -29,8 +29,8 @@
 use super::receive::receiving_methods;
 use super::{SendError, opaque_debug, put_back};
 use crate::label::Labeled;
-use crate::logic::Stop;
-use crate::logic::relay::{self, Emptied, Empty, Posted, Reader};
+use crate::protocol::Failure;
+use crate::protocol::rel_acq::{self, Emptied, Empty, Posted, Reader};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -67,7 +67,7 @@ pub fn channel_starting_at<T, W: Wait>(counter: u32, _wait: W) -> (Sender<T, W>,
 }
 
 fn starting_at<T, W: Wait>(counter: u32) -> (Sender<T, W>, Receiver<T, W>) {
-    let (slot, reader) = relay::pair(counter);
+    let (slot, reader) = rel_acq::pair(counter);
     (Sender { slot: Some(slot) }, Receiver { reader })
 }
 
@@ -107,7 +107,7 @@ impl<T, W: Wait> Sender<T, W> {
 impl<T, W: Wait> Receiver<T, W> {
     /// `{Recver(n)} recv {Recver(n + 3)}`
     #[inline]
-    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
         // AwaitingMessage (Acq-R), Reading: the slot is ours.
         let (message, slot): (Labeled<T>, Emptied<'_, T, W>) =
             self.reader.acquire(deadline)?.read();

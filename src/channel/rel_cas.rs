@@ -16,7 +16,7 @@
 //! # Protocol
 //!
 //! The paper gives its Release/CAS channel's specification but not its code, so the protocol, the
-//! *mailbox*, is ours. 0 is taken, k is 1 for a public message and 2 for a secret one, and 3 is the
+//! *rel_cas*, is ours. 0 is taken, k is 1 for a public message and 2 for a secret one, and 3 is the
 //! acknowledgement. Each CAS is `Acquire` on success and `Relaxed` on failure.
 //!
 //! | step | who | accesses |
@@ -31,8 +31,8 @@ use super::receive::receiving_methods;
 use super::send::sending_methods;
 use super::{opaque_debug, put_back};
 use crate::label::Labeled;
-use crate::logic::Stop;
-use crate::logic::mailbox::{self, Empty, Posted, Reader, Withdrawn};
+use crate::protocol::Failure;
+use crate::protocol::rel_cas::{self, Empty, Posted, Reader, Withdrawn};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -58,7 +58,7 @@ pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, W>, Receiver<T, W>) {
     note_caller();
-    let (slot, reader) = mailbox::pair();
+    let (slot, reader) = rel_cas::pair();
     (Sender { slot: Some(slot) }, Receiver { reader })
 }
 
@@ -71,7 +71,7 @@ impl<T, W: Wait> Sender<T, W> {
     fn offer(&mut self, message: Labeled<T>, deadline: &Deadline) -> Result<(), Withdrawn<T>> {
         message.note_sent();
         let Some(slot) = self.slot.take() else {
-            return Err((message, Stop::Disconnected));
+            return Err((message, Failure::Disconnected));
         };
         // Filling, Releasing (Rel-W): either end may claim the slot.
         let posted: Posted<T, W> = slot.fill(message).release();
@@ -92,7 +92,7 @@ impl<T, W: Wait> Sender<T, W> {
 impl<T, W: Wait> Receiver<T, W> {
     /// `{Recver} recv_CAS {Recver}`
     #[inline]
-    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
         // ClaimingMessage (CAS), then Reading and Acknowledging (Rel-W).
         Ok(self.reader.claim(deadline)?.read_and_release())
     }

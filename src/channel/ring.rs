@@ -63,8 +63,8 @@ use core::task::Poll;
 use super::receive::receiving_methods;
 use super::{RecvError, SendError, TrySendError};
 use crate::label::Labeled;
-use crate::logic::Stop;
-use crate::logic::ring::{self, Reader, Writer};
+use crate::protocol::Failure;
+use crate::protocol::ring::{self, Reader, Writer};
 use crate::sys::{Deadline, Site, const_unless_loom, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -206,7 +206,7 @@ impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
         &mut self,
         message: Labeled<T>,
         deadline: &Deadline,
-    ) -> Result<(), (Labeled<T>, Stop)> {
+    ) -> Result<(), (Labeled<T>, Failure)> {
         note_caller();
         message.note_sent();
         self.writer.write(message, deadline)
@@ -237,7 +237,7 @@ receiving_methods!(&mut; 'a, N);
 
 impl<T, const N: usize, W: Wait> Receiver<'_, T, N, W> {
     #[inline]
-    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+    fn receive(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
         self.reader.read(deadline)
     }
 
@@ -289,12 +289,12 @@ impl<T, const N: usize> Receiver<'_, T, N> {
         poll_fn(move |context| {
             made_at.resume();
             let mut outcome = self.receive(&Deadline::Now);
-            if let Err(Stop::TimedOut) = outcome {
+            if let Err(Failure::TimedOut) = outcome {
                 self.reader.watch(context.waker());
                 outcome = self.receive(&Deadline::Now);
             }
             match outcome {
-                Err(Stop::TimedOut) => Poll::Pending,
+                Err(Failure::TimedOut) => Poll::Pending,
                 result => Poll::Ready(result.map_err(|_| RecvError)),
             }
         })

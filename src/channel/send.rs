@@ -1,6 +1,6 @@
 //! The sending methods that `rel_cas` and `mpmc` share.
 
-/// Writes them over the `Sender`'s own `offer(message, deadline) -> Result<(), (Labeled<T>, Stop)>`.
+/// Writes them over the `Sender`'s own `offer(message, deadline) -> Result<(), (Labeled<T>, Failure)>`.
 ///
 /// A macro, for the reason that `receiving_methods` is.
 macro_rules! sending_methods {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::Builder;
 use crate::sys::model::event::Action;
-use crate::sys::model::trace::{Plan, Tape};
+use crate::sys::model::trace::{Plan, SearchLog};
 use crate::sys::model::{Comparisons, Explorer, search};
 
 /// A load is two of loom's steps, and showing loom its races adds at most two more.
@@ -21,11 +21,11 @@ pub(super) struct Run<'a> {
     pub(super) builder: &'a Builder,
     pub(super) comparisons: Rc<Comparisons>,
     /// The search whose released values this run is given in place of its own.
-    pub(super) reference: Option<Rc<Tape>>,
+    pub(super) reference: Option<Rc<SearchLog>>,
 }
 
 impl Run<'_> {
-    pub(super) fn replaying(&self, reference: &Rc<Tape>) -> Self {
+    pub(super) fn replaying(&self, reference: &Rc<SearchLog>) -> Self {
         Self {
             reference: (!reference.releases.is_empty()).then(|| reference.clone()),
             ..self.clone()
@@ -34,10 +34,10 @@ impl Run<'_> {
 
     /// Searches the executions, in loom's order, up to `limit` of them.
     #[track_caller]
-    pub(super) fn tape(&self, limit: Option<usize>) -> Tape {
-        let tape = self.explore(limit, None);
+    pub(super) fn log(&self, limit: Option<usize>) -> SearchLog {
+        let log = self.explore(limit, None);
         // Here, since a panic among the model's threads could abort.
-        if let Some(site) = tape.redacted_at {
+        if let Some(site) = log.redacted_at {
             panic!(
                 "the public value at {site} cannot be compared: its text holds a `Zeroizing` or a \
                  `Boxed`, which prints the same for every value.\n\
@@ -45,7 +45,7 @@ impl Run<'_> {
                  or keep it in a `Secret` if it is not public."
             );
         }
-        tape
+        log
     }
 
     /// The actions of one execution, or `None` if there are not that many.
@@ -53,7 +53,7 @@ impl Run<'_> {
         self.explore(Some(execution + 1), Some(execution)).actions
     }
 
-    fn explore(&self, limit: Option<usize>, keep: Option<usize>) -> Tape {
+    fn explore(&self, limit: Option<usize>, keep: Option<usize>) -> SearchLog {
         let mut explorer = Explorer::new();
         explorer.preemption_bound = self.builder.preemption_bound;
         explorer.max_branches = self.builder.max_branches.saturating_mul(STEPS_WITH_RACES);

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::Report;
 use super::explore::Run;
 use super::leak::{Leak, Pair};
-use crate::sys::model::trace::Tape;
+use crate::sys::model::trace::SearchLog;
 
 /// Most leaks show early, so this many executions are compared before a search that may take hours.
 const FIRST_LOOK: usize = 256;
@@ -26,38 +26,34 @@ pub(super) fn judge(runs: &[Run<'_>]) -> Result<Report, Leak> {
     );
     // Before any search, because loom's own search can fail obscurely on such a program.
     for run in runs {
-        require_repeatable(run, &run.tape(Some(1)).digests, 1);
+        require_repeatable(run, &run.log(Some(1)).digests, 1);
     }
     let mut tapes = search(runs, Some(FIRST_LOOK))?;
     if most_executions(&tapes) == FIRST_LOOK {
         tapes = search(runs, None)?;
     }
-    for (run, tape) in runs.iter().zip(&tapes) {
-        require_repeatable(run, &tape.digests, tape.digests.len() + 1);
+    for (run, log) in runs.iter().zip(&tapes) {
+        require_repeatable(run, &log.digests, log.digests.len() + 1);
     }
     let uncompared: BTreeSet<&str> = tapes
         .iter()
-        .flat_map(|tape| &tape.uncompared)
+        .flat_map(|log| &log.uncompared)
         .copied()
         .collect();
     Ok(Report::new(most_executions(&tapes), uncompared))
 }
 
-fn most_executions(tapes: &[Rc<Tape>]) -> usize {
-    tapes
-        .iter()
-        .map(|tape| tape.digests.len())
-        .max()
-        .unwrap_or(0)
+fn most_executions(tapes: &[Rc<SearchLog>]) -> usize {
+    tapes.iter().map(|log| log.digests.len()).max().unwrap_or(0)
 }
 
 /// Takes each run in turn as the reference, so that what each secret releases is followed up.
 /// Compares up to `limit` executions of the others with it, and returns the references' tapes.
 #[track_caller]
-fn search(runs: &[Run<'_>], limit: Option<usize>) -> Result<Vec<Rc<Tape>>, Leak> {
+fn search(runs: &[Run<'_>], limit: Option<usize>) -> Result<Vec<Rc<SearchLog>>, Leak> {
     let mut tapes = Vec::new();
     for reference in runs {
-        let expected = Rc::new(reference.tape(limit));
+        let expected = Rc::new(reference.log(limit));
         for other in runs.iter().filter(|run| run.secret != reference.secret) {
             compare(reference, &expected, &other.replaying(&expected), limit)?;
         }
@@ -74,12 +70,12 @@ fn search(runs: &[Run<'_>], limit: Option<usize>) -> Result<Vec<Rc<Tape>>, Leak>
 #[track_caller]
 fn compare(
     reference: &Run<'_>,
-    expected: &Tape,
+    expected: &SearchLog,
     other: &Run<'_>,
     limit: Option<usize>,
 ) -> Result<(), Leak> {
     // One more than expected shows that there are more.
-    let found = other.tape(limit.or(Some(expected.digests.len() + 1)));
+    let found = other.log(limit.or(Some(expected.digests.len() + 1)));
     let Some(execution) = first_difference(&expected.digests, &found.digests) else {
         return Ok(());
     };
@@ -100,7 +96,7 @@ fn compare(
 fn require_repeatable(run: &Run<'_>, digests: &[u64], limit: usize) {
     let digests = &digests[..limit.min(digests.len())];
     for _ in 0..(REPEATED_EXECUTIONS / limit).clamp(1, REPEATS) {
-        let Some(execution) = first_difference(digests, &run.tape(Some(limit)).digests) else {
+        let Some(execution) = first_difference(digests, &run.log(Some(limit)).digests) else {
             continue;
         };
         let replays = Pair::new(run.actions(execution), run.actions(execution));

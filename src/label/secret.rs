@@ -85,7 +85,7 @@ impl<T> Secret<T> {
         T: Clone + Send + 'static,
     {
         sys::note_caller();
-        sys::release(purpose, self.declassify())
+        sys::declassify(purpose, self.declassify())
     }
 
     /// Swaps in `value`, and leaves no byte of the old one in this place.

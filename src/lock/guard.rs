@@ -4,7 +4,7 @@ use core::fmt;
 use core::ops::{Deref, DerefMut};
 
 use crate::label::{Labeled, Level, Secret, Wipeable};
-use crate::logic::guarded::Held;
+use crate::protocol::guarded::Held;
 use crate::sys::{note_caller, note_public_value, replace_with};
 use crate::wait::{Park, Wait};
 

@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::MixedGuard;
 use crate::label::{Labeled, Level, Secret};
-use crate::logic::guarded::Guarded;
+use crate::protocol::guarded::Guarded;
 use crate::sys::{Deadline, const_unless_loom, note_caller, note_public_value};
 use crate::wait::{Park, Wait};
 

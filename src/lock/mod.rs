@@ -46,4 +46,4 @@ pub use spin::{SpinLock, SpinLockGuard};
     not(all(feature = "loom", any(loom, secrsl_loom)))
 ))]
 #[cfg_attr(docsrs, doc(auto_cfg = false), doc(cfg(feature = "lock_api")))]
-pub use crate::logic::raw_spin_lock::RawSpinLock;
+pub use crate::protocol::raw_spin_lock::RawSpinLock;

@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::{Deref, DerefMut};
 
-use crate::logic::guarded::{Guarded, Held};
+use crate::protocol::guarded::{Guarded, Held};
 use crate::sys::{Deadline, const_unless_loom, note_caller};
 use crate::wait::Spin;
 

@@ -7,7 +7,7 @@
 
 use core::marker::PhantomData;
 
-use crate::logic::word::{CLAIMED, Word};
+use crate::protocol::word::{CLAIMED, Word};
 use crate::sys::{self, Address, Backoff, Deadline, UnsafeCell};
 use crate::wait::{Spin, Wait};
 

@@ -58,7 +58,7 @@ pub(crate) use self::task::Kind;
 pub(crate) use self::task::Sending;
 use self::wakeups::{Deferred, Wakeups};
 use crate::label::{Labeled, Level};
-use crate::logic::Stop;
+use crate::protocol::Failure;
 use crate::sys::{self, Arc, AtomicBool, take_and_wipe};
 use crate::wait::Wait;
 
@@ -83,11 +83,11 @@ impl Meeting {
     }
 
     /// Why no message passed.
-    pub(crate) fn stop(self) -> Stop {
+    pub(crate) fn stop(self) -> Failure {
         if self == Self::Closed {
-            Stop::Disconnected
+            Failure::Disconnected
         } else {
-            Stop::TimedOut
+            Failure::TimedOut
         }
     }
 }

@@ -12,7 +12,7 @@ use super::waiter::{DISMISSED, Line, Party, Queued, State, WAITING, Waiter};
 use super::wakeups::{Deferred, Wakeups};
 use super::{Meeting, Room, Side, take_message};
 use crate::label::Labeled;
-use crate::logic::word::Look;
+use crate::protocol::word::Attempt;
 use crate::sys::{Deadline, without_unwinding};
 use crate::wait::Wait;
 
@@ -106,7 +106,7 @@ impl<R: Deref<Target = Room<T, W>>, T, W: Wait> Visit<R, T, W> {
 
     /// Acq-R: succeeds if the room has dismissed the lent waiter.
     #[inline]
-    pub(super) fn acquire(&self) -> Look<()> {
+    pub(super) fn acquire(&self) -> Attempt<()> {
         self.waiter
             .word
             .acquire(|value| (value == DISMISSED).then(|| self.stage.set(Stage::Returned)))

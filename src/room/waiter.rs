@@ -6,7 +6,7 @@ use core::task::Waker;
 
 use super::wakeups::Wakeups;
 use crate::label::Labeled;
-use crate::logic::word::Word;
+use crate::protocol::word::Word;
 use crate::sys::{Deadline, UnsafeCell};
 use crate::wait::{Park, Wait};
 

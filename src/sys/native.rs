@@ -104,7 +104,7 @@ pub(crate) const fn note_public_value<T: ?Sized>(_how: &'static str, _value: &T)
 
 /// Under loom, a check may give back the value that another secret released.
 #[inline]
-pub(crate) const fn release<T>(_purpose: &str, value: T) -> T {
+pub(crate) const fn declassify<T>(_purpose: &str, value: T) -> T {
     value
 }
 

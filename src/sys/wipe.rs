@@ -11,7 +11,7 @@ pub(crate) fn wipe<T>(place: &mut MaybeUninit<T>) {
     // SAFETY: the borrow is exclusive, and `MaybeUninit` has no destructor and allows any bytes.
     unsafe { zeroize::zeroize_flat_type(place) };
     #[cfg(all(loom, secrsl_test_hooks))]
-    super::model::tape::note_wiped(place);
+    super::model::access_log::note_wiped(place);
 }
 
 /// `Option::take` that leaves no byte of the value behind.

@@ -29,7 +29,7 @@ pub use self::round::{Next, Round, Zero};
 
 use crate::channel::{RecvError, SendError, opaque_debug, rel_acq};
 use crate::label::Labeled;
-use crate::logic::relay::{self, Empty, Posted};
+use crate::protocol::rel_acq::{Empty, Posted, pair};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -65,7 +65,7 @@ pub fn channel<T>() -> (Sender<T, Zero>, Recver<T, Zero>) {
 #[track_caller]
 pub fn channel_with<T, W: Wait>(_wait: W) -> (Sender<T, Zero, W>, Recver<T, Zero, W>) {
     note_caller();
-    let (slot, reader) = relay::pair(0);
+    let (slot, reader) = pair(0);
     let receiver = rel_acq::Receiver { reader };
     (
         Sender {

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use crate::logic::relay::ROUND;
+use crate::protocol::rel_acq::ROUND;
 
 /// The first round: n = 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -85,7 +85,7 @@ use super::receive::receiving_methods;
 use super::send::sending_methods;
 use super::{RecvError, SendError, TrySendError, opaque_debug};
 use crate::label::Labeled;
-use crate::logic::Stop;
+use crate::protocol::Failure;
 use crate::room::Side;
 use crate::sys::{Deadline, note_caller};
 use crate::wait::{Park, Wait};
@@ -159,7 +159,7 @@ end_methods!(Receiver);
 
 impl<T, W: Wait> Sender<T, W> {
     #[inline]
-    fn offer(&self, message: Labeled<T>, deadline: &Deadline) -> Result<(), (Labeled<T>, Stop)> {
+    fn offer(&self, message: Labeled<T>, deadline: &Deadline) -> Result<(), (Labeled<T>, Failure)> {
         let (left, meeting) = self.0.room.exchange(Side::Send, Some(message), deadline);
         left.map_or(Ok(()), |message| Err((message, meeting.stop())))
     }
@@ -181,7 +181,7 @@ impl<T, W: Wait> Sender<T, W> {
 
 impl<T, W: Wait> Receiver<T, W> {
     #[inline]
-    fn receive(&self, deadline: &Deadline) -> Result<Labeled<T>, Stop> {
+    fn receive(&self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
         let (taken, meeting) = self.0.room.exchange(Side::Receive, None, deadline);
         taken.ok_or_else(|| meeting.stop())
     }

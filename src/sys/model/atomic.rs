@@ -132,7 +132,7 @@ macro_rules! traced_atomic {
                 let [expected, given, found] =
                     values.map(|value| value.map(|value| value as u64));
                 #[cfg(secrsl_test_hooks)]
-                super::tape::note_atomic(self.location, operation, orderings, [expected, given, found]);
+                super::access_log::note_atomic(self.location, operation, orderings, [expected, given, found]);
                 let access = AtomicAccess { operation, orderings, expected, given, found };
                 trace::record(Event::Atomic(self.location, access));
             }

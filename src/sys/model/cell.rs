@@ -2,9 +2,9 @@
 
 use core::fmt;
 
-use super::event::{Event, Location};
 #[cfg(secrsl_test_hooks)]
-use super::tape::{self, Event::*};
+use super::access_log::{self, Event::*};
+use super::event::{Event, Location};
 use super::trace::{self, note_caller};
 
 /// Plain memory for a protocol of your own. Loom reports races on it.
@@ -23,7 +23,7 @@ pub(crate) struct Access<T: ?Sized> {
     _tracked: loom::cell::MutPtr<()>,
     pointer: *mut T,
     #[cfg(secrsl_test_hooks)]
-    _noted: tape::Borrow,
+    _noted: access_log::Borrow,
 }
 
 impl<T> UnsafeCell<T> {
@@ -33,7 +33,7 @@ impl<T> UnsafeCell<T> {
         note_caller();
         let location = trace::new_location("cell");
         #[cfg(secrsl_test_hooks)]
-        tape::note(NewCell(location));
+        access_log::note(NewCell(location));
         Self {
             location,
             races: loom::cell::UnsafeCell::new(()),
@@ -47,7 +47,7 @@ impl<T> UnsafeCell<T> {
         note_caller();
         trace::record(Event::Read(self.location));
         #[cfg(secrsl_test_hooks)]
-        tape::note_cell(Reading, self.location, &self.value);
+        access_log::note_cell(Reading, self.location, &self.value);
         self.value.into_inner()
     }
 }
@@ -59,7 +59,7 @@ impl<T: ?Sized> UnsafeCell<T> {
         note_caller();
         trace::record(Event::Read(self.location));
         #[cfg(secrsl_test_hooks)]
-        tape::note_cell(Reading, self.location, &self.value);
+        access_log::note_cell(Reading, self.location, &self.value);
         self.races.with(|_| read(self.value.get()))
     }
 
@@ -73,7 +73,7 @@ impl<T: ?Sized> UnsafeCell<T> {
     pub(crate) fn get_mut(&mut self) -> &mut T {
         trace::record(Event::Write(self.location));
         #[cfg(secrsl_test_hooks)]
-        tape::note_cell(Writing, self.location, &self.value);
+        access_log::note_cell(Writing, self.location, &self.value);
         self.value.get_mut()
     }
 
@@ -82,7 +82,7 @@ impl<T: ?Sized> UnsafeCell<T> {
         trace::record(Event::Write(self.location));
         Access {
             #[cfg(secrsl_test_hooks)]
-            _noted: tape::Borrow::begin(self.location, &self.value),
+            _noted: access_log::Borrow::begin(self.location, &self.value),
             _tracked: self.races.get_mut(),
             pointer: self.value.get(),
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 pub(crate) use loom::model::Builder as Explorer;
 
-use super::trace::{self, Plan, Recorder, Tape};
+use super::trace::{self, Plan, Recorder, SearchLog};
 
 /// Unwinds out of a search, between two executions. Loom has no other way to end one from within.
 struct Stopped;
@@ -16,7 +16,7 @@ pub(crate) fn search(
     explorer: &Explorer,
     plan: Plan,
     program: Arc<dyn Fn() + Send + Sync>,
-) -> Tape {
+) -> SearchLog {
     let recorder = Recorder::start(plan);
     let execution = move || {
         if !Recorder::next_execution() {

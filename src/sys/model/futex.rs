@@ -24,7 +24,7 @@ std::thread_local!(static SLEEPERS: RefCell<Vec<Sleeper>> = const { RefCell::new
 
 pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
     #[cfg(secrsl_test_hooks)]
-    if super::tape::note_sleep(Address::of(word).0, expected) {
+    if super::access_log::note_sleep(Address::of(word).0, expected) {
         return;
     }
     if word.newest() != expected {
@@ -78,7 +78,7 @@ fn park_until_woken(id: ThreadId) {
 
 pub(crate) fn wake(address: Address, whom: Wake) {
     #[cfg(secrsl_test_hooks)]
-    super::tape::note_wake(address.0, whom);
+    super::access_log::note_wake(address.0, whom);
     trace::record(Event::Wake(address.0));
     SLEEPERS.with_borrow_mut(|all| {
         while let Some(index) = all.iter().position(|sleeper| sleeper.address == address) {

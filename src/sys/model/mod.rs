@@ -1,14 +1,14 @@
 //! The platform under loom: its memory, traced for [`check`](crate::check), and a model of sleep.
 
+#[cfg(secrsl_test_hooks)]
+pub mod access_log;
 mod atomic;
 mod cell;
+mod declassify;
 pub(crate) mod event;
 mod explorer;
 mod futex;
 mod races;
-mod release;
-#[cfg(secrsl_test_hooks)]
-pub mod tape;
 mod time;
 pub(crate) mod trace;
 mod values;
@@ -19,10 +19,10 @@ pub(crate) use atomic::Address;
 pub use atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize, fence};
 pub(crate) use cell::Access;
 pub use cell::UnsafeCell;
+pub(crate) use declassify::declassify;
 pub(crate) use explorer::{Explorer, is_in_model, search};
 pub(crate) use futex::{nap, note_release, sleep, wake};
 pub(crate) use loom::sync::Arc;
-pub(crate) use release::release;
 pub(crate) use time::{Backoff, Deadline, Linger, Pace, glances, sleeps_before_reserving, spin};
 pub(crate) use trace::{Site, note_caller, note_public};
 pub(crate) use values::{Comparisons, Watch, note_public_value};

@@ -33,7 +33,7 @@ impl Deadline {
         match self {
             Self::Now => true,
             #[cfg(secrsl_test_hooks)]
-            Self::Soon { asked } if asked.get() && super::tape::take_pause() => false,
+            Self::Soon { asked } if asked.get() && super::access_log::take_pause() => false,
             Self::Soon { asked } => asked.replace(true),
             Self::Never => false,
         }
@@ -51,7 +51,7 @@ pub(crate) fn spin(deadline: &Deadline) {
 /// None, unless a test asks for some: a glance that fails changes nothing.
 pub(crate) fn glances() -> u32 {
     #[cfg(secrsl_test_hooks)]
-    return super::tape::pacing().glances;
+    return super::access_log::pacing().glances;
     #[cfg(not(secrsl_test_hooks))]
     0
 }
@@ -59,7 +59,7 @@ pub(crate) fn glances() -> u32 {
 /// The fewest that still reach every line, unless a test asks for more.
 pub(crate) fn sleeps_before_reserving() -> u32 {
     #[cfg(secrsl_test_hooks)]
-    return super::tape::pacing().sleeps_before_reserving;
+    return super::access_log::pacing().sleeps_before_reserving;
     #[cfg(not(secrsl_test_hooks))]
     1
 }
@@ -72,7 +72,7 @@ pub(crate) type Backoff = Pace;
 impl Pace {
     pub(crate) fn pause(&mut self) -> bool {
         #[cfg(secrsl_test_hooks)]
-        if super::tape::take_pause() {
+        if super::access_log::take_pause() {
             return true;
         }
         false

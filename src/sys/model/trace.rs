@@ -11,8 +11,8 @@ use std::vec::Vec;
 
 use loom::thread::ThreadId;
 
+use super::declassify::Releases;
 use super::event::{Action, Event, Location};
-use super::release::Releases;
 use super::values::Comparisons;
 
 /// What a search is to record.
@@ -23,12 +23,12 @@ pub(crate) struct Plan {
     /// The purposes for which a value may be released.
     pub(crate) purposes: Vec<String>,
     /// The search whose releases are replayed. Without one, they are recorded.
-    pub(crate) reference: Option<Rc<Tape>>,
+    pub(crate) reference: Option<Rc<SearchLog>>,
 }
 
 /// What a search leaves behind.
 #[derive(Default)]
-pub(crate) struct Tape {
+pub(crate) struct SearchLog {
     /// One for each execution. It covers each action's thread and event, but not its site.
     pub(crate) digests: Vec<u64>,
     /// The one execution that was asked for in full.
@@ -47,7 +47,7 @@ pub(crate) struct Recorder(());
 
 pub(super) struct Search {
     pub(super) plan: Plan,
-    pub(super) tape: Tape,
+    pub(super) log: SearchLog,
     current: Option<Recording>,
 }
 
@@ -81,7 +81,7 @@ impl Recorder {
             "a check cannot run inside another: call `noninterference` from the test itself"
         );
         SEARCH.set(Some(Search {
-            tape: Tape::default(),
+            log: SearchLog::default(),
             plan,
             current: None,
         }));
@@ -97,18 +97,18 @@ impl Recorder {
         let goes_on = with_search(|search| {
             search.end_execution();
             if let Some(reference) = &search.plan.reference {
-                let ended = search.tape.digests.len();
-                if search.tape.digests.last() != reference.digests[..ended].last() {
+                let ended = search.log.digests.len();
+                if search.log.digests.last() != reference.digests[..ended].last() {
                     return false;
                 }
                 if ended == reference.digests.len() {
                     // Any digest shows that there are more executions.
-                    search.tape.digests.push(0);
+                    search.log.digests.push(0);
                     return false;
                 }
             }
             search.current = Some(Recording {
-                actions: (search.plan.keep == Some(search.tape.digests.len())).then(Vec::new),
+                actions: (search.plan.keep == Some(search.log.digests.len())).then(Vec::new),
                 first_location: LOCATIONS_MADE.get(),
                 ..Recording::default()
             });
@@ -117,10 +117,10 @@ impl Recorder {
         goes_on == Some(true)
     }
 
-    pub(crate) fn finish(self) -> Tape {
+    pub(crate) fn finish(self) -> SearchLog {
         let mut search = SEARCH.take().expect("checks are not nested");
         search.end_execution();
-        search.tape
+        search.log
     }
 }
 
@@ -134,9 +134,9 @@ impl Drop for Recorder {
 impl Search {
     fn end_execution(&mut self) {
         if let Some(ended) = self.current.take() {
-            self.tape.digests.push(ended.digest.finish());
-            self.tape.actions = self.tape.actions.take().or(ended.actions);
-            self.tape.redacted_at = self.tape.redacted_at.or(ended.redacted_at);
+            self.log.digests.push(ended.digest.finish());
+            self.log.actions = self.log.actions.take().or(ended.actions);
+            self.log.redacted_at = self.log.redacted_at.or(ended.redacted_at);
         }
     }
 
@@ -144,7 +144,7 @@ impl Search {
     pub(super) fn next_release(&mut self) -> (usize, usize) {
         let current = self.current.as_mut().expect("an execution is running");
         current.releases += 1;
-        (self.tape.digests.len(), current.releases - 1)
+        (self.log.digests.len(), current.releases - 1)
     }
 }
 

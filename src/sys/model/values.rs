@@ -38,7 +38,7 @@ pub(crate) fn note_public_value<T: ?Sized>(how: &'static str, value: &T) {
     let show = trace::with_search(|search| {
         let show = search.plan.comparisons.find::<T>();
         if show.is_none() {
-            search.tape.uncompared.insert(type_name::<T>());
+            search.log.uncompared.insert(type_name::<T>());
         }
         show
     });

@@ -1,0 +1,82 @@
+//! What the two ends of a rendezvous share: a word, a slot, and a flag that one end is gone.
+//!
+//! ORDERING: this table covers the flag.
+//!
+//! | access | ordering | why |
+//! |---|---|---|
+//! | `close` | swap `Release` | publishes the end's last steps |
+//! | `is_closed` | load `Acquire` | receives them, so the word read next is final |
+
+use core::panic::RefUnwindSafe;
+use core::sync::atomic::Ordering;
+
+use super::Failure;
+use super::slot::Slot;
+use super::word::{Attempt, Word};
+use crate::sys::{AtomicU32, Deadline, Wake};
+use crate::wait::Wait;
+
+const OPEN: u32 = 0;
+const CLOSED: u32 = 1;
+
+/// In this order, so that a round moves a single cache line.
+#[repr(C)]
+pub(super) struct Link<T, W> {
+    pub(super) word: Word<W>,
+    flag: AtomicU32,
+    pub(super) slot: Slot<T>,
+}
+
+// SAFETY: the word gives the slot to one end at a time.
+unsafe impl<T: Send, W: Wait> Sync for Link<T, W> {}
+
+// No panic can leave a message half passed.
+impl<T, W> RefUnwindSafe for Link<T, W> {}
+
+impl<T, W: Wait> Link<T, W> {
+    pub(super) fn new(value: u32) -> Self {
+        Self {
+            word: Word::new(value),
+            flag: AtomicU32::new(OPEN),
+            slot: Slot::new(),
+        }
+    }
+
+    /// Repeats `look` for as long as it may still succeed.
+    #[inline]
+    pub(super) fn wait<R>(
+        &self,
+        deadline: &Deadline,
+        look: impl Fn() -> Attempt<R>,
+    ) -> Result<R, Failure> {
+        let outcome = self
+            .word
+            .wait_with_glances(deadline, |is_glance| match look() {
+                // The peer may have taken its last step between our two loads, so look once more.
+                Err(_) if !is_glance && self.is_closed() => Ok(look().ok()),
+                first => first.map(Some),
+            });
+        outcome
+            .ok_or(Failure::TimedOut)?
+            .ok_or(Failure::Disconnected)
+    }
+
+    #[inline]
+    pub(super) fn is_closed(&self) -> bool {
+        self.flag.load(Ordering::Acquire) == CLOSED
+    }
+
+    /// Tells the peer that this end is gone.
+    pub(super) fn close(&self) {
+        if self.flag.swap(CLOSED, Ordering::Release) == OPEN {
+            self.word.wake_sleepers(|_| Wake::All);
+        }
+    }
+}
+
+impl<T, W> Drop for Link<T, W> {
+    /// A sender that left without waiting could not wipe its last message.
+    fn drop(&mut self) {
+        self.slot.clear();
+    }
+}

@@ -1,0 +1,50 @@
+//! Passes ownership between threads as move-only tokens, by the paper's two rules.
+//!
+//! An atomic word guards a plain slot, and the word's value says who owns the slot and at what
+//! level. To hold a token is to own the slot: a release consumes it, and an acquire yields it. What
+//! this module gives to the rest of the crate is safe, so the primitives need no `unsafe`.
+//!
+//! | rule | who may acquire | tokens | used by |
+//! |---|---|---|---|
+//! | A-R, Rel-W, Acq-R | one party, once for each value | `oneshot`, `rel_acq`, `loan`, `ring` | `oneshot`, `rel_acq`, `lend`, `ring` |
+//! | A-M, Rel-W, CAS | the winner of the CAS | `lock` and `guarded`, `rel_cas` | the locks, `rel_cas` |
+//!
+//! The accesses of both rules are written once, in `word`. `lock`, `oneshot`, `rel_acq`, `rel_cas` and
+//! `ring` each have a protocol of the same name in `proof/`, which must change when they do.
+
+pub(crate) mod guarded;
+#[cfg(feature = "alloc")]
+mod link;
+#[cfg(feature = "alloc")]
+pub(crate) mod loan;
+pub(crate) mod lock;
+#[cfg(feature = "alloc")]
+pub(crate) mod oneshot;
+#[cfg(all(
+    feature = "lock_api",
+    not(all(feature = "loom", any(loom, secrsl_loom)))
+))]
+#[cfg_attr(docsrs, doc(auto_cfg = false), doc(cfg(feature = "lock_api")))]
+pub(crate) mod raw_spin_lock;
+#[cfg(feature = "alloc")]
+pub(crate) mod rel_acq;
+#[cfg(feature = "alloc")]
+pub(crate) mod rel_cas;
+pub(crate) mod ring;
+#[cfg_attr(
+    not(feature = "alloc"),
+    allow(dead_code, reason = "the other channels use the rest")
+)]
+mod slot;
+#[cfg_attr(
+    not(feature = "alloc"),
+    allow(dead_code, reason = "the channels use the rest")
+)]
+pub(crate) mod word;
+
+/// Why a wait ended without a message passing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Failure {
+    TimedOut,
+    Disconnected,
+}

@@ -1,0 +1,237 @@
+//! A-R, Rel-W and Acq-R: a slot that goes back and forth between one writer and one reader.
+//!
+//! | word | the slot belongs to | token |
+//! |---|---|---|
+//! | n | the writer | [`Empty`], then [`Filled`] |
+//! | n + 1, n + 2 | the reader, with a public or a secret value | [`Full`]; the writer has [`Posted`] |
+//! | n + 3 | the writer | [`Empty`] for the next round |
+//!
+//! The counter wraps, and no power of two is a multiple of 3, so only differences mean anything.
+
+use core::panic::RefUnwindSafe;
+
+use crossbeam_utils::CachePadded;
+
+use super::Failure;
+use super::link::Link;
+use super::word::{self, Attempt, Word};
+use crate::label::{Labeled, Level};
+use crate::sys::{Arc, Deadline, Site, UnsafeCell};
+use crate::wait::Wait;
+
+/// How far the counter moves in a round.
+pub(crate) const ROUND: u32 = 3;
+
+#[repr(C)]
+struct RelAcq<T, W: Wait> {
+    link: Link<T, W>,
+    /// The round that the reader would have read next. It writes this as it leaves.
+    unread: UnsafeCell<u32>,
+}
+
+// SAFETY: `Link` is `Sync`, and `unread` passes from the reader to the writer by `close`.
+unsafe impl<T: Send, W: Wait> Sync for RelAcq<T, W> {}
+impl<T, W: Wait> RefUnwindSafe for RelAcq<T, W> {}
+
+/// What each side holds throughout.
+struct End<T, W: Wait> {
+    rel_acq: Arc<CachePadded<RelAcq<T, W>>>,
+    /// The paper's n.
+    counter: u32,
+    made_at: Site,
+}
+
+/// The writer's end, which tells the reader when it is dropped.
+struct Writer<T, W: Wait> {
+    end: End<T, W>,
+}
+
+/// The writer owns the slot, which holds nothing.
+pub(crate) struct Empty<T, W: Wait> {
+    writer: Writer<T, W>,
+}
+
+/// The writer owns the slot, which holds a value.
+#[must_use = "the value leaks unless it is released"]
+pub(crate) struct Filled<T, W: Wait>(Writer<T, W>, Level);
+
+/// The writer has given the slot away. Dropping this leaves the value for the reader.
+pub(crate) struct Posted<T, W: Wait>(Writer<T, W>, Level);
+
+/// The right to acquire the slot in each round.
+pub(crate) struct Reader<T, W: Wait>(End<T, W>);
+
+/// The reader owns the slot, which holds a value.
+pub(crate) struct Full<'a, T, W: Wait>(&'a mut End<T, W>, Level);
+
+/// The reader owns the slot, and has moved its value out. Dropping this gives the slot back.
+pub(crate) struct Emptied<'a, T, W: Wait>(&'a mut End<T, W>);
+
+/// Makes both ends, in one allocation.
+pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
+    let rel_acq = RelAcq {
+        link: Link::new(counter),
+        unread: UnsafeCell::new(counter),
+    };
+    let rel_acq = Arc::new(CachePadded::new(rel_acq));
+    let end = |rel_acq| End {
+        rel_acq,
+        counter,
+        made_at: Site::current(),
+    };
+    let writer = Writer {
+        end: end(rel_acq.clone()),
+    };
+    (Empty { writer }, Reader(end(rel_acq)))
+}
+
+impl<T, W: Wait> RelAcq<T, W> {
+    /// Acq-R, where `accept` is told how far the word is past `counter`.
+    #[inline]
+    fn acquire<R>(&self, counter: u32, accept: impl FnOnce(u32) -> Option<R>) -> Attempt<R> {
+        self.link
+            .word
+            .acquire(|value| accept(value.wrapping_sub(counter) & Word::<W>::VALUE))
+    }
+
+    /// Takes the value that the reader left, if it left one.
+    ///
+    /// # Safety
+    /// The reader's `close` happens before this, and no writer holds `Filled`.
+    unsafe fn take_unread(&self) -> Option<Labeled<T>> {
+        // SAFETY: with the reader gone, `unread` and the slot are the caller's. The word says whether
+        // that round was posted, and moving `unread` on keeps it from being read twice.
+        unsafe {
+            let unread = self.unread.with(|unread| *unread);
+            let level = self.acquire(unread, word::decode).ok()?;
+            let next = unread.wrapping_add(ROUND);
+            self.unread.with_mut(|unread| *unread = next);
+            Some(self.link.slot.read_and_wipe(level))
+        }
+    }
+}
+
+impl<T, W: Wait> Empty<T, W> {
+    #[inline]
+    pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
+        // SAFETY: this token owns the slot.
+        let level = unsafe { self.writer.end.rel_acq.link.slot.write(message) };
+        Filled(self.writer, level)
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.writer.end.rel_acq.link.is_closed()
+    }
+}
+
+impl<T, W: Wait> Filled<T, W> {
+    /// Rel-W of n + k.
+    #[inline]
+    pub(crate) fn release(self) -> Posted<T, W> {
+        let Self(writer, level) = self;
+        let End {
+            rel_acq, counter, ..
+        } = &writer.end;
+        rel_acq
+            .link
+            .word
+            .release(counter.wrapping_add(word::encode(level)));
+        Posted(writer, level)
+    }
+}
+
+impl<T, W: Wait> Writer<T, W> {
+    /// Drops this end out of line, so that a round is small enough to inline. `scripts/codegen`
+    /// knows by this name where a successful round cannot go.
+    #[cold]
+    #[inline(never)]
+    fn refuse(self, message: Labeled<T>) -> Labeled<T> {
+        message
+    }
+}
+
+impl<T, W: Wait> Posted<T, W> {
+    /// Acq-R of n + 3, then the wipe. If the reader leaves instead, returns what it did not take.
+    #[inline]
+    pub(crate) fn acquire(self) -> Result<Empty<T, W>, Labeled<T>> {
+        let Self(mut writer, level) = self;
+        let (rel_acq, counter) = (&writer.end.rel_acq, writer.end.counter);
+        let acknowledged =
+            || rel_acq.acquire(counter, |progress| (progress == ROUND).then_some(()));
+        if rel_acq.link.wait(&Deadline::Never, acknowledged).is_err() {
+            // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
+            if let Some(message) = unsafe { rel_acq.take_unread() } {
+                return Err(writer.refuse(message));
+            }
+        }
+        // SAFETY: the reader has read the value, and has given the slot back or gone.
+        unsafe { rel_acq.link.slot.wipe(level) };
+        writer.end.counter = counter.wrapping_add(ROUND);
+        Ok(Empty { writer })
+    }
+}
+
+impl<T, W: Wait> Reader<T, W> {
+    /// Acq-R of n + 1 or n + 2.
+    #[inline]
+    pub(crate) fn acquire(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Failure> {
+        let (rel_acq, counter) = (&self.0.rel_acq, self.0.counter);
+        let level = rel_acq
+            .link
+            .wait(deadline, || rel_acq.acquire(counter, word::decode))?;
+        Ok(Full(&mut self.0, level))
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.0.rel_acq.link.is_closed()
+    }
+}
+
+impl<'a, T, W: Wait> Full<'a, T, W> {
+    #[inline]
+    pub(crate) fn read(self) -> (Labeled<T>, Emptied<'a, T, W>) {
+        let Self(end, level) = self;
+        end.counter = end.counter.wrapping_add(ROUND);
+        // SAFETY: this token owns the slot, and the counter has moved past its value.
+        (unsafe { end.rel_acq.link.slot.read(level) }, Emptied(end))
+    }
+}
+
+impl<T, W: Wait> Emptied<'_, T, W> {
+    /// Rel-W of n + 3.
+    #[inline]
+    pub(crate) fn release(self) {}
+}
+
+impl<T, W: Wait> Drop for Emptied<'_, T, W> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.rel_acq.link.word.release(self.0.counter);
+    }
+}
+
+impl<T, W: Wait> Drop for Writer<T, W> {
+    fn drop(&mut self) {
+        self.end.made_at.resume();
+        self.end.rel_acq.link.close();
+    }
+}
+
+impl<T, W: Wait> Drop for Reader<T, W> {
+    fn drop(&mut self) {
+        self.0.made_at.resume();
+        // SAFETY: nobody else touches `unread` before the `close` below.
+        self.0
+            .rel_acq
+            .unread
+            .with_mut(|unread| unsafe { *unread = self.0.counter });
+        self.0.rel_acq.link.close();
+    }
+}
+
+impl<T, W: Wait> Drop for RelAcq<T, W> {
+    fn drop(&mut self) {
+        // SAFETY: both ends are gone.
+        drop(unsafe { self.take_unread() });
+    }
+}
