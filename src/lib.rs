@@ -82,6 +82,7 @@
 //! | `serde` | `Deserialize` for `Secret`, and never `Serialize` |
 //! | `stream` | `mpmc::Receiver::into_stream`, and `FusedFuture` for `mpmc`'s futures |
 //! | `sink` | `mpmc::Sender::into_sink` |
+//! | `tokio` | `std`, and the futures of `sync` spend a tokio task's budget, so a busy channel cannot starve other tasks |
 //! | `lock_api` | `lock::RawSpinLock` |
 //! | `portable-atomic` | chips without CAS; also turn on one of that crate's ways to do it, such as `critical-section` |
 //! | `loom` | nothing, until `--cfg secrsl_loom` or `--cfg loom` is set too |
