@@ -118,6 +118,8 @@ pub use label::Boxed;
 #[doc(alias = "High")]
 pub use label::Secret;
 pub use label::{Labeled, Level, Wipeable, WrongLevel};
+#[cfg(feature = "std")]
+pub use label::{LockedPool, PoolFull, scrub, try_scrub};
 #[cfg(all(loom, secrsl_test_hooks))]
 #[doc(hidden)]
 pub use sys::model::access_log;

@@ -7,6 +7,8 @@ use super::Secret;
 impl<T: CtEq> Secret<T> {
     /// Compares in constant time. The answer is itself secret. Needs feature `ctutils`.
     ///
+    /// For boxed, locked or pooled keys, use [`ct_eq_bytes`](Self::ct_eq_bytes).
+    ///
     /// ```
     /// use secrsl_prims::Secret;
     ///

@@ -12,6 +12,9 @@ use super::Secret;
 /// quote the input in an error of its own, as TOML shows the whole line. So may a type that buffers
 /// its fields, with `flatten` or `untagged`.
 ///
+/// The replaced error loses its kind too. If JSON ends in the middle of a secret, `serde_json`
+/// reports `Data` and not `Eof`, so do not rely on `is_eof` to ask for more input.
+///
 /// ```
 /// use secrsl_prims::{Secret, Zeroizing};
 ///

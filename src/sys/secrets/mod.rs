@@ -1,8 +1,8 @@
 //! Memory for keys: a place that never moves, pages that stay in RAM, and a scrubbed stack.
 
+#[cfg(feature = "std")]
 #[cfg_attr(
     all(
-        feature = "std",
         not(miri),
         any(
             target_os = "linux",
@@ -16,10 +16,15 @@
             target_os = "solaris",
         )
     ),
-    path = "pages_unix.rs"
+    path = "os_unix.rs"
 )]
+#[cfg_attr(all(windows, not(miri)), path = "os_windows.rs")]
+mod os;
+#[cfg(feature = "std")]
 mod pages;
 mod place;
+#[cfg(feature = "std")]
+mod pool;
 #[cfg(feature = "std")]
 mod registers;
 #[cfg(feature = "std")]
@@ -27,4 +32,8 @@ mod scrub;
 
 pub(crate) use place::Place;
 #[cfg(feature = "std")]
-pub(crate) use {scrub::scrubbed, std::io};
+pub(crate) use {
+    pool::Pool,
+    scrub::{scrubbed, try_scrubbed},
+    std::io,
+};

@@ -12,14 +12,26 @@ use std::io;
 
 use zeroize::Zeroize;
 
-use super::pages::Pages;
+#[cfg(feature = "std")]
+use super::{pages::too_large, pool::Pool, registers};
 use crate::sys::Wiped;
+
+/// Without an operating system there are no locked pages.
+#[cfg(not(feature = "std"))]
+enum Pool {}
+
+#[cfg(not(feature = "std"))]
+impl Pool {
+    unsafe fn put_back(&self, _slot: NonNull<u8>) {
+        match *self {}
+    }
+}
 
 /// Owns a `T`, as a `Box` does. It has no padding, in which a move could carry stale bytes.
 pub(crate) struct Place<T: ?Sized> {
     /// Initialised, and at the start of a [`Block`] of its own layout.
     value: NonNull<T>,
-    pages: Option<Pages>,
+    pool: Option<Pool>,
     owns: PhantomData<T>,
 }
 
@@ -32,8 +44,10 @@ impl<T: ?Sized + UnwindSafe> UnwindSafe for Place<T> {}
 
 impl<T> Place<T> {
     pub(crate) fn new(value: Wiped<T>) -> Self {
+        let layout = Layout::new::<T>();
+        let block = Block::on_heap(layout).unwrap_or_else(|| handle_alloc_error(layout));
         // SAFETY: the block has `T`'s layout.
-        unsafe { Self::holding(value, Block::on_heap(Layout::new::<T>())) }
+        unsafe { Self::holding(value, block) }
     }
 
     #[cfg(feature = "std")]
@@ -41,6 +55,15 @@ impl<T> Place<T> {
         let block = Block::locked(Layout::new::<T>())?;
         // SAFETY: the block has `T`'s layout.
         Ok(unsafe { Self::holding(value, block) })
+    }
+
+    /// `None` if the pool is full. Panics if it was made for another layout.
+    #[cfg(feature = "std")]
+    pub(crate) fn pooled(value: Wiped<T>, pool: &Pool) -> Option<Self> {
+        assert!(pool.slot() == Layout::new::<T>());
+        let block = Block::in_pool(pool)?;
+        // SAFETY: the block has `T`'s layout.
+        Some(unsafe { Self::holding(value, block) })
     }
 
     /// # Safety
@@ -54,12 +77,19 @@ impl<T> Place<T> {
 }
 
 impl Place<[u8]> {
-    #[track_caller]
-    pub(crate) fn bytes(len: usize) -> Self {
-        let Ok(layout) = Layout::array::<u8>(len) else {
-            panic!("{TOO_LARGE}");
-        };
-        Self::all_of(Block::on_heap(layout))
+    /// `None` if there is not that much memory.
+    pub(crate) fn bytes(len: usize) -> Option<Self> {
+        Block::on_heap(Layout::array::<u8>(len).ok()?).map(Self::all_of)
+    }
+
+    /// `None` if there is not that much memory.
+    pub(crate) fn copy_of(bytes: &[u8]) -> Option<Self> {
+        let mut place = Self::bytes(bytes.len())?;
+        place.get_mut().copy_from_slice(bytes);
+        // The copy went through them.
+        #[cfg(feature = "std")]
+        registers::clear();
+        Some(place)
     }
 
     #[cfg(feature = "std")]
@@ -93,7 +123,7 @@ impl<T: ?Sized> Drop for Place<T> {
         let _block = Block {
             start: self.value.cast(),
             layout: Layout::for_value(self.get()),
-            pages: self.pages.take(),
+            pool: self.pool.take(),
         };
         // SAFETY: initialised, and never read again.
         unsafe { self.value.drop_in_place() }
@@ -105,30 +135,36 @@ struct Block {
     start: NonNull<u8>,
     layout: Layout,
     /// `None` for the global allocator's memory.
-    pages: Option<Pages>,
+    pool: Option<Pool>,
 }
 
 impl Block {
-    fn on_heap(layout: Layout) -> Self {
+    #[inline]
+    fn on_heap(layout: Layout) -> Option<Self> {
         let start = match layout.size() {
             0 => ptr::without_provenance_mut(layout.align()),
             // SAFETY: the size is not zero.
             _ => unsafe { alloc_zeroed(layout) },
         };
-        Self {
-            start: NonNull::new(start).unwrap_or_else(|| handle_alloc_error(layout)),
+        Some(Self {
+            start: NonNull::new(start)?,
             layout,
-            pages: None,
-        }
+            pool: None,
+        })
     }
 
     #[cfg(feature = "std")]
     fn locked(layout: Layout) -> io::Result<Self> {
-        let (pages, start) = Pages::lock(layout)?;
-        Ok(Self {
-            start,
-            layout,
-            pages: Some(pages),
+        Ok(Self::in_pool(&Pool::new(layout, 1)?).expect("a new pool of one is not full"))
+    }
+
+    #[cfg(feature = "std")]
+    #[inline]
+    fn in_pool(pool: &Pool) -> Option<Self> {
+        Some(Self {
+            start: pool.take()?,
+            layout: pool.slot(),
+            pool: Some(pool.clone()),
         })
     }
 
@@ -136,31 +172,25 @@ impl Block {
     fn into_place<T: ?Sized>(self, value: NonNull<T>) -> Place<T> {
         Place {
             value,
-            pages: ManuallyDrop::new(self).pages.take(),
+            pool: ManuallyDrop::new(self).pool.take(),
             owns: PhantomData,
         }
     }
 }
 
 impl Drop for Block {
+    #[inline]
     fn drop(&mut self) {
         let start = self.start.as_ptr();
         // SAFETY: the block is ours alone, and `MaybeUninit` allows any bytes.
         unsafe { slice::from_raw_parts_mut(start.cast::<MaybeUninit<u8>>(), self.layout.size()) }
             .zeroize();
-        match &self.pages {
-            // SAFETY: the pages were locked for this layout, and this is their last use.
-            Some(pages) => unsafe { pages.unmap(self.layout) },
+        match &self.pool {
+            // SAFETY: the slot is this pool's and is now zero, and this is its last use.
+            Some(pool) => unsafe { pool.put_back(self.start) },
             None if self.layout.size() == 0 => {}
             // SAFETY: the block was allocated with this layout, and this is its last use.
             None => unsafe { dealloc(start, self.layout) },
         }
     }
-}
-
-const TOO_LARGE: &str = "the secret is too large for the address space";
-
-#[cfg(feature = "std")]
-pub(super) fn too_large() -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidInput, TOO_LARGE)
 }

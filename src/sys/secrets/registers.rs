@@ -54,6 +54,17 @@ pub(super) fn clear() {
             options(nostack),
         );
     }
+    // Other systems may reserve `x18`, and then no key can be in it.
+    #[cfg(any(
+        all(target_os = "linux", not(target_env = "ohos")),
+        target_os = "freebsd",
+        target_os = "netbsd",
+        target_os = "openbsd",
+    ))]
+    // SAFETY: the register is declared clobbered, which does not compile where it is reserved.
+    unsafe {
+        core::arch::asm!("mov x18, xzr", out("x18") _, options(nomem, nostack));
+    }
 }
 
 #[cfg(any(
@@ -64,3 +75,27 @@ pub(super) fn clear() {
     ))
 ))]
 pub(super) fn clear() {}
+
+#[cfg(all(test, target_arch = "aarch64", target_os = "linux", not(miri)))]
+mod tests {
+    const MARK: u64 = 0xA7A7_A7A7_A7A7_A7A7;
+
+    /// What `x18` holds after `function`, if it held the mark before.
+    fn x18_after(function: extern "C" fn()) -> u64 {
+        let mut x18 = MARK;
+        // SAFETY: the function follows the C convention, whose scratch registers are declared.
+        unsafe {
+            core::arch::asm!("blr {}", in(reg) function, inout("x18") x18, clobber_abi("C"));
+        }
+        x18
+    }
+
+    #[test]
+    fn the_platform_register_is_cleared_where_it_is_scratch() {
+        extern "C" fn clear() {
+            super::clear();
+        }
+        extern "C" fn do_nothing() {}
+        assert_eq!([x18_after(clear), x18_after(do_nothing)], [0, MARK]);
+    }
+}

@@ -1,10 +1,12 @@
 //! Zeroing what a computation has left on the stack and in registers.
 
+use core::mem::MaybeUninit;
+
 use zeroize::{optimization_barrier, zeroize_stack};
 
 use super::registers;
 
-/// How much stack is zeroed. The rustdoc of `Secret::expose_and_scrub` states it.
+/// How much stack is zeroed. The rustdoc of `scrub` states it.
 const DEPTH: usize = 64 << 10;
 
 /// The scrub's own frames have slots that it never writes, so the work starts below them.
@@ -18,6 +20,36 @@ pub(crate) fn scrubbed<R>(work: impl FnOnce() -> R) -> R {
     }
     let _scrub = Scrub;
     below_margin(work)
+}
+
+/// As [`scrubbed`], but the `Result` that `work` returns stays in the stack that is zeroed.
+///
+/// The bytes that its variant does not use hold whatever `work` left there. So only the payload is
+/// moved out, and a new `Result` is built around it afterwards.
+pub(crate) fn try_scrubbed<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    let (mut value, mut error) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    let succeeded = scrubbed(|| {
+        let result = work();
+        // Or the optimiser could let `work` build its result in `value`, outside the scrub.
+        optimization_barrier(&result);
+        match result {
+            Ok(payload) => {
+                value.write(payload);
+                true
+            }
+            Err(payload) => {
+                error.write(payload);
+                false
+            }
+        }
+    });
+    if succeeded {
+        // SAFETY: written above.
+        Ok(unsafe { value.assume_init() })
+    } else {
+        // SAFETY: written above.
+        Err(unsafe { error.assume_init() })
+    }
 }
 
 struct Scrub;
