@@ -28,6 +28,7 @@ pub mod ring;
 #[cfg(feature = "alloc")]
 mod send;
 
+pub(crate) use error::send_errors;
 pub use error::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
