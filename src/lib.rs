@@ -108,6 +108,7 @@ pub mod lock;
 mod protocol;
 #[cfg(feature = "alloc")]
 mod room;
+pub mod sync;
 mod sys;
 #[cfg(feature = "alloc")]
 pub mod typestate;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 9] = [
+const LAYERS: [&str; 10] = [
     "sys",
     "label",
     "wait",
@@ -11,6 +11,7 @@ const LAYERS: [&str; 9] = [
     "room",
     "lock",
     "channel",
+    "sync",
     "typestate",
     "check",
 ];
