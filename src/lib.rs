@@ -68,7 +68,7 @@
 //! # Checking your own code
 //!
 //! With `RUSTFLAGS="--cfg secrsl_loom"` and feature `loom`, everything here is built on loom's
-//! types, and the module `check` appears. Its `noninterference` finds the first step at which two
+//! types, and [`check`] gains `noninterference`, which finds the first step at which two
 //! runs with different secrets can be told apart. See `docs/model-checking.md`.
 //!
 //! # Features
@@ -96,12 +96,6 @@ extern crate alloc;
 extern crate std;
 
 pub mod channel;
-#[cfg(all(feature = "loom", any(loom, secrsl_loom, secrsl_docs)))]
-#[cfg_attr(
-    docsrs,
-    doc(auto_cfg = false),
-    doc(cfg(all(feature = "loom", secrsl_loom)))
-)]
 pub mod check;
 mod label;
 pub mod lock;

@@ -1,6 +1,6 @@
 //! Checks that can be neither a pass nor a leak. Each must panic, and say why.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::rc::Rc;
 use std::sync::atomic::AtomicU32;
@@ -56,6 +56,19 @@ fn a_program_that_tosses_a_coin_differs_from_itself() {
 #[test]
 fn a_program_that_outputs_a_hash_order_differs_from_itself() {
     is_refused(DIFFERS, |_| observe((0..20).collect::<HashSet<u32>>()));
+}
+
+#[test]
+fn comparing_a_hash_map_names_the_cause_and_the_cure() {
+    fails_with("so use a `BTreeMap`", || {
+        _ = Builder::new()
+            .compare::<HashMap<u8, u8>>()
+            .noninterference(SECRETS, |_| {
+                let (tx, _rx) = oneshot::channel::<HashMap<u8, u8>>();
+                tx.send(Labeled::Public((0..20).zip(0..).collect()))
+                    .unwrap();
+            });
+    });
 }
 
 #[test]

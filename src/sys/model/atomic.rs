@@ -3,7 +3,7 @@
 use core::fmt;
 use core::sync::atomic::Ordering;
 
-use super::event::{AtomicAccess, Event, Location};
+use super::action::{ActionKind, AtomicAccess, Location};
 use super::races::Loads;
 use super::trace::{self, note_caller};
 
@@ -39,7 +39,7 @@ impl AtomicU32 {
 pub fn fence(order: Ordering) {
     note_caller();
     loom::sync::atomic::fence(order);
-    trace::record(Event::Fence(order));
+    trace::record(ActionKind::Fence(order));
 }
 
 macro_rules! traced_atomic {
@@ -134,7 +134,7 @@ macro_rules! traced_atomic {
                 #[cfg(secrsl_test_hooks)]
                 super::access_log::note_atomic(self.location, operation, orderings, [expected, given, found]);
                 let access = AtomicAccess { operation, orderings, expected, given, found };
-                trace::record(Event::Atomic(self.location, access));
+                trace::record(ActionKind::Atomic(self.location, access));
             }
         }
 

@@ -4,7 +4,7 @@ use core::fmt;
 
 #[cfg(secrsl_test_hooks)]
 use super::access_log::{self, Event::*};
-use super::event::{Event, Location};
+use super::action::{ActionKind, Location};
 use super::trace::{self, note_caller};
 
 /// Plain memory for a protocol of your own. Loom reports races on it.
@@ -45,7 +45,7 @@ impl<T> UnsafeCell<T> {
     #[track_caller]
     pub fn into_inner(self) -> T {
         note_caller();
-        trace::record(Event::Read(self.location));
+        trace::record(ActionKind::Read(self.location));
         #[cfg(secrsl_test_hooks)]
         access_log::note_cell(Reading, self.location, &self.value);
         self.value.into_inner()
@@ -57,7 +57,7 @@ impl<T: ?Sized> UnsafeCell<T> {
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
         note_caller();
-        trace::record(Event::Read(self.location));
+        trace::record(ActionKind::Read(self.location));
         #[cfg(secrsl_test_hooks)]
         access_log::note_cell(Reading, self.location, &self.value);
         self.races.with(|_| read(self.value.get()))
@@ -71,7 +71,7 @@ impl<T: ?Sized> UnsafeCell<T> {
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
-        trace::record(Event::Write(self.location));
+        trace::record(ActionKind::Write(self.location));
         #[cfg(secrsl_test_hooks)]
         access_log::note_cell(Writing, self.location, &self.value);
         self.value.get_mut()
@@ -79,7 +79,7 @@ impl<T: ?Sized> UnsafeCell<T> {
 
     #[track_caller]
     pub(crate) fn access(&self) -> Access<T> {
-        trace::record(Event::Write(self.location));
+        trace::record(ActionKind::Write(self.location));
         Access {
             #[cfg(secrsl_test_hooks)]
             _noted: access_log::Borrow::begin(self.location, &self.value),

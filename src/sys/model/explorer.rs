@@ -31,6 +31,6 @@ pub(crate) fn search(
 }
 
 /// Whether this is one of a model's threads. Loom tells only by panicking when it is not.
-pub(crate) fn is_in_model() -> bool {
+pub(super) fn is_in_model() -> bool {
     trace::is_checking() || catch_unwind(loom::sync::Condvar::new).is_ok()
 }

@@ -9,7 +9,7 @@ use std::vec::Vec;
 
 use loom::thread::{self, Thread, ThreadId};
 
-use super::event::Event;
+use super::action::ActionKind;
 use super::trace;
 use super::{Address, AtomicU32, Deadline};
 use crate::sys::Wake;
@@ -31,7 +31,7 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
         return;
     }
     let address = Address::of(word);
-    trace::record(Event::Sleep(address.0));
+    trace::record(ActionKind::Sleep(address.0));
     let me = thread::current();
     let id = me.id();
     let is_parked = matches!(deadline, Deadline::Never);
@@ -79,7 +79,7 @@ fn park_until_woken(id: ThreadId) {
 pub(crate) fn wake(address: Address, whom: Wake) {
     #[cfg(secrsl_test_hooks)]
     super::access_log::note_wake(address.0, whom);
-    trace::record(Event::Wake(address.0));
+    trace::record(ActionKind::Wake(address.0));
     SLEEPERS.with_borrow_mut(|all| {
         while let Some(index) = all.iter().position(|sleeper| sleeper.address == address) {
             let sleeper = all.remove(index);

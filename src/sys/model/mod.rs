@@ -2,10 +2,10 @@
 
 #[cfg(secrsl_test_hooks)]
 pub mod access_log;
+pub(crate) mod action;
 mod atomic;
 mod cell;
 mod declassify;
-pub(crate) mod event;
 mod explorer;
 mod futex;
 mod races;
@@ -20,12 +20,12 @@ pub use atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize, fence}
 pub(crate) use cell::Access;
 pub use cell::UnsafeCell;
 pub(crate) use declassify::declassify;
-pub(crate) use explorer::{Explorer, is_in_model, search};
+pub(crate) use explorer::{Explorer, search};
 pub(crate) use futex::{nap, note_release, sleep, wake};
 pub(crate) use loom::sync::Arc;
 pub(crate) use time::{Backoff, Deadline, Linger, Pace, glances, sleeps_before_reserving, spin};
 pub(crate) use trace::{Site, note_caller, note_public};
-pub(crate) use values::{Comparisons, Watch, note_public_value};
+pub(crate) use values::{Comparisons, Watch, note_public_value, observe};
 
 pub(crate) const CAN_SLEEP: bool = true;
 

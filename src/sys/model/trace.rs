@@ -11,8 +11,8 @@ use std::vec::Vec;
 
 use loom::thread::ThreadId;
 
-use super::declassify::Releases;
-use super::event::{Action, Event, Location};
+use super::action::{Action, ActionKind, Location};
+use super::declassify::Declassified;
 use super::values::Comparisons;
 
 /// What a search is to record.
@@ -20,20 +20,20 @@ pub(crate) struct Plan {
     /// The execution whose actions are wanted.
     pub(crate) keep: Option<usize>,
     pub(crate) comparisons: Rc<Comparisons>,
-    /// The purposes for which a value may be released.
+    /// The purposes for which a value may be declassified.
     pub(crate) purposes: Vec<String>,
-    /// The search whose releases are replayed. Without one, they are recorded.
+    /// The search whose declassified values are replayed. Without one, they are recorded.
     pub(crate) reference: Option<Rc<SearchLog>>,
 }
 
 /// What a search leaves behind.
 #[derive(Default)]
 pub(crate) struct SearchLog {
-    /// One for each execution. It covers each action's thread and event, but not its site.
+    /// One for each execution. It covers each action's thread and kind, but not its site.
     pub(crate) digests: Vec<u64>,
     /// The one execution that was asked for in full.
     pub(crate) actions: Option<Vec<Action>>,
-    pub(crate) releases: Releases,
+    pub(crate) declassified: Declassified,
     /// The purposes that were named but not allowed.
     pub(crate) unallowed: BTreeSet<String>,
     /// The types of the public values that could not be compared.
@@ -57,7 +57,7 @@ struct Recording {
     digest: DefaultHasher,
     actions: Option<Vec<Action>>,
     first_location: Location,
-    releases: usize,
+    declassified: usize,
     redacted_at: Option<Site>,
     threads: Vec<ThreadState>,
 }
@@ -90,8 +90,8 @@ impl Recorder {
 
     /// Threads may outlive the program's first, so an execution ends only when the next begins.
     ///
-    /// Returns whether the search can go on. Once a replay has parted from its reference, the
-    /// recorded releases no longer fit loom's schedules.
+    /// Returns whether the search can go on. Once a replay has diverged from its reference, the
+    /// recorded values no longer fit loom's schedules.
     #[must_use]
     pub(crate) fn next_execution() -> bool {
         let goes_on = with_search(|search| {
@@ -126,7 +126,7 @@ impl Recorder {
 
 impl Drop for Recorder {
     fn drop(&mut self) {
-        // Taken out first, because a released value's `Drop` may call this crate.
+        // Taken out first, because a declassified value's `Drop` may call this crate.
         drop(SEARCH.take());
     }
 }
@@ -140,11 +140,11 @@ impl Search {
         }
     }
 
-    /// The running execution's number, and how many releases it has made before this one.
-    pub(super) fn next_release(&mut self) -> (usize, usize) {
+    /// The running execution's number, and how many values it has declassified before this one.
+    pub(super) fn next_declassification(&mut self) -> (usize, usize) {
         let current = self.current.as_mut().expect("an execution is running");
-        current.releases += 1;
-        (self.log.digests.len(), current.releases - 1)
+        current.declassified += 1;
+        (self.log.digests.len(), current.declassified - 1)
     }
 }
 
@@ -186,9 +186,9 @@ fn spawn_number(id: ThreadId) -> usize {
         .expect("loom prints a thread's number")
 }
 
-pub(crate) fn record(mut event: Event) {
+pub(crate) fn record(mut kind: ActionKind) {
     with_recording(|recording, index| {
-        if let Some(location) = event.location_mut() {
+        if let Some(location) = kind.location_mut() {
             *location = location.wrapping_sub(recording.first_location);
         }
         let ThreadState {
@@ -196,28 +196,24 @@ pub(crate) fn record(mut event: Event) {
             site,
             ..
         } = recording.threads[index];
-        if event.is_redacted() {
+        if kind.is_redacted() {
             recording.redacted_at.get_or_insert(site);
         }
-        (thread, &event).hash(&mut recording.digest);
+        (thread, &kind).hash(&mut recording.digest);
         if let Some(actions) = &mut recording.actions {
-            actions.push(Action {
-                thread,
-                event,
-                site,
-            });
+            actions.push(Action { thread, kind, site });
         }
     });
 }
 
 /// Records a fact that an observer may know, though no atomic holds it.
 pub(crate) fn note_public(fact: &'static str) {
-    record(Event::Fact(fact));
+    record(ActionKind::Fact(fact));
 }
 
 pub(super) fn new_location(kind: &'static str) -> Location {
     let location = LOCATIONS_MADE.replace(LOCATIONS_MADE.get() + 1);
-    record(Event::Create(location, kind));
+    record(ActionKind::Create(location, kind));
     location
 }
 

@@ -1,11 +1,13 @@
 //! Records the values that a program calls public, whose types the channels do not know.
 
 use core::any::{TypeId, type_name};
+use core::fmt::Debug;
 use core::mem::transmute;
 use std::collections::BTreeMap;
 use std::string::String;
 
-use super::event::Event;
+use super::action::ActionKind;
+use super::explorer::is_in_model;
 use super::trace::{self, Site};
 
 /// Turns a value into the text that is compared. Bytes would not do: they have padding and pointers.
@@ -44,8 +46,20 @@ pub(crate) fn note_public_value<T: ?Sized>(how: &'static str, value: &T) {
     });
     // Outside `with_search`, because a user's `Debug` may call this crate.
     if let Some(show) = show.flatten() {
-        trace::record(Event::Public(how, show(value)));
+        trace::record(ActionKind::Public(how, show(value)));
     }
+}
+
+/// Records a public output.
+#[track_caller]
+pub(crate) fn observe(value: &dyn Debug) {
+    assert!(
+        is_in_model(),
+        "`observe` was called outside a loom model, where no check can see it. Call it inside \
+         `noninterference`, and start that program's threads with loom's `thread::spawn`"
+    );
+    trace::note_caller();
+    trace::record(ActionKind::Observe(std::format!("{value:?}")));
 }
 
 /// Records what a guard leaves behind as public, at the line that last changed it.

@@ -8,7 +8,7 @@ use core::error::Error;
 use core::fmt;
 
 use crate::sys::model::Site;
-use crate::sys::model::event::{Action, AtomicAccess, Event};
+use crate::sys::model::action::{Action, ActionKind, AtomicAccess};
 
 /// How many of the steps before a difference are shown.
 const CONTEXT: usize = 12;
@@ -27,7 +27,7 @@ pub struct Leak(String);
 /// The same execution of two runs. If one of them has no such execution, it shows no actions.
 pub(super) struct Pair {
     runs: [Vec<Action>; 2],
-    /// How many actions they share before they part.
+    /// How many actions they share before they differ.
     shared: usize,
 }
 
@@ -42,7 +42,7 @@ impl Leak {
     ) -> Self {
         let (property, help) = pair.diagnosis();
         let site = pair
-            .parting()
+            .differing()
             .into_iter()
             .flatten()
             .next()
@@ -70,26 +70,26 @@ impl Leak {
 impl Pair {
     pub(super) fn new(left: Option<Vec<Action>>, right: Option<Vec<Action>>) -> Self {
         let mut pair = Self::of(left.zip(right).unwrap_or_default().into());
-        // A value that only one run makes public is a symptom. Look past it for the level or the
+        // A value that only one run makes public is a symptom. Skip it, to find the level or the
         // access that differs.
         let is_public = |action: Option<&Action>| {
             matches!(
                 action,
                 Some(Action {
-                    event: Event::Public(..),
+                    kind: ActionKind::Public(..),
                     ..
                 })
             )
         };
         loop {
-            let [in_left, in_right] = pair.parting().map(is_public);
+            let [in_left, in_right] = pair.differing().map(is_public);
             if in_left == in_right {
                 return pair;
             }
             let mut runs = pair.runs.clone();
             runs[usize::from(in_right)].remove(pair.shared);
             let without = Self::of(runs);
-            if without.parting().iter().all(Option::is_none) {
+            if without.differing().iter().all(Option::is_none) {
                 return pair;
             }
             pair = without;
@@ -98,22 +98,22 @@ impl Pair {
 
     fn of(runs: [Vec<Action>; 2]) -> Self {
         let same = |(left, right): &(&Action, &Action)| {
-            left.thread == right.thread && left.event == right.event
+            left.thread == right.thread && left.kind == right.kind
         };
         let shared = runs[0].iter().zip(&runs[1]).take_while(same).count();
         Self { runs, shared }
     }
 
-    fn parting(&self) -> [Option<&Action>; 2] {
+    fn differing(&self) -> [Option<&Action>; 2] {
         self.runs.each_ref().map(|run| run.get(self.shared))
     }
 
     /// A note on where each location in the two differing actions was made.
     fn origins(&self) -> String {
         let origin = |run: &Vec<Action>| {
-            let wanted = *run.get(self.shared)?.event.clone().location_mut()?;
-            run.iter().find_map(|action| match action.event {
-                Event::Create(location, kind) if location == wanted => Some(format!(
+            let wanted = *run.get(self.shared)?.kind.clone().location_mut()?;
+            run.iter().find_map(|action| match action.kind {
+                ActionKind::Create(location, kind) if location == wanted => Some(format!(
                     "  note: {kind} #{location} was made at {}\n",
                     action.site
                 )),
@@ -128,32 +128,32 @@ impl Pair {
     /// The property that broke, and what to do about it.
     fn diagnosis(&self) -> (&'static str, &'static str) {
         match self
-            .parting()
-            .map(|action| action.map(|action| &action.event))
+            .differing()
+            .map(|action| action.map(|action| &action.kind))
         {
             [None, None] => (
                 "location safety is broken: the number of executions depends on the secret",
                 "a secret decides what a thread does with one of loom's own types, which are not traced",
             ),
-            [Some(Event::Fact(_)), Some(Event::Fact(_))] => (
+            [Some(ActionKind::Fact(_)), Some(ActionKind::Fact(_))] => (
                 "location safety is broken: a message's level depends on the secret",
                 "levels are public: send the message as secret in both cases",
             ),
-            [Some(Event::Observe(_)), _] | [_, Some(Event::Observe(_))] => (
+            [Some(ActionKind::Observe(_)), _] | [_, Some(ActionKind::Observe(_))] => (
                 "low safety is broken: a public output depends on the secret",
                 "keep what is computed from a secret in a `Secret`, and do not let it decide whether to output",
             ),
-            [Some(Event::Public(..)), _] | [_, Some(Event::Public(..))] => (
+            [Some(ActionKind::Public(..)), _] | [_, Some(ActionKind::Public(..))] => (
                 "low safety is broken: a value labelled public depends on the secret",
-                "label what is computed from a secret as secret, or release it with `declassify_for`",
+                "keep what is computed from a secret in a `Secret`, or release it with `declassify_for`",
             ),
-            [Some(Event::Declassify(..)), _] | [_, Some(Event::Declassify(..))] => (
+            [Some(ActionKind::Declassify(..)), _] | [_, Some(ActionKind::Declassify(..))] => (
                 "low safety is broken: whether a release is made depends on the secret",
                 "a purpose covers the value that is released, and not the branch that leads there",
             ),
             [
-                Some(Event::Atomic(here, left)),
-                Some(Event::Atomic(there, right)),
+                Some(ActionKind::Atomic(here, left)),
+                Some(ActionKind::Atomic(there, right)),
             ] if (here, left.operation, left.orderings)
                 == (there, right.operation, right.orderings) =>
             {
@@ -171,14 +171,14 @@ impl Pair {
 
     /// The last shared steps, then the two actions that differ, side by side.
     pub(super) fn table(&self, titles: [&str; 2]) -> String {
-        if self.parting().iter().all(Option::is_none) {
+        if self.differing().iter().all(Option::is_none) {
             return String::new();
         }
         let skipped = self.shared.saturating_sub(CONTEXT);
         let mut steps = Vec::new();
         for (index, action) in self.runs[0][..self.shared].iter().enumerate().skip(skipped) {
-            let [thread, event, site] = describe(action);
-            steps.push(vec![format!("{:>4}", index + 1), thread, event, site]);
+            let [thread, what, site] = describe(action);
+            steps.push(vec![format!("{:>4}", index + 1), thread, what, site]);
         }
         let ended = || {
             [
@@ -188,7 +188,7 @@ impl Pair {
             ]
         };
         let [left, right] = self
-            .parting()
+            .differing()
             .map(|action| action.map_or_else(ended, describe));
         let mut sides = vec![titles.map(String::from).to_vec()];
         sides.extend(
@@ -214,22 +214,22 @@ impl Pair {
 }
 
 fn describe(action: &Action) -> [String; 3] {
-    let event = match &action.event {
-        Event::Create(location, kind) => format!("create {kind} #{location}"),
-        Event::Atomic(location, access) => format!("atomic #{location}: {access}"),
-        Event::Read(location) => format!("cell #{location}: read"),
-        Event::Write(location) => format!("cell #{location}: write"),
-        Event::Sleep(location) => format!("atomic #{location}: sleep"),
-        Event::Wake(location) => format!("atomic #{location}: wake"),
-        Event::Fact(fact) => fact.to_string(),
-        Event::Fence(order) => format!("fence({order:?})"),
-        Event::Public(how, value) => format!("{how}: {value}"),
-        Event::Declassify(purpose, kind) => format!("release {kind} for {purpose:?}"),
-        Event::Observe(value) => format!("observe({value})"),
+    let what = match &action.kind {
+        ActionKind::Create(location, kind) => format!("create {kind} #{location}"),
+        ActionKind::Atomic(location, access) => format!("atomic #{location}: {access}"),
+        ActionKind::Read(location) => format!("cell #{location}: read"),
+        ActionKind::Write(location) => format!("cell #{location}: write"),
+        ActionKind::Sleep(location) => format!("atomic #{location}: sleep"),
+        ActionKind::Wake(location) => format!("atomic #{location}: wake"),
+        ActionKind::Fact(fact) => fact.to_string(),
+        ActionKind::Fence(order) => format!("fence({order:?})"),
+        ActionKind::Public(how, value) => format!("{how}: {value}"),
+        ActionKind::Declassify(purpose, kind) => format!("release {kind} for {purpose:?}"),
+        ActionKind::Observe(value) => format!("observe({value})"),
     };
     [
         format!("thread {}", action.thread),
-        event,
+        what,
         action.site.to_string(),
     ]
 }

@@ -3,14 +3,16 @@
 use alloc::collections::BTreeSet;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
+use core::any::type_name;
 
 use super::Report;
 use super::explore::Run;
 use super::leak::{Leak, Pair};
+use crate::label::Secret;
 use crate::sys::model::trace::SearchLog;
 
 /// Most leaks show early, so this many executions are compared before a search that may take hours.
-const FIRST_LOOK: usize = 256;
+const EARLY_EXECUTIONS: usize = 256;
 /// How often a short run is repeated. A program that tosses one coin gets past that many repeats
 /// once in 2³¹.
 const REPEATS: usize = 32;
@@ -28,43 +30,49 @@ pub(super) fn judge(runs: &[Run<'_>]) -> Result<Report, Leak> {
     for run in runs {
         require_repeatable(run, &run.log(Some(1)).digests, 1);
     }
-    let mut tapes = search(runs, Some(FIRST_LOOK))?;
-    if most_executions(&tapes) == FIRST_LOOK {
-        tapes = search(runs, None)?;
+    let mut logs = search(runs, Some(EARLY_EXECUTIONS))?;
+    if most_executions(&logs) == EARLY_EXECUTIONS {
+        logs = search(runs, None)?;
     }
-    for (run, log) in runs.iter().zip(&tapes) {
+    for (run, log) in runs.iter().zip(&logs) {
         require_repeatable(run, &log.digests, log.digests.len() + 1);
     }
-    let uncompared: BTreeSet<&str> = tapes
+    let uncompared: BTreeSet<&str> = logs
         .iter()
         .flat_map(|log| &log.uncompared)
         .copied()
+        .filter(|name| !is_secret(name))
         .collect();
-    Ok(Report::new(most_executions(&tapes), uncompared))
+    Ok(Report::new(most_executions(&logs), uncompared))
 }
 
-fn most_executions(tapes: &[Rc<SearchLog>]) -> usize {
-    tapes.iter().map(|log| log.digests.len()).max().unwrap_or(0)
+/// Whether a type's name is that of a `Secret`, which has no public part to compare.
+fn is_secret(name: &str) -> bool {
+    name.split('<').next() == type_name::<Secret<()>>().split('<').next()
 }
 
-/// Takes each run in turn as the reference, so that what each secret releases is followed up.
-/// Compares up to `limit` executions of the others with it, and returns the references' tapes.
+fn most_executions(logs: &[Rc<SearchLog>]) -> usize {
+    logs.iter().map(|log| log.digests.len()).max().unwrap_or(0)
+}
+
+/// Takes each run in turn as the reference, so that what each secret declassifies is followed up.
+/// Compares up to `limit` executions of the others with it, and returns the references' logs.
 #[track_caller]
 fn search(runs: &[Run<'_>], limit: Option<usize>) -> Result<Vec<Rc<SearchLog>>, Leak> {
-    let mut tapes = Vec::new();
+    let mut logs = Vec::new();
     for reference in runs {
         let expected = Rc::new(reference.log(limit));
         for other in runs.iter().filter(|run| run.secret != reference.secret) {
             compare(reference, &expected, &other.replaying(&expected), limit)?;
         }
-        let releases_nothing = expected.releases.is_empty();
-        tapes.push(expected);
-        if releases_nothing {
+        let declassifies_nothing = expected.declassified.is_empty();
+        logs.push(expected);
+        if declassifies_nothing {
             // Then all are equal to this one, and so to each other.
             break;
         }
     }
-    Ok(tapes)
+    Ok(logs)
 }
 
 #[track_caller]
@@ -102,8 +110,10 @@ fn require_repeatable(run: &Run<'_>, digests: &[u64], limit: usize) {
         let replays = Pair::new(run.actions(execution), run.actions(execution));
         panic!(
             "the program is not deterministic: it differs from itself under secrets[{}], in execution {}.\n\
-             This is neither a pass nor a leak. Keep clocks, random numbers, addresses, hash order \
-             and state that outlives an execution out of the program.\n{}",
+             This is neither a pass nor a leak. The usual cause is hash order: a `HashMap` or a \
+             `HashSet` prints and iterates in a new order each time, so use a `BTreeMap` or a \
+             `BTreeSet` in a model, or a hasher with a fixed seed. Clocks, random numbers, addresses \
+             and state that outlives an execution do the same.\n{}",
             run.secret,
             execution + 1,
             replays.table(["one run", "another run"]),

@@ -18,7 +18,7 @@ pub(crate) struct AtomicAccess {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Event {
+pub(crate) enum ActionKind {
     Create(Location, &'static str),
     Atomic(Location, AtomicAccess),
     Read(Location),
@@ -34,7 +34,7 @@ pub(crate) enum Event {
     Declassify(String, &'static str),
 }
 
-impl Event {
+impl ActionKind {
     pub(crate) fn location_mut(&mut self) -> Option<&mut Location> {
         match self {
             Self::Create(location, _)
@@ -60,6 +60,6 @@ impl Event {
 #[derive(Clone)]
 pub(crate) struct Action {
     pub(crate) thread: usize,
-    pub(crate) event: Event,
+    pub(crate) kind: ActionKind,
     pub(crate) site: Site,
 }

@@ -5,7 +5,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::Builder;
-use crate::sys::model::event::Action;
+use crate::sys::model::action::Action;
 use crate::sys::model::trace::{Plan, SearchLog};
 use crate::sys::model::{Comparisons, Explorer, search};
 
@@ -20,14 +20,14 @@ pub(super) struct Run<'a> {
     pub(super) program: Arc<dyn Fn() + Send + Sync>,
     pub(super) builder: &'a Builder,
     pub(super) comparisons: Rc<Comparisons>,
-    /// The search whose released values this run is given in place of its own.
+    /// The search whose declassified values this run is given in place of its own.
     pub(super) reference: Option<Rc<SearchLog>>,
 }
 
 impl Run<'_> {
     pub(super) fn replaying(&self, reference: &Rc<SearchLog>) -> Self {
         Self {
-            reference: (!reference.releases.is_empty()).then(|| reference.clone()),
+            reference: (!reference.declassified.is_empty()).then(|| reference.clone()),
             ..self.clone()
         }
     }

@@ -11,7 +11,62 @@ use super::explore::Run;
 use super::{Leak, comparable, verdict};
 use crate::sys::model::{Comparisons, Explorer};
 
-/// [`noninterference`](super::noninterference) with loom's bounds, intended releases and types of your own.
+/// Checks that `program` behaves the same for each of `secrets`, with [`Builder::new`]'s bounds.
+///
+/// Loom explores the program once for each secret, and the executions are compared action by action:
+///
+/// - **low safety:** the program sends the same public values, leaves the same public values in
+///   each mutex and `watch`, and passes the same values to [`observe`](crate::check::observe). In `sync`
+///   a value is public but for the `Secret`s inside it;
+/// - **location safety:** the same threads make the same accesses to the same locations, with the
+///   same orderings, and every atomic holds the same values.
+///
+/// [`Builder::allow`] excepts what a program means to publish, such as a MAC.
+///
+/// Start threads with `loom::thread::spawn`. The check sees this crate's primitives and this
+/// module's atomics, fence and cell. It does not see:
+///
+/// - a public value of your own type, until [`Builder::compare`] names it: see
+///   [`Report::uncompared`];
+/// - what a `SpinLock` or a cell holds, which has no level: `observe` it if it is public;
+/// - how long a timeout is, or a `Vec` inside a secret;
+/// - a branch on a secret that changes none of the traced actions.
+///
+/// By default every schedule is explored, which for more than a round or two can take hours. Use a
+/// [`Builder`] with a `preemption_bound` of 2 or 3 for those.
+///
+/// ```
+/// use secrsl_prims::{check, sync::oneshot};
+///
+/// let leak = check::noninterference([1, 2], |secret: u32| {
+///     let (tx, rx) = oneshot::channel();
+///     loom::thread::spawn(move || tx.send(secret).unwrap()); // bare, and so public
+///     rx.recv().unwrap();
+/// })
+/// .unwrap_err();
+/// assert!(leak.to_string().contains("low safety"));
+/// ```
+///
+/// # Errors
+/// Two secrets gave different executions. The [`Leak`] shows where.
+///
+/// # Panics
+/// - If there are fewer than two secrets.
+/// - If the program differs from itself under one secret, as when it reads a clock or prints a
+///   `HashMap`.
+/// - If a public value's text hides it, as that of a `Zeroizing` or a `Boxed` does.
+/// - If the program panics, or loom finds a data race.
+///
+/// On a deadlock, loom's panic usually aborts the process. Run with `--nocapture` to read it.
+#[track_caller]
+pub fn noninterference<S: Clone + Send + Sync + 'static>(
+    secrets: impl IntoIterator<Item = S>,
+    program: impl Fn(S) + Send + Sync + 'static,
+) -> Result<Report, Leak> {
+    Builder::new().noninterference(secrets, program)
+}
+
+/// [`noninterference`] with loom's bounds, intended releases and types of your own.
 ///
 /// ```
 /// use secrsl_prims::check::{self, Builder};
@@ -53,6 +108,9 @@ impl Report {
 
     /// The names of the types that were sent, or left in a mutex, as public but were not compared,
     /// in alphabetical order. The pass says nothing of those values: see [`Builder::compare`].
+    ///
+    /// In `sync` every value counts as public. One that is itself a [`Secret`](crate::Secret) has
+    /// nothing to compare, and is not listed.
     pub fn uncompared(&self) -> &'static [&'static str] {
         self.uncompared
     }
@@ -83,7 +141,8 @@ impl Builder {
     }
 
     /// Lets the secrets affect the program through what
-    /// [`declassify_for(purpose)`](crate::Secret::declassify_for) releases, and in no other way.
+    /// [`Secret::declassify_for`](crate::Secret::declassify_for) and
+    /// [`check::declassify_for`](crate::check::declassify_for) release for `purpose`, and in no other way.
     ///
     /// One secret's run records what it releases, and the other secrets' runs are given those
     /// values in place of their own. Each secret is that reference in turn, so *n* secrets take
@@ -111,6 +170,8 @@ impl Builder {
     }
 
     /// Compares public messages and mutex contents of type `T` or `&T`, by their `Debug` text.
+    ///
+    /// The text must be the same in every run, so a `HashMap` will not do: use a `BTreeMap`.
     ///
     /// These need no call, nor does a reference to one:
     /// - integers, `bool`, `char` and `()`;
@@ -148,7 +209,7 @@ impl Builder {
         self
     }
 
-    /// As [`check::noninterference`](super::noninterference), with the same errors and panics.
+    /// As [`check::noninterference`](noninterference), with the same errors and panics.
     #[track_caller]
     pub fn noninterference<S: Clone + Send + Sync + 'static>(
         &self,
