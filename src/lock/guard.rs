@@ -3,7 +3,7 @@
 use core::fmt;
 use core::ops::{Deref, DerefMut};
 
-use crate::label::{Labeled, Level, Secret, Wipeable};
+use crate::label::{Labeled, Level, Secret, Wipeable, WrongLevel};
 use crate::protocol::guarded::Held;
 use crate::sys::{note_caller, note_public_value, replace_with};
 use crate::wait::{Park, Wait};
@@ -43,6 +43,37 @@ impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
         match self {
             Self::Public(_) => Level::Public,
             Self::Secret(_) => Level::Secret,
+        }
+    }
+
+    /// Returns the guard if the value is public, with an error that suits `?`.
+    ///
+    /// # Errors
+    /// If the value is secret. The mutex is then unlocked, and keeps its value.
+    ///
+    /// ```
+    /// use secrsl_prims::lock::MixedMutex;
+    ///
+    /// let port = MixedMutex::new(80);
+    /// *port.lock().require_public()? += 8000;
+    /// assert!(port.lock().require_secret().is_err());
+    /// # Ok::<(), secrsl_prims::WrongLevel>(())
+    /// ```
+    pub fn require_public(self) -> Result<PublicGuard<'a, T, W>, WrongLevel> {
+        match self {
+            Self::Public(guard) => Ok(guard),
+            Self::Secret(_) => Err(WrongLevel),
+        }
+    }
+
+    /// Returns the guard if the value is secret, with an error that suits `?`.
+    ///
+    /// # Errors
+    /// If the value is public. The mutex is then unlocked, and keeps its value.
+    pub fn require_secret(self) -> Result<SecretGuard<'a, T, W>, WrongLevel> {
+        match self {
+            Self::Public(_) => Err(WrongLevel),
+            Self::Secret(guard) => Ok(guard),
         }
     }
 

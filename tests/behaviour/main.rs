@@ -33,6 +33,7 @@ mod select_races;
 mod sinks;
 #[cfg(feature = "stream")]
 mod streams;
+mod sync_mutex;
 mod timeouts;
 mod traits;
 mod turns;

@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use secrsl_prims::Level;
 use secrsl_prims::lock::{MixedGuard, MixedMutex};
 use secrsl_prims::wait::Wait;
+use secrsl_prims::{Labeled, Level, WrongLevel};
 
 use crate::support::locks::{public, secret};
 use crate::support::payload::{Census, LEVELS, Payload, level_of, number_of, open};
@@ -24,6 +24,18 @@ run_on!(waits:
     a_waiter_that_gives_up_strands_no_other,
     level_and_value_stay_together_in_a_crowd,
 );
+
+#[test]
+fn requiring_the_wrong_level_unlocks_and_keeps_the_value() {
+    let mutex = MixedMutex::new(7);
+    assert_eq!(mutex.lock().require_secret().err(), Some(WrongLevel));
+    assert_eq!(*mutex.try_lock().unwrap().require_public().unwrap(), 7);
+
+    mutex.replace(Labeled::secret(8));
+    assert_eq!(mutex.lock().require_public().err(), Some(WrongLevel));
+    let guard = mutex.try_lock().unwrap().require_secret().unwrap();
+    assert_eq!(*guard.expose(), 8);
+}
 
 #[test]
 fn a_mutex_can_be_a_static_and_starts_public() {

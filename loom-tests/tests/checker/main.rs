@@ -10,5 +10,6 @@ mod releases;
 mod ring;
 mod schedules;
 mod secure;
+mod sync_mutex;
 mod unusable;
 mod verdict;

@@ -153,6 +153,7 @@ fn one_thread_waits_while_two_try<L: Lock>(new: fn() -> L) {
 for_each! {
     [
         spin_lock: || SpinLock::new(public(0)),
+        sync_mutex: || secrsl_prims::sync::Mutex::new(public(0)),
         mutex_spin: || MixedMutex::with_wait(Parcel::new(0), Spin),
         mutex_park: || MixedMutex::with_wait(Parcel::new(0), Park),
     ]

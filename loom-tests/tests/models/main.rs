@@ -15,6 +15,7 @@ mod oneshot;
 mod ring;
 mod rounds;
 mod select;
+mod sync_mutex;
 mod timeouts;
 mod typestate;
 mod wrap;
