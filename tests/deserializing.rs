@@ -21,6 +21,17 @@ fn a_secret_is_read_as_its_value_would_be() {
 }
 
 #[test]
+fn truncated_input_is_reported_as_bad_data() {
+    let input = r#""hunt"#;
+    assert!(serde_json::from_str::<String>(input).unwrap_err().is_eof());
+    assert!(
+        serde_json::from_str::<Password>(input)
+            .unwrap_err()
+            .is_data()
+    );
+}
+
+#[test]
 fn an_error_does_not_quote_the_input() {
     let input = r#"["271828"]"#;
     let bare = serde_json::from_str::<[Zeroizing<u32>; 1]>(input).unwrap_err();

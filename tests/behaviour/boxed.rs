@@ -1,12 +1,12 @@
-//! Boxed secrets. `tests/system/` has the locked ones, and `scripts/residue` checks the wiping.
+//! Boxed secrets. `scripts/residue` checks the wiping.
 
 use std::cell::Cell;
 use std::fmt::Display;
 use std::marker::PhantomPinned;
 use std::ops::DerefMut;
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::ptr;
 use std::sync::MutexGuard;
-use std::{ptr, thread};
 
 use secrsl_prims::channel::mpmc;
 use secrsl_prims::{Boxed, Secret};
@@ -14,7 +14,7 @@ use static_assertions::{assert_impl_all, assert_not_impl_any, const_assert};
 use zeroize::ZeroizeOnDrop;
 
 use crate::support::payload::{Bomb, Census};
-use crate::support::threads::{both, fail, panics};
+use crate::support::threads::{both, panics};
 
 assert_impl_all!(Boxed<[u8]>: Send, Sync, UnwindSafe, RefUnwindSafe, DerefMut, ZeroizeOnDrop);
 assert_impl_all!(Boxed<PhantomPinned>: Unpin);
@@ -24,7 +24,7 @@ assert_impl_all!(Boxed<MutexGuard<'static, u8>>: Sync);
 assert_not_impl_any!(Boxed<MutexGuard<'static, u8>>: Send);
 assert_not_impl_any!(Boxed<u8>: Clone, PartialEq, Display);
 assert_not_impl_any!(Secret<Boxed<u8>>: Clone, AsRef<u8>);
-// The second word is for locked pages, on systems that have them.
+// The second word is for locked pages.
 const_assert!(size_of::<Secret<Boxed<[u8; 4096]>>>() <= size_of::<[usize; 2]>());
 
 /// Covariant, as a `Box` is.
@@ -54,9 +54,23 @@ fn boxed_bytes_start_as_zeroes() {
 }
 
 #[test]
-#[should_panic = "too large"]
-fn an_impossible_length_panics() {
-    Secret::boxed_bytes(usize::MAX);
+fn a_boxed_copy_has_the_same_bytes() {
+    for bytes in [&[][..], b"a key", &[7; 5000]] {
+        assert_eq!(Secret::boxed_copy(bytes).expose()[..], *bytes);
+    }
+}
+
+#[test]
+#[cfg_attr(miri, ignore = "Miri stops when it runs out of memory")]
+fn an_impossible_length_is_a_panic_that_names_it() {
+    // The first has no layout, and the allocator refuses the second.
+    for len in [usize::MAX, isize::MAX.unsigned_abs()] {
+        let panic = std::panic::catch_unwind(|| Secret::boxed_bytes(len)).unwrap_err();
+        assert_eq!(
+            *panic.downcast::<String>().unwrap(),
+            format!("a secret of {len} bytes is too large to allocate")
+        );
+    }
 }
 
 #[test]
@@ -90,23 +104,6 @@ fn debug_shows_no_content_even_once_exposed() {
         format!("{key:?} {:#?}", key.expose()),
         "Secret(..) Boxed { .. }"
     );
-}
-
-#[test]
-fn a_scrub_passes_on_the_result_or_the_panic_and_may_nest() {
-    let (first, second) = (Secret::boxed(3), Secret::new(4));
-    let sum = first.expose_and_scrub(|a| second.expose_and_scrub(|b| **a + b));
-    assert_eq!(sum, 7);
-    assert!(panics(|| first.expose_and_scrub(|_| fail())));
-    assert_eq!(**first.expose(), 3);
-}
-
-#[test]
-fn a_scrub_fits_in_a_small_stack() {
-    // The smallest default of a common system: musl's.
-    let small = thread::Builder::new().stack_size(128 << 10);
-    let scrub = || Secret::new(7).expose_and_scrub(|value| *value);
-    assert_eq!(small.spawn(scrub).unwrap().join().unwrap(), 7);
 }
 
 #[cfg(feature = "ctutils")]

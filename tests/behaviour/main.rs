@@ -18,6 +18,8 @@ mod labels;
 mod lend;
 #[cfg(all(target_os = "linux", not(miri)))]
 mod linux;
+#[cfg(not(miri))]
+mod locked;
 mod locks;
 mod mixed_mutex;
 mod model;
@@ -26,7 +28,9 @@ mod oneshot;
 mod panics;
 mod payloads;
 mod races;
+mod reading;
 mod ring;
+mod scrub;
 mod select;
 mod select_races;
 #[cfg(feature = "sink")]

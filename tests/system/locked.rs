@@ -11,9 +11,9 @@ use crate::calls::{refusing, zero_when_unmapped};
 use crate::example_runner::cross_running;
 use crate::fork::holds_in_a_child;
 
-const LOCKED: &str = "lo";
-const NOT_DUMPED: &str = "dd";
-const READABLE: &str = "rd";
+pub const LOCKED: &str = "lo";
+pub const NOT_DUMPED: &str = "dd";
+pub const READABLE: &str = "rd";
 
 /// Holds a count, and panics when it is dropped if it is armed.
 struct Owner {
@@ -31,17 +31,17 @@ impl Drop for Owner {
 
 impl ZeroizeOnDrop for Owner {}
 
-fn address<T: ?Sized>(secret: &Secret<Boxed<T>>) -> usize {
+pub fn address<T: ?Sized>(secret: &Secret<Boxed<T>>) -> usize {
     ptr::from_ref::<T>(secret.expose()).addr()
 }
 
-fn page_size() -> usize {
+pub fn page_size() -> usize {
     // SAFETY: the call has no precondition.
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
 /// Whether the kernel gives `flag` to the mapping that holds `address`.
-fn has(flag: &str, address: usize) -> bool {
+pub fn has(flag: &str, address: usize) -> bool {
     let mut inside = false;
     for line in fs::read_to_string("/proc/self/smaps").unwrap().lines() {
         let (first, rest) = line.split_once(' ').unwrap();
@@ -53,6 +53,19 @@ fn has(flag: &str, address: usize) -> bool {
         }
     }
     panic!("{address:#x} is not mapped");
+}
+
+/// For the child of a `fork`. The limit does not bind root, who steps down.
+pub fn limit_locking_to(bytes: libc::rlim_t) {
+    const NOBODY: libc::uid_t = 65534;
+    let limit = libc::rlimit {
+        rlim_cur: bytes,
+        rlim_max: bytes,
+    };
+    // SAFETY: `limit` is valid for the read.
+    assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_MEMLOCK, &limit) }, 0);
+    // SAFETY: the call takes only a number.
+    unsafe { libc::setuid(NOBODY) };
 }
 
 #[test]
@@ -157,18 +170,29 @@ fn a_refused_unmapping_leaves_zeroes() {
 
 #[test]
 fn the_real_limit_is_named_when_it_is_reached() {
-    const NOBODY: libc::uid_t = 65534;
     assert!(holds_in_a_child(|| {
-        let none = libc::rlimit {
-            rlim_cur: 0,
-            rlim_max: 0,
-        };
-        // SAFETY: `none` is valid for the read. The limit does not bind root, who steps down.
-        unsafe {
-            libc::setrlimit(libc::RLIMIT_MEMLOCK, &none);
-            libc::setuid(NOBODY);
-        }
+        limit_locking_to(0);
         Secret::locked(0_u8).is_err_and(|error| error.to_string().contains("RLIMIT_MEMLOCK"))
+    }));
+}
+
+#[test]
+fn the_limit_on_mappings_is_named_when_it_is_reached() {
+    let limit = fs::read_to_string("/proc/sys/vm/max_map_count").unwrap();
+    let limit: usize = limit.trim().parse().unwrap();
+    // An emulator needs mappings of its own, and some systems set no practical limit.
+    if cross_running() || limit > 1 << 20 {
+        return;
+    }
+    assert!(holds_in_a_child(|| {
+        // Neighbours with different protections cannot merge, so each page is a mapping.
+        let accesses = [libc::PROT_NONE, libc::PROT_READ].into_iter().cycle();
+        for access in accesses.take(limit + 1) {
+            let flags = libc::MAP_PRIVATE | libc::MAP_ANON;
+            // SAFETY: a new mapping, at an address of the system's choice, aliases nothing.
+            unsafe { libc::mmap(ptr::null_mut(), 1, access, flags, -1, 0) };
+        }
+        Secret::locked(0_u8).is_err_and(|error| error.to_string().contains("vm.max_map_count"))
     }));
 }
 

@@ -12,3 +12,4 @@ mod calls;
 mod example_runner;
 mod fork;
 mod locked;
+mod pool;

@@ -2,6 +2,7 @@
 #![cfg(loom)]
 
 mod buffers;
+mod lengths;
 mod locations;
 mod outputs;
 mod primitives;
