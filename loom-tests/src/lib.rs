@@ -1,23 +1,23 @@
 //! The harness of the loom suite. It is empty without `--cfg loom`; run it with `scripts/loom`.
 //!
-//! A model builds a [`Cast`] of threads that pass [`Parcel`]s about, and [`Model::reaches`] checks
+//! A model builds [`Threads`] that exchange [`Tracked`] messages, and [`Model::reaches`] checks
 //! it. What each thread saw is written as an [`Outcome`], so `"ok | S1"` says that the first
-//! thread's call succeeded and the second got parcel 1 as a secret.
+//! thread's call succeeded and the second got message 1 as a secret.
 #![cfg(loom)]
 
-mod cast;
 mod child;
 mod model;
 mod outcome;
-mod parcel;
 mod task;
+mod threads;
+mod tracked;
 
-pub use cast::Cast;
 pub use child::fails_with;
 pub use model::Model;
 pub use outcome::Outcome;
-pub use parcel::{Parcel, public, secret};
 pub use task::Task;
+pub use threads::Threads;
+pub use tracked::{Tracked, public, secret};
 
 /// The timeout of every timed call. Under loom its length makes no difference.
 pub const A_WHILE: std::time::Duration = std::time::Duration::from_secs(1);
@@ -58,3 +58,6 @@ macro_rules! for_each_wait {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/model-checking.md")]
 struct TheGuidesSnippetsPass;
+
+#[doc(hidden)]
+pub use {Threads as Cast, Tracked as Parcel};

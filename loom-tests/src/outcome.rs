@@ -8,11 +8,11 @@ use secrsl_prims::channel::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
 
-use crate::Parcel;
+use crate::Tracked;
 
 /// A result that a model can list among those it expects.
 pub trait Outcome {
-    /// Describes the result, reading and then dropping any parcel in it.
+    /// Describes the result, reading and then dropping any message in it.
     fn outcome(self) -> String;
 }
 
@@ -34,11 +34,11 @@ impl Outcome for () {
     }
 }
 
-impl<P: Borrow<Parcel>> Outcome for Labeled<P> {
+impl<P: Borrow<Tracked>> Outcome for Labeled<P> {
     fn outcome(self) -> String {
         match &self {
-            Self::Public(parcel) => format!("P{}", parcel.borrow().number()),
-            Self::Secret(parcel) => format!("S{}", parcel.expose().borrow().number()),
+            Self::Public(message) => format!("P{}", message.borrow().number()),
+            Self::Secret(message) => format!("S{}", message.expose().borrow().number()),
         }
     }
 }
@@ -76,13 +76,13 @@ impl<T: Outcome, E: Outcome> Outcome for Result<T, E> {
     }
 }
 
-impl<P: Borrow<Parcel>> Outcome for SendError<P> {
+impl<P: Borrow<Tracked>> Outcome for SendError<P> {
     fn outcome(self) -> String {
         format!("closed {}", self.0.outcome())
     }
 }
 
-impl Outcome for TrySendError<Parcel> {
+impl Outcome for TrySendError<Tracked> {
     fn outcome(self) -> String {
         match self {
             Self::Full(message) => format!("full {}", message.outcome()),
@@ -91,7 +91,7 @@ impl Outcome for TrySendError<Parcel> {
     }
 }
 
-impl Outcome for SendTimeoutError<Parcel> {
+impl Outcome for SendTimeoutError<Tracked> {
     fn outcome(self) -> String {
         match self {
             Self::Timeout(message) => format!("timeout {}", message.outcome()),

@@ -120,9 +120,9 @@ async fn a_send_that_loses_a_select_is_not_delivered_afterwards() {
 
 async fn a_timeout_cancels_a_future_and_the_channel_still_works() {
     let (tx, rx) = mpmc::channel();
-    for patience in [Duration::ZERO, SHORT] {
-        assert!(timeout(patience, tx.send_async(numbered(1))).await.is_err());
-        assert!(timeout(patience, rx.recv_async()).await.is_err());
+    for limit in [Duration::ZERO, SHORT] {
+        assert!(timeout(limit, tx.send_async(numbered(1))).await.is_err());
+        assert!(timeout(limit, rx.recv_async()).await.is_err());
     }
     let (sent, received) = tokio::join!(
         timeout(LONG, tx.send_async(numbered(2))),

@@ -7,7 +7,6 @@ mod support;
 
 mod boxed;
 mod buffered;
-mod buffers;
 mod cancellation;
 mod controls;
 mod delivery;

@@ -1,11 +1,10 @@
-//! What only `mpmc` does: many ends, `try_send`, `close`, and service in order.
+//! What only `mpmc` does: many ends, `try_send`, `close`, weak senders, and service in order.
 
-use secrsl_prims::channel::{RecvError, TryRecvError, TrySendError, mpmc};
-use secrsl_prims::wait::Wait;
+use secrsl_prims::channel::{RecvError, TryRecvError, TrySendError};
 use secrsl_prims::{Labeled, Level};
 
 use crate::races::race;
-use crate::support::channels::Shared;
+use crate::support::channels::{MpmcApi, MpmcEnd, MpmcReceiver, MpmcSender, Shared};
 use crate::support::payload::{LEVELS, Payload, number_of, numbered, open};
 use crate::support::polling::Task;
 use crate::support::threads::{both, crowd, eventually, on_threads, pause, rounds};
@@ -16,7 +15,7 @@ run_on!(shared_channels:
     a_disconnect_wakes_every_receiver,
     a_disconnect_returns_every_waiting_message_to_its_own_sender,
 );
-run_on!(waits:
+run_on!(mpmc_apis:
     try_send_with_nobody_receiving_is_full_and_leaves_nothing,
     try_send_reaches_a_waiting_thread,
     try_iter_takes_the_waiting_messages_and_stops,
@@ -24,6 +23,10 @@ run_on!(waits:
     closing_either_end_closes_the_channel_for_everyone,
     a_close_racing_a_round_gives_both_sides_the_same_outcome,
     waiting_threads_send_in_order_of_arrival,
+    a_rendezvous_is_always_both_empty_and_full,
+    ends_know_their_own_channel,
+    a_capacity_too_large_to_allocate_panics_and_says_so,
+    a_weak_sender_upgrades_only_while_a_sender_lives,
 );
 
 mod buffered {
@@ -121,9 +124,9 @@ fn a_disconnect_returns_every_waiting_message_to_its_own_sender<C: Shared>() {
     );
 }
 
-fn try_send_with_nobody_receiving_is_full_and_leaves_nothing<W: Wait>() {
+fn try_send_with_nobody_receiving_is_full_and_leaves_nothing<M: MpmcApi>() {
     for level in LEVELS {
-        let (tx, rx) = mpmc::channel_with(W::default());
+        let (tx, rx) = M::rendezvous();
         let Err(TrySendError::Full(message)) = tx.try_send(7.at(level)) else {
             panic!("expected Full");
         };
@@ -136,8 +139,8 @@ fn try_send_with_nobody_receiving_is_full_and_leaves_nothing<W: Wait>() {
     }
 }
 
-fn try_send_reaches_a_waiting_thread<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn try_send_reaches_a_waiting_thread<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     let (received, ()) = both(
         || rx.recv(),
         || eventually(|| tx.try_send(Labeled::secret(7)).ok()),
@@ -145,16 +148,16 @@ fn try_send_reaches_a_waiting_thread<W: Wait>() {
     assert_eq!(open(received.unwrap()), (Level::Secret, 7));
 }
 
-fn try_iter_takes_the_waiting_messages_and_stops<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn try_iter_takes_the_waiting_messages_and_stops<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     let sends = [0, 1, 2].map(|n| Task::waiting(tx.send_async(numbered(n))));
     assert!(rx.try_iter().map(number_of).eq(0..3));
     assert!(sends.into_iter().all(|send| send.finish().is_ok()));
 }
 
-fn requests_and_replies_flow_through_try_calls<W: Wait>() {
-    let (ask, requests) = mpmc::channel_with(W::default());
-    let (reply, replies) = mpmc::channel_with(W::default());
+fn requests_and_replies_flow_through_try_calls<M: MpmcApi>() {
+    let (ask, requests) = M::rendezvous();
+    let (reply, replies) = M::rendezvous();
     let serve = move || {
         requests
             .iter()
@@ -168,11 +171,11 @@ fn requests_and_replies_flow_through_try_calls<W: Wait>() {
     });
 }
 
-fn closing_either_end_closes_the_channel_for_everyone<W: Wait>() {
+fn closing_either_end_closes_the_channel_for_everyone<M: MpmcApi>() {
     for (sender_closes, sender_waits) in
         [(false, false), (false, true), (true, false), (true, true)]
     {
-        let (tx, rx) = mpmc::channel_with(W::default());
+        let (tx, rx) = M::rendezvous();
         let refused = |sending: bool| match sending {
             true => assert_eq!(number_of(tx.send(numbered(2)).unwrap_err().0), 2),
             false => assert_eq!(rx.recv().unwrap_err(), RecvError),
@@ -197,9 +200,9 @@ fn closing_either_end_closes_the_channel_for_everyone<W: Wait>() {
     }
 }
 
-fn a_close_racing_a_round_gives_both_sides_the_same_outcome<W: Wait>() {
+fn a_close_racing_a_round_gives_both_sides_the_same_outcome<M: MpmcApi>() {
     for n in rounds() {
-        let (tx, rx) = mpmc::channel_with(W::default());
+        let (tx, rx) = M::rendezvous();
         let (sent, (received, ())) = both(
             || tx.send(numbered(n)),
             || race(n, || rx.recv(), || tx.close()),
@@ -212,8 +215,8 @@ fn a_close_racing_a_round_gives_both_sides_the_same_outcome<W: Wait>() {
     }
 }
 
-fn waiting_threads_send_in_order_of_arrival<W: Wait>() {
-    let (tx, rx) = &mpmc::channel_with(W::default());
+fn waiting_threads_send_in_order_of_arrival<M: MpmcApi>() {
+    let (tx, rx) = &M::rendezvous();
     std::thread::scope(|scope| {
         // Each sender that joins the queue wakes one more future, which tells us that it has.
         let probes = [0, 1, 2, 3].map(|n| {
@@ -228,4 +231,42 @@ fn waiting_threads_send_in_order_of_arrival<W: Wait>() {
             [0, 1, 2, 3]
         );
     });
+}
+
+fn a_rendezvous_is_always_both_empty_and_full<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
+    let _send = Task::waiting(tx.send_async(numbered(2)));
+    assert_eq!((tx.capacity(), rx.capacity()), (Some(0), Some(0)));
+    assert_eq!((tx.len(), tx.is_empty(), tx.is_full()), (0, true, true));
+    assert_eq!((rx.len(), rx.is_empty(), rx.is_full()), (0, true, true));
+}
+
+fn ends_know_their_own_channel<M: MpmcApi>() {
+    let [(tx, rx), (other_tx, other_rx)] = [1; 2].map(M::bounded::<u8>);
+    assert!(tx.same_channel(&tx.clone()) && rx.same_channel(&rx.clone()));
+    assert!(!tx.same_channel(&other_tx) && !rx.same_channel(&other_rx));
+}
+
+fn a_weak_sender_upgrades_only_while_a_sender_lives<M: MpmcApi>() {
+    for &capacity in M::BUFFERS {
+        let (tx, rx) = M::open(capacity);
+        let weak = tx.downgrade().clone();
+        let upgraded = M::Sender::<u64>::upgrade(&weak).unwrap();
+        drop(tx);
+        upgraded.send(numbered(2)).unwrap();
+        drop(upgraded);
+        assert!(M::Sender::<u64>::upgrade(&weak).is_none());
+        assert!(rx.iter().map(number_of).eq([2]));
+    }
+}
+
+fn a_capacity_too_large_to_allocate_panics_and_says_so<M: MpmcApi>() {
+    for capacity in [usize::MAX, isize::MAX as usize / 16] {
+        let panic = std::panic::catch_unwind(|| drop(M::bounded::<u64>(capacity))).unwrap_err();
+        let text = panic.downcast::<String>().unwrap();
+        assert!(
+            text.contains(&format!("a capacity of {capacity}")),
+            "{text}"
+        );
+    }
 }

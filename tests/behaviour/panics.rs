@@ -141,7 +141,7 @@ fn a_handler_that_panics_leaves_no_arm_waiting<W: Wait>() {
 }
 
 /// Leaves `future` waiting with a waker that panics.
-fn booby_trapped<'a, R>(future: impl Future<Output = R> + Send + 'a) -> Task<'a, R> {
+fn with_panicking_waker<'a, R>(future: impl Future<Output = R> + Send + 'a) -> Task<'a, R> {
     let mut task = Task::new(future);
     assert!(task.poll_with(&waker_that(|| fail())).is_none());
     task
@@ -155,7 +155,7 @@ fn a_waker_that_panics_during_a_send_leaves_no_dangling_sender<W: Wait>() {
         &|| Select::new().send(&tx, &mut Some(numbered(2)), drop).wait(),
     ];
     for send in sends {
-        let mut receive = booby_trapped(rx.recv_async());
+        let mut receive = with_panicking_waker(rx.recv_async());
         assert!(panics(send));
         assert!(receive.poll().is_none());
         drop(receive);
@@ -165,7 +165,7 @@ fn a_waker_that_panics_during_a_send_leaves_no_dangling_sender<W: Wait>() {
 
 fn a_waker_that_panics_during_a_receive_leaves_the_channel_working<W: Wait>() {
     let (tx, rx) = mpmc::channel_with(W::default());
-    let send = booby_trapped(tx.send_async(numbered(2)));
+    let send = with_panicking_waker(tx.send_async(numbered(2)));
     assert!(panics(|| rx.recv()));
     drop(send);
     assert_working(&tx, &rx);
@@ -173,16 +173,16 @@ fn a_waker_that_panics_during_a_receive_leaves_the_channel_working<W: Wait>() {
 
 fn a_waker_that_panics_during_a_close_strands_no_other_waiter<W: Wait>() {
     let (tx, rx) = mpmc::channel_with::<u64, _>(W::default());
-    let mut trapped = booby_trapped(rx.recv_async());
+    let mut panicking = with_panicking_waker(rx.recv_async());
     let others = Vec::from_iter((0..100).map(|_| Task::waiting(rx.recv_async())));
     assert!(panics(|| drop(tx)));
-    assert!(trapped.poll().unwrap().is_err());
+    assert!(panicking.poll().unwrap().is_err());
     assert!(others.into_iter().all(|other| other.finish().is_err()));
 }
 
 fn a_waker_that_panics_leaves_the_oneshot_message_readable<W: Wait>() {
     let (tx, rx) = oneshot::channel_with(W::default());
-    let mut receive = booby_trapped(rx);
+    let mut receive = with_panicking_waker(rx);
     assert!(panics(|| tx.send(numbered(2))));
     assert_eq!(number_of(receive.poll().unwrap().unwrap()), 2);
 }

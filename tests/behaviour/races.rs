@@ -170,11 +170,11 @@ fn a_timeout_a_disconnect_and_a_delivery_agree_on_the_outcome<C: TimedSend>() {
     let mut random = Rng::with_seed(3);
     for n in rounds() {
         let (mut tx, mut rx) = C::channel();
-        let (patience, peer_patience) = (jitter(&mut random), jitter(&mut random));
+        let (timeout, peer_timeout) = (jitter(&mut random), jitter(&mut random));
         let (sent, received) = race(
             n,
-            move || C::send_timeout(&mut tx, census.message(n), patience),
-            move || C::recv_timeout(&mut rx, peer_patience),
+            move || C::send_timeout(&mut tx, census.message(n), timeout),
+            move || C::recv_timeout(&mut rx, peer_timeout),
         );
         assert_eq!(sent.is_ok(), received.is_ok());
         assert_eq!(census.alive(), 1);

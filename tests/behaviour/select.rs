@@ -5,14 +5,15 @@ use std::time::{Duration, Instant};
 
 use secrsl_prims::channel::mpmc::{self, Select};
 use secrsl_prims::channel::{RecvError, TryRecvError};
-use secrsl_prims::wait::{Park, Spin, Wait};
+use secrsl_prims::wait::{Park, Spin};
 use secrsl_prims::{Labeled, Level};
 
+use crate::support::channels::{MpmcApi, MpmcReceiver, MpmcSelect, MpmcSender};
 use crate::support::payload::{Census, number_of, numbered, open};
 use crate::support::polling::Task;
 use crate::support::threads::{LONG, SHORT, both, eventually, lasts, must_finish, panics, pause};
 
-run_on!(waits:
+run_on!(mpmc_apis:
     the_one_ready_arm_of_many_is_taken,
     a_waiting_select_is_woken_through_any_arm_and_leaves_the_others,
     a_disconnect_wakes_a_select_and_names_the_arm,
@@ -50,38 +51,41 @@ fn the_first_choice_of_a_new_thread_is_fair() {
     assert_spread(2, || both(select, || ()).0);
 }
 
-fn receive_any<'a, W: Wait>(
-    receivers: impl IntoIterator<Item = &'a mpmc::Receiver<u64, W>>,
-) -> Select<'a, (usize, Result<u64, RecvError>)> {
+fn receive_any<'a, M: MpmcApi>(
+    receivers: impl IntoIterator<Item = &'a M::Receiver<u64>>,
+) -> M::Select<'a, (usize, Result<u64, RecvError>)> {
     receivers
         .into_iter()
         .enumerate()
-        .fold(Select::new(), |select, (arm, rx)| {
+        .fold(M::select(), |select, (arm, rx)| {
             select.recv(rx, move |received| (arm, received.map(number_of)))
         })
 }
 
-type Ends<W> = (Vec<mpmc::Sender<u64, W>>, Vec<mpmc::Receiver<u64, W>>);
+type Ends<M> = (
+    Vec<<M as MpmcApi>::Sender<u64>>,
+    Vec<<M as MpmcApi>::Receiver<u64>>,
+);
 
-fn channels<W: Wait>(count: usize) -> Ends<W> {
-    (0..count).map(|_| mpmc::channel_with(W::default())).unzip()
+fn channels<M: MpmcApi>(count: usize) -> Ends<M> {
+    (0..count).map(|_| M::rendezvous()).unzip()
 }
 
-fn the_one_ready_arm_of_many_is_taken<W: Wait>() {
-    let (senders, receivers) = channels::<W>(20);
-    assert_eq!(receive_any(&receivers).try_wait(), None);
+fn the_one_ready_arm_of_many_is_taken<M: MpmcApi>() {
+    let (senders, receivers) = channels::<M>(20);
+    assert_eq!(receive_any::<M>(&receivers).try_wait(), None);
     for (arm, tx) in senders.iter().enumerate() {
         let send = Task::waiting(tx.send_async(numbered(2)));
-        assert_eq!(receive_any(&receivers).try_wait(), Some((arm, Ok(2))));
+        assert_eq!(receive_any::<M>(&receivers).try_wait(), Some((arm, Ok(2))));
         send.finish().unwrap();
     }
 }
 
-fn a_waiting_select_is_woken_through_any_arm_and_leaves_the_others<W: Wait>() {
-    let (senders, receivers) = channels::<W>(3);
+fn a_waiting_select_is_woken_through_any_arm_and_leaves_the_others<M: MpmcApi>() {
+    let (senders, receivers) = channels::<M>(3);
     for (arm, tx) in senders.iter().enumerate() {
         let (taken, ()) = both(
-            || receive_any(&receivers).wait(),
+            || receive_any::<M>(&receivers).wait(),
             || {
                 pause();
                 drop((senders.clone(), receivers.clone()));
@@ -93,87 +97,87 @@ fn a_waiting_select_is_woken_through_any_arm_and_leaves_the_others<W: Wait>() {
     }
 }
 
-fn a_disconnect_wakes_a_select_and_names_the_arm<W: Wait>() {
-    let (mut senders, receivers) = channels::<W>(3);
+fn a_disconnect_wakes_a_select_and_names_the_arm<M: MpmcApi>() {
+    let (mut senders, receivers) = channels::<M>(3);
     let (woken, ()) = both(
-        || receive_any(&receivers).wait_timeout(LONG),
+        || receive_any::<M>(&receivers).wait_timeout(LONG),
         || {
             pause();
             senders.remove(1);
         },
     );
     assert_eq!(
-        [woken, receive_any(&receivers).try_wait()],
+        [woken, receive_any::<M>(&receivers).try_wait()],
         [Some((1, Err(RecvError))); 2]
     );
 }
 
-fn a_select_never_matches_itself<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn a_select_never_matches_itself<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     let mut message = Some(numbered(2));
     for timeout in [Duration::ZERO, SHORT] {
-        let select = Select::new().send(&tx, &mut message, drop).recv(&rx, drop);
+        let select = M::select().send(&tx, &mut message, drop).recv(&rx, drop);
         assert_eq!(lasts(timeout, |timeout| select.wait_timeout(timeout)), None);
     }
     assert_eq!(number_of(message.unwrap()), 2);
 }
 
-fn a_biased_select_takes_the_first_ready_arm_and_only_that<W: Wait>() {
-    let (senders, receivers) = channels::<W>(3);
+fn a_biased_select_takes_the_first_ready_arm_and_only_that<M: MpmcApi>() {
+    let (senders, receivers) = channels::<M>(3);
     for _ in 0..20 {
         let _sends = [2, 1].map(|arm| Task::waiting(senders[arm].send_async(numbered(arm as u64))));
         let select = receivers
             .iter()
-            .fold(Select::biased(), |select, rx| select.recv(rx, identity));
+            .fold(M::biased_select(), |select, rx| select.recv(rx, identity));
         assert_eq!(number_of(select.wait().unwrap()), 1);
         assert_eq!(number_of(receivers[2].try_recv().unwrap()), 2);
     }
 }
 
-fn a_fair_select_spreads_over_ready_arms<W: Wait>() {
+fn a_fair_select_spreads_over_ready_arms<M: MpmcApi>() {
     // The idle arms must not hand their share to the ready arm that follows them.
-    let (senders, receivers) = channels::<W>(if cfg!(miri) { 3 } else { 20 });
+    let (senders, receivers) = channels::<M>(if cfg!(miri) { 3 } else { 20 });
     assert_spread(3, || {
         let _sends = [0, 1, 2].map(|arm| Task::waiting(senders[arm].send_async(numbered(2))));
-        receive_any(&receivers).wait().0
+        receive_any::<M>(&receivers).wait().0
     });
 }
 
-fn a_fair_select_spreads_over_copies_of_one_arm<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn a_fair_select_spreads_over_copies_of_one_arm<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     assert_spread(3, || {
         let _send = Task::waiting(tx.send_async(numbered(2)));
-        receive_any([&rx; 3]).wait().0
+        receive_any::<M>([&rx; 3]).wait().0
     });
     drop(rx);
     assert_spread(2, || {
         let (mut first, mut second) = (Some(numbered(0)), Some(numbered(1)));
-        Select::new()
+        M::select()
             .send(&tx, &mut first, |_| 0)
             .send(&tx, &mut second, |_| 1)
             .wait()
     });
 }
 
-fn fair_selects_that_face_each_other_use_both_channels<W: Wait>() {
-    let (senders, receivers) = channels::<W>(2);
+fn fair_selects_that_face_each_other_use_both_channels<M: MpmcApi>() {
+    let (senders, receivers) = channels::<M>(2);
     let offer = || {
         let (mut first, mut second) = (Some(numbered(0)), Some(numbered(1)));
-        Select::new()
+        M::select()
             .send(&senders[0], &mut first, identity)
             .send(&senders[1], &mut second, identity)
             .wait()
     };
     both(
         || while offer().is_ok() {},
-        move || assert_spread(2, || receive_any(&receivers).wait().0),
+        move || assert_spread(2, || receive_any::<M>(&receivers).wait().0),
     );
 }
 
-fn a_send_arm_without_a_message_is_disabled<W: Wait>() {
-    let (tx, _) = mpmc::channel_with::<u64, _>(W::default());
-    assert_eq!(Select::new().send(&tx, &mut None, drop).try_wait(), None);
-    assert!(panics(|| Select::new().send(&tx, &mut None, drop).wait()));
+fn a_send_arm_without_a_message_is_disabled<M: MpmcApi>() {
+    let (tx, _) = M::rendezvous::<u64>();
+    assert_eq!(M::select().send(&tx, &mut None, drop).try_wait(), None);
+    assert!(panics(|| M::select().send(&tx, &mut None, drop).wait()));
 }
 
 #[test]
@@ -187,13 +191,13 @@ fn a_select_without_arms_only_passes_time() {
     assert!(panics(|| Select::<()>::new().wait()));
 }
 
-fn a_losing_send_arm_keeps_its_message<W: Wait>() {
+fn a_losing_send_arm_keeps_its_message<M: MpmcApi>() {
     let census = Census::default();
-    let (idle, idle_rx) = mpmc::channel_with(W::default());
-    let (busy, busy_rx) = mpmc::channel_with(W::default());
+    let (idle, idle_rx) = M::rendezvous();
+    let (busy, busy_rx) = M::rendezvous();
     let (mut kept, mut sent) = (Some(census.message(2)), Some(census.message(3)));
     let select = || {
-        Select::biased()
+        M::biased_select()
             .send(&idle, &mut kept, |_| 0)
             .send(&busy, &mut sent, |_| 1)
             .wait()
@@ -213,12 +217,11 @@ fn a_losing_send_arm_keeps_its_message<W: Wait>() {
     assert_eq!(idle_rx.try_recv().unwrap_err(), TryRecvError::Empty);
 }
 
-fn a_handler_can_select_on_the_same_channel<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
-    let echo =
-        |received: Result<_, _>| Select::new().send(&tx, &mut received.ok(), identity).wait();
+fn a_handler_can_select_on_the_same_channel<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
+    let echo = |received: Result<_, _>| M::select().send(&tx, &mut received.ok(), identity).wait();
     let (sent, echoed) = both(
-        || Select::new().recv(&rx, echo).wait(),
+        || M::select().recv(&rx, echo).wait(),
         || {
             tx.send(numbered(2)).unwrap();
             rx.recv()
@@ -228,22 +231,22 @@ fn a_handler_can_select_on_the_same_channel<W: Wait>() {
     assert_eq!(number_of(echoed.unwrap()), 2);
 }
 
-fn try_wait_reaches_a_waiting_select<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn try_wait_reaches_a_waiting_select<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     let mut message = Some(numbered(2));
     let (taken, sent) = both(
-        || receive_any([&rx]).wait(),
-        || eventually(|| Select::new().send(&tx, &mut message, identity).try_wait()),
+        || receive_any::<M>([&rx]).wait(),
+        || eventually(|| M::select().send(&tx, &mut message, identity).try_wait()),
     );
     assert_eq!((taken, sent.is_ok()), ((0, Ok(2)), true));
 
     let (sent, taken) = both(
         || {
-            Select::new()
+            M::select()
                 .send(&tx, &mut Some(numbered(3)), identity)
                 .wait()
         },
-        || eventually(|| receive_any([&rx]).try_wait()),
+        || eventually(|| receive_any::<M>([&rx]).try_wait()),
     );
     assert_eq!((taken, sent.is_ok()), ((0, Ok(3)), true));
 }

@@ -2,22 +2,21 @@
 
 use futures::SinkExt;
 use secrsl_prims::channel::mpmc;
-use secrsl_prims::wait::Wait;
 
+use crate::support::channels::{MpmcApi, MpmcReceiver, MpmcSender};
 use crate::support::payload::{Census, number_of, numbered};
 use crate::support::polling::Task;
 use crate::support::threads::panics;
 
-run_on!(waits:
+run_on!(mpmc_apis:
     a_sink_is_flushed_when_its_message_is_delivered,
-    closing_a_sink_only_flushes_it,
     a_sink_gives_back_a_refused_message,
     a_dropped_sink_takes_its_waiting_message_with_it,
 );
 
-fn a_sink_is_flushed_when_its_message_is_delivered<W: Wait>() {
+fn a_sink_is_flushed_when_its_message_is_delivered<M: MpmcApi>() {
     for capacity in [0, 2] {
-        let (tx, rx) = mpmc::bounded_with(capacity as usize, W::default());
+        let (tx, rx) = M::bounded(capacity as usize);
         let mut sink = tx.into_sink();
         for n in 0..capacity {
             Task::new(sink.send(numbered(n))).poll().unwrap().unwrap();
@@ -28,8 +27,9 @@ fn a_sink_is_flushed_when_its_message_is_delivered<W: Wait>() {
     }
 }
 
-fn closing_a_sink_only_flushes_it<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+#[test]
+fn closing_a_labeled_sink_only_flushes_it() {
+    let (tx, rx) = mpmc::channel();
     let mut sink = tx.into_sink();
     sink.start_send_unpin(numbered(2)).unwrap();
     assert!(panics(|| sink.start_send_unpin(numbered(3))));
@@ -41,8 +41,8 @@ fn closing_a_sink_only_flushes_it<W: Wait>() {
     assert!(rx.is_disconnected());
 }
 
-fn a_sink_gives_back_a_refused_message<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn a_sink_gives_back_a_refused_message<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     let mut sink = tx.into_sink();
     let send = Task::waiting(sink.send(numbered(2)));
     drop(rx);
@@ -51,9 +51,9 @@ fn a_sink_gives_back_a_refused_message<W: Wait>() {
     assert_eq!(number_of(refused.unwrap_err().into_inner()), 3);
 }
 
-fn a_dropped_sink_takes_its_waiting_message_with_it<W: Wait>() {
+fn a_dropped_sink_takes_its_waiting_message_with_it<M: MpmcApi>() {
     let census = Census::default();
-    let (tx, rx) = mpmc::channel_with(W::default());
+    let (tx, rx) = M::rendezvous();
     tx.clone()
         .into_sink()
         .start_send_unpin(census.message(2))

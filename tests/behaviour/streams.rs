@@ -1,31 +1,30 @@
-//! `mpmc`'s streams, which have no turn.
+//! `mpmc`'s streams, for which no message is reserved.
 
 use futures::StreamExt;
 use futures::future::FusedFuture;
 use futures::stream::FusedStream;
-use secrsl_prims::channel::mpmc::{self, RecvStream, Select};
-use secrsl_prims::wait::Wait;
+use secrsl_prims::channel::mpmc;
 
+use crate::support::channels::{MpmcApi, MpmcReceiver, MpmcSelect, MpmcSender};
 use crate::support::payload::{number_of, numbered};
 use crate::support::polling::Task;
 use crate::support::threads::{both, pause};
 
-run_on!(waits:
+run_on!(mpmc_apis:
     an_idle_stream_keeps_no_sender_from_a_thread,
     an_idle_stream_keeps_no_message_from_a_future_or_a_stream,
     every_stream_is_woken_for_a_message_that_a_future_leaves,
     a_stream_drains_the_buffer_and_then_ends,
-    a_future_is_terminated_once_it_is_ready_or_cancelled,
 );
 
 /// A stream whose `next()` has waited and been dropped, as by a timeout.
-fn idle_stream<W: Wait>(rx: &mpmc::Receiver<u64, W>) -> RecvStream<u64, W> {
+fn idle_stream<R: MpmcReceiver<u64>>(rx: &R) -> R::Stream {
     let mut stream = rx.clone().into_stream();
     drop(Task::waiting(stream.next()));
     stream
 }
 
-fn an_idle_stream_keeps_no_sender_from_a_thread<W: Wait>() {
+fn an_idle_stream_keeps_no_sender_from_a_thread<M: MpmcApi>() {
     for (capacity, sender_is_late, selects) in [
         (0, true, false),
         (0, false, false),
@@ -34,12 +33,12 @@ fn an_idle_stream_keeps_no_sender_from_a_thread<W: Wait>() {
         (1, true, false),
         (1, false, true),
     ] {
-        let (tx, rx) = mpmc::bounded_with(capacity, W::default());
+        let (tx, rx) = M::bounded(capacity);
         let _idle = idle_stream(&rx);
         let send = || {
             sender_is_late.then(pause);
             match selects {
-                true => Select::new()
+                true => M::select()
                     .send(&tx, &mut Some(numbered(2)), Result::unwrap)
                     .wait(),
                 false => tx.send(numbered(2)).unwrap(),
@@ -53,9 +52,9 @@ fn an_idle_stream_keeps_no_sender_from_a_thread<W: Wait>() {
     }
 }
 
-fn an_idle_stream_keeps_no_message_from_a_future_or_a_stream<W: Wait>() {
+fn an_idle_stream_keeps_no_message_from_a_future_or_a_stream<M: MpmcApi>() {
     for capacity in [0, 1] {
-        let (tx, rx) = mpmc::bounded_with(capacity, W::default());
+        let (tx, rx) = M::bounded(capacity);
         let mut idle = idle_stream(&rx);
         let next = Task::waiting(rx.clone().into_stream().into_future());
         let receive = Task::waiting(rx.recv_async());
@@ -73,8 +72,8 @@ fn an_idle_stream_keeps_no_message_from_a_future_or_a_stream<W: Wait>() {
     }
 }
 
-fn every_stream_is_woken_for_a_message_that_a_future_leaves<W: Wait>() {
-    let (tx, rx) = mpmc::channel_with(W::default());
+fn every_stream_is_woken_for_a_message_that_a_future_leaves<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
     let waiting = |_| Task::waiting(rx.clone().into_stream().into_future());
     let mut streams = Vec::from_iter((0..20).map(waiting));
     let receive = Task::waiting(rx.recv_async());
@@ -88,8 +87,8 @@ fn every_stream_is_woken_for_a_message_that_a_future_leaves<W: Wait>() {
     send.finish().unwrap();
 }
 
-fn a_stream_drains_the_buffer_and_then_ends<W: Wait>() {
-    let (tx, rx) = mpmc::bounded_with(2, W::default());
+fn a_stream_drains_the_buffer_and_then_ends<M: MpmcApi>() {
+    let (tx, rx) = M::bounded(2);
     let mut stream = idle_stream(&rx);
     (0..2).for_each(|n| tx.try_send(numbered(n)).unwrap());
     drop(tx);
@@ -99,8 +98,9 @@ fn a_stream_drains_the_buffer_and_then_ends<W: Wait>() {
     assert!(stream.is_terminated());
 }
 
-fn a_future_is_terminated_once_it_is_ready_or_cancelled<W: Wait>() {
-    let (tx, rx) = mpmc::bounded_with(1, W::default());
+#[test]
+fn a_future_is_terminated_once_it_is_ready_or_cancelled() {
+    let (tx, rx) = mpmc::bounded(1);
     let mut receive = Box::pin(rx.recv_async());
     let [mut sent, mut cancelled] = [1, 2].map(|n| Box::pin(tx.send_async(numbered(n))));
     drop(Task::waiting(receive.as_mut()));

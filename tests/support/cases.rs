@@ -28,7 +28,7 @@ macro_rules! group {
         member!(lend = channels::Lend, $scenario, $waits);
         member!(typestate = channels::Typestate, $scenario, $waits);
         member!(rel_acq = channels::RelAcq, $scenario, $waits);
-        member!(futures = channels::Futures, $scenario, $waits);
+        driven_member!(futures = Futures, $scenario, rendezvous);
         group!(timed_senders, $scenario, $waits);
     };
     (timed_receivers, $scenario:ident, $waits:tt) => {
@@ -39,37 +39,39 @@ macro_rules! group {
     };
     (timed_senders, $scenario:ident, $waits:tt) => {
         member!(rel_cas = channels::RelCas, $scenario, $waits);
-        member!(mpmc = channels::Mpmc, $scenario, $waits);
-        member!(select = channels::Selects, $scenario, $waits);
+        mpmc_member!($scenario, $waits, rendezvous);
+        driven_member!(select = Selects, $scenario, rendezvous);
     };
     (iterable_channels, $scenario:ident, $waits:tt) => {
         member!(ring = channels::Ring, $scenario, $waits);
         member!(rel_acq = channels::RelAcq, $scenario, $waits);
         member!(rel_cas = channels::RelCas, $scenario, $waits);
-        member!(mpmc = channels::Mpmc, $scenario, $waits);
+        mpmc_member!($scenario, $waits, rendezvous);
     };
     (shared_channels, $scenario:ident, $waits:tt) => {
-        member!(mpmc = channels::Mpmc, $scenario, $waits);
-        member!(select = channels::Selects, $scenario, $waits);
-        member!(futures = channels::Futures, $scenario, $waits);
+        mpmc_member!($scenario, $waits, rendezvous);
+        driven_member!(select = Selects, $scenario, rendezvous);
+        driven_member!(futures = Futures, $scenario, rendezvous);
     };
     (buffers, $scenario:ident, $waits:tt) => {
-        member!(futures = channels::Futures, $scenario, [park = Park], at_each_capacity);
+        driven_member!(futures = Futures, $scenario, buffers);
         group!(timed_buffers, $scenario, $waits);
     };
     (timed_buffers, $scenario:ident, $waits:tt) => {
-        member!(select = channels::Selects, $scenario, [park = Park], at_each_capacity);
+        driven_member!(select = Selects, $scenario, buffers);
         group!(iterable_buffers, $scenario, $waits);
     };
     (iterable_buffers, $scenario:ident, $waits:tt) => {
-        member!(mpmc = channels::Mpmc, $scenario, $waits, at_each_capacity);
+        mpmc_member!($scenario, $waits, buffers);
+    };
+    // For a scenario that takes an `MpmcApi`, and chooses its own capacities.
+    (mpmc_apis, $scenario:ident, $waits:tt) => {
+        mpmc_member!($scenario, $waits, rendezvous);
     };
     (capacities, $scenario:ident, $waits:tt) => {
         #[test]
         fn each_capacity() {
-            crate::support::threads::must_finish(|| {
-                crate::support::channels::for_each_capacity(&super::$scenario);
-            });
+            crate::support::at_each_capacity(super::$scenario);
         }
     };
     (locks, $scenario:ident, $waits:tt) => {
@@ -84,17 +86,58 @@ macro_rules! group {
 }
 
 macro_rules! member {
-    ($member:ident = $module:ident::$kind:ident, $scenario:ident, $waits:tt) => {
-        member!($member = $module::$kind, $scenario, $waits, must_finish);
-    };
-    ($member:ident = $module:ident::$kind:ident, $scenario:ident, [$($name:ident = $wait:ident),+], $run:ident) => {
+    ($member:ident = $module:ident::$kind:ident, $scenario:ident, [$($name:ident = $wait:ident),+]) => {
         mod $member {
             use super::super::$scenario;
             $(#[test]
             fn $name() {
                 type Kind = crate::support::$module::$kind<secrsl_prims::wait::$wait>;
-                crate::support::$run($scenario::<Kind>);
+                crate::support::must_finish($scenario::<Kind>);
             })+
+        }
+    };
+}
+
+/// `channel::mpmc` under each way of waiting, and `sync::mpmc`.
+macro_rules! mpmc_member {
+    ($scenario:ident, [$($name:ident = $wait:ident),+], $on:ident) => {
+        mod mpmc {
+            use crate::support::channels;
+            $(mpmc_case!($name, $scenario::<Api>, channels::Mpmc<secrsl_prims::wait::$wait>, $on);)+
+        }
+    };
+}
+
+/// Both modules through futures or selects. Those wait in one way whatever the channel's is.
+macro_rules! driven_member {
+    ($member:ident = $kind:ident, $scenario:ident, $on:ident) => {
+        mod $member {
+            use crate::support::channels;
+            use crate::support::driven::$kind;
+            mpmc_case!(
+                park,
+                $scenario::<$kind<Api>>,
+                channels::Mpmc<secrsl_prims::wait::Park>,
+                $on
+            );
+        }
+    };
+}
+
+/// A test of `$scenario` on `$kind`, in which `Api` stands for `$api`.
+macro_rules! mpmc_case {
+    ($name:ident, $scenario:ident::<$kind:ty>, $api:ty, rendezvous) => {
+        #[test]
+        fn $name() {
+            type Api = $api;
+            crate::support::must_finish(super::super::$scenario::<$kind>);
+        }
+    };
+    ($name:ident, $scenario:ident::<$kind:ty>, $api:ty, buffers) => {
+        #[test]
+        fn $name() {
+            type Api = $api;
+            crate::support::on_each_buffer::<Api>(super::super::$scenario::<$kind>);
         }
     };
 }

@@ -5,21 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use secrsl_prims::{Labeled, Level};
 use zeroize::ZeroizeOnDrop;
 
+pub use super::channels::Payload;
+
 pub const LEVELS: [Level; 2] = [Level::Public, Level::Secret];
-
-/// A value that every channel can carry, at either level.
-pub trait Payload: Clone + Send + Sync {
-    fn at(self, level: Level) -> Labeled<Self>;
-}
-
-impl<T: Copy + Send + Sync> Payload for T {
-    fn at(self, level: Level) -> Labeled<T> {
-        match level {
-            Level::Public => Labeled::Public(self),
-            Level::Secret => Labeled::secret(self),
-        }
-    }
-}
 
 /// Every level follows every level within any five consecutive numbers.
 pub fn level_of(number: u64) -> Level {

@@ -5,17 +5,17 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering::{self, Acquire, Relaxed, Release};
 
 use loom::sync::atomic::AtomicBool;
-use loom_tests::{Cast, Model, Parcel, Task, fails_with, public, secret};
+use loom_tests::{Model, Task, Threads, Tracked, fails_with, public, secret};
 use secrsl_prims::channel::{oneshot, rel_acq};
 use secrsl_prims::{Labeled, check};
 
 const MODEL: Model = Model::UNBOUNDED;
 
-/// Two threads read a parcel under a lock made of one flag.
+/// Two threads read a message under a lock made of one flag.
 fn lock_that_unlocks_with(unlock: Ordering) {
     MODEL.reaches(&["ok | ok"], move || {
-        let shared = Rc::new((AtomicBool::new(false), Parcel::new(1)));
-        let visit = move |shared: &mut Rc<(AtomicBool, Parcel)>| {
+        let shared = Rc::new((AtomicBool::new(false), Tracked::new(1)));
+        let read = move |shared: &mut Rc<(AtomicBool, Tracked)>| {
             while shared
                 .0
                 .compare_exchange(false, true, Acquire, Relaxed)
@@ -26,9 +26,9 @@ fn lock_that_unlocks_with(unlock: Ordering) {
             shared.1.number();
             shared.0.store(false, unlock);
         };
-        Cast::new()
-            .holding(shared.clone(), visit)
-            .holding(shared, visit)
+        Threads::new()
+            .holding(shared.clone(), read)
+            .holding(shared, read)
     });
 }
 
@@ -46,8 +46,10 @@ fn a_lock_that_unlocks_with_relaxed_is_a_race() {
 fn a_sleeper_that_nobody_wakes_is_a_deadlock() {
     fails_with("deadlock", || {
         MODEL.reaches(&["ok | closed"], || {
-            let (tx, rx) = rel_acq::channel::<Parcel>();
-            Cast::new().holding(tx, |_| ()).holding(rx, |rx| rx.recv())
+            let (tx, rx) = rel_acq::channel::<Tracked>();
+            Threads::new()
+                .holding(tx, |_| ())
+                .holding(rx, |rx| rx.recv())
         });
     });
 }
@@ -56,15 +58,15 @@ fn a_sleeper_that_nobody_wakes_is_a_deadlock() {
 fn a_task_that_nobody_wakes_is_a_deadlock() {
     fails_with("deadlock", || {
         MODEL.reaches(&["ok"], || {
-            Cast::new().thread(|| Task::new(std::future::pending::<()>()).finish())
+            Threads::new().thread(|| Task::new(std::future::pending::<()>()).finish())
         });
     });
 }
 
-/// The receiver looks once, so it ends in `ok | P1` or in `ok | empty`.
-fn racing_try() -> Cast {
+/// The receiver tries once, so it ends in `ok | P1` or in `ok | empty`.
+fn racing_try() -> Threads {
     let (tx, rx) = oneshot::channel();
-    Cast::new()
+    Threads::new()
         .thread(move || tx.send(public(1)))
         .holding(rx, |rx| rx.try_recv())
 }
@@ -84,23 +86,23 @@ fn a_listed_outcome_that_is_never_reached_fails() {
 }
 
 #[test]
-fn a_lost_parcel_fails() {
-    fails_with("parcels [1] were never dropped", || {
-        MODEL.reaches(&["ok"], || Cast::new().thread(|| mem::forget(secret(1))));
+fn a_lost_message_fails() {
+    fails_with("messages [1] were never dropped", || {
+        MODEL.reaches(&["ok"], || Threads::new().thread(|| mem::forget(secret(1))));
     });
 }
 
 #[test]
-fn a_doubled_parcel_fails() {
-    fails_with("parcel 1 was dropped twice", || {
+fn a_doubled_message_fails() {
+    fails_with("message 1 was dropped twice", || {
         MODEL.reaches(&["ok"], || {
-            Cast::new().thread(|| {
-                let mut parcel = ManuallyDrop::new(Parcel::new(1));
-                // SAFETY: a parcel owns no memory, so a second drop only fails its own assertion.
+            Threads::new().thread(|| {
+                let mut message = ManuallyDrop::new(Tracked::new(1));
+                // SAFETY: a message owns no memory, so a second drop only fails its own assertion.
                 unsafe {
                     [
-                        ManuallyDrop::take(&mut parcel),
-                        ManuallyDrop::take(&mut parcel),
+                        ManuallyDrop::take(&mut message),
+                        ManuallyDrop::take(&mut message),
                     ]
                 };
             })
@@ -109,10 +111,10 @@ fn a_doubled_parcel_fails() {
 }
 
 #[test]
-fn a_model_that_leaks_a_secret_parcel_fails() {
+fn a_model_that_leaks_a_secret_message_fails() {
     fails_with("location safety", || {
         MODEL.reaches(&["ok"], || {
-            Cast::new().thread(|| {
+            Threads::new().thread(|| {
                 let content = Labeled::declassify(secret(1)).content();
                 check::AtomicBool::new(false).store(content == 0, Relaxed);
             })
@@ -126,11 +128,11 @@ fn a_model_that_leaks_a_secret_parcel_fails() {
 fn the_spawn_orders_together_reach_a_schedule_that_one_alone_skips() {
     MODEL.reaches(&["ok | none", "none | none"], || {
         let flag = Rc::new(AtomicBool::new(false));
-        let look = |flag: &mut Rc<AtomicBool>| flag.load(Acquire).then_some(());
-        Cast::new()
-            .holding(flag.clone(), look)
+        let load = |flag: &mut Rc<AtomicBool>| flag.load(Acquire).then_some(());
+        Threads::new()
+            .holding(flag.clone(), load)
             .holding(flag, move |flag| {
-                let before = look(flag);
+                let before = load(flag);
                 flag.store(true, Release);
                 before
             })

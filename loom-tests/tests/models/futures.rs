@@ -4,26 +4,27 @@ use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::Poll;
 
+use adapters::Mpmc;
 use futures_core::Stream;
 use loom::future::block_on;
 use loom::thread::yield_now;
-use loom_tests::{Cast, Model, Parcel, Task, for_each_wait, public, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Task, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::mpmc::{self, Receiver, Sender};
 use secrsl_prims::wait::Wait;
 
-use crate::ends::{Receives, ReceivesTimed, Sends, SendsTimed};
+use crate::channels::send_timed_or;
 
 const MODEL: Model = Model::preemptions(2);
 
 /// A send future that waits in the channel.
-pub fn sending<W: Wait>(tx: &Sender<Parcel, W>, message: Labeled<Parcel>) -> Task {
+pub fn sending<W: Wait>(tx: &Sender<Tracked, W>, message: Labeled<Tracked>) -> Task {
     let tx = tx.clone();
     Task::waiting(async move { tx.send_async(message).await })
 }
 
 /// A receive future that waits in the channel.
-pub fn receiving<W: Wait>(rx: &Receiver<Parcel, W>) -> Task {
+pub fn receiving<W: Wait>(rx: &Receiver<Tracked, W>) -> Task {
     let rx = rx.clone();
     Task::waiting(async move { rx.recv_async().await })
 }
@@ -31,7 +32,7 @@ pub fn receiving<W: Wait>(rx: &Receiver<Parcel, W>) -> Task {
 fn two_tasks_meet(wait: impl Wait) {
     MODEL.reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| block_on(tx.send_async(secret(1))))
             .holding(rx, |rx| block_on(rx.recv_async()))
     });
@@ -40,17 +41,17 @@ fn two_tasks_meet(wait: impl Wait) {
 fn a_task_sends_to_a_thread(wait: impl Wait) {
     MODEL.reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| block_on(tx.send_async(secret(1))))
-            .holding(rx, Receives::get)
+            .holding(rx, |rx| rx.recv())
     });
 }
 
 fn a_stream_yields_each_message_and_then_ends(wait: impl Wait) {
     Model::preemptions(1).reaches(&["ok | S1, none"], move || {
-        let (mut tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
-            .thread(move || tx.put(secret(1)))
+        let (tx, rx) = mpmc::channel_with(wait);
+        Threads::new()
+            .thread(move || tx.send(secret(1)))
             .holding(rx.into_stream(), |stream| {
                 [(); 2].map(|()| {
                     block_on(poll_fn(|context| Pin::new(&mut *stream).poll_next(context)))
@@ -60,7 +61,7 @@ fn a_stream_yields_each_message_and_then_ends(wait: impl Wait) {
 }
 
 /// A stream that waits in the channel, and a task that takes its next item.
-fn streaming<W: Wait>(rx: &Receiver<Parcel, W>) -> Task {
+fn streaming<W: Wait>(rx: &Receiver<Tracked, W>) -> Task {
     let mut stream = rx.clone().into_stream();
     Task::waiting(poll_fn(move |context| {
         Pin::new(&mut stream).poll_next(context)
@@ -71,9 +72,9 @@ fn an_idle_stream_keeps_no_sender_from_a_thread(wait: impl Wait) {
     MODEL.reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let idle = streaming(&rx);
-        Cast::new()
-            .holding((tx, idle), |(tx, _)| tx.put(secret(1)))
-            .holding(rx, Receives::get)
+        Threads::new()
+            .holding((tx, idle), |(tx, _)| tx.send(secret(1)))
+            .holding(rx, |rx| rx.recv())
     });
 }
 
@@ -81,8 +82,8 @@ fn an_idle_stream_keeps_no_sender_from_another_stream(wait: impl Wait) {
     MODEL.reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let (idle, eager) = (streaming(&rx), streaming(&rx));
-        Cast::new()
-            .holding((tx, idle), |(tx, _)| tx.put(secret(1)))
+        Threads::new()
+            .holding((tx, idle), |(tx, _)| tx.send(secret(1)))
             .holding((eager, rx), |(eager, _)| once_woken(eager))
     });
 }
@@ -92,8 +93,8 @@ fn a_crowd_of_streams_is_woken_while_one_of_them_leaves(wait: impl Wait) {
     Model::preemptions(1).reaches(&["ok | ok, S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let [a, b, c, leaving, last] = [(); 5].map(|()| streaming(&rx));
-        Cast::new()
-            .holding((tx, [a, b, c]), |(tx, _)| tx.put(secret(1)))
+        Threads::new()
+            .holding((tx, [a, b, c]), |(tx, _)| tx.send(secret(1)))
             .holding((last, rx), |(last, _)| (drop(leaving), once_woken(last)))
     });
 }
@@ -112,8 +113,8 @@ fn a_moved_receive_is_woken_through_its_new_waker(wait: impl Wait) {
     MODEL.reaches(&["ok | P1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let task = receiving(&rx);
-        Cast::new()
-            .holding((tx, rx), |(tx, _)| tx.put(public(1)))
+        Threads::new()
+            .holding((tx, rx), |(tx, _)| tx.send(public(1)))
             .thread(move || task.finish())
     });
 }
@@ -122,16 +123,16 @@ fn a_moved_send_is_woken_through_its_new_waker(wait: impl Wait) {
     MODEL.reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let task = sending(&tx, secret(1));
-        Cast::new()
+        Threads::new()
             .thread(move || task.finish())
-            .holding((tx, rx), |(_, rx)| rx.get())
+            .holding((tx, rx), |(_, rx)| rx.recv())
     });
 }
 
 fn a_disconnect_wakes_a_send_and_returns_its_message(wait: impl Wait) {
     MODEL.reaches(&["closed S1 | ok"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| block_on(tx.send_async(secret(1))))
             .thread(move || drop(rx))
     });
@@ -141,9 +142,9 @@ fn a_cancelled_receive_loses_no_message(wait: impl Wait) {
     MODEL.reaches(&["ok | ok, S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let task = receiving(&rx);
-        Cast::new()
-            .holding(tx, |tx| tx.put(secret(1)))
-            .holding(rx, |rx| (drop(task), rx.get()))
+        Threads::new()
+            .holding(tx, |tx| tx.send(secret(1)))
+            .holding(rx, |rx| (drop(task), rx.recv()))
     });
 }
 
@@ -151,8 +152,8 @@ fn a_cancelled_receive_passes_its_reservation_to_the_next_task(wait: impl Wait) 
     MODEL.reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let (first, second) = (receiving(&rx), receiving(&rx));
-        Cast::new()
-            .holding(tx, |tx| tx.put(secret(1)))
+        Threads::new()
+            .holding(tx, |tx| tx.send(secret(1)))
             .holding((second, rx), |(second, _)| {
                 drop(first);
                 once_woken(second)
@@ -165,9 +166,9 @@ fn a_cancelled_receive_passes_its_reservation_to_a_thread(wait: impl Wait) {
         let (tx, rx) = mpmc::channel_with(wait);
         let first = receiving(&rx);
         let mut send = sending(&tx, secret(1));
-        Cast::new()
+        Threads::new()
             .thread(move || drop(first))
-            .holding((tx, rx), |(_, rx)| rx.get())
+            .holding((tx, rx), |(_, rx)| rx.recv())
             .finally(move || send.poll_if_woken())
     });
 }
@@ -176,30 +177,32 @@ fn a_reserved_message_is_not_for_a_later_receiver(wait: impl Wait) {
     MODEL.reaches(&["ok | empty, S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let task = receiving(&rx);
-        Cast::new()
-            .holding(tx, |tx| tx.put(secret(1)))
-            .holding(rx, |rx| [rx.try_get(), task.finish()])
+        Threads::new()
+            .holding(tx, |tx| tx.send(secret(1)))
+            .holding(rx, |rx| (rx.try_recv(), task.finish()))
     });
 }
 
-fn a_receive_outlasts_a_sender_that_gives_up(wait: impl Wait) {
+fn a_receive_outlasts_a_sender_that_gives_up<W: Wait>(wait: W) {
     MODEL.reaches(&["ok, none | S1", "timeout S1, ok | P2"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let task = receiving(&rx);
-        Cast::new()
-            .holding((tx, rx), |(tx, _)| tx.put_timed_or(secret(1), || public(2)))
+        Threads::new()
+            .holding((tx, rx), |(tx, _)| {
+                send_timed_or::<Mpmc<W>>(tx, secret(1), || public(2))
+            })
             .thread(move || task.finish())
     });
 }
 
 fn a_task_that_ignores_its_wake_up_is_passed_over_and_can_come_back(wait: impl Wait) {
     MODEL.reaches(&["ok | P2 | ok, S3"], move || {
-        let (mut tx, rx) = mpmc::channel_with(wait);
+        let (tx, rx) = mpmc::channel_with(wait);
         let mut idle = receiving(&rx);
-        assert_eq!(tx.put_timed(secret(1)), "timeout S1");
-        Cast::new()
-            .holding(tx.clone(), |tx| tx.put(public(2)))
-            .holding(rx, Receives::get)
+        assert_eq!(tx.send_timeout(secret(1), A_WHILE).outcome(), "timeout S1");
+        Threads::new()
+            .holding(tx.clone(), |tx| tx.send(public(2)))
+            .holding(rx, |rx| rx.recv())
             .finally(move || {
                 let mut send = sending(&tx, secret(3));
                 let received = idle.poll_if_woken();
@@ -211,7 +214,7 @@ fn a_task_that_ignores_its_wake_up_is_passed_over_and_can_come_back(wait: impl W
 fn try_send_never_succeeds_against_a_task(wait: impl Wait) {
     MODEL.reaches(&["full S1 | closed"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.try_send(secret(1)))
             .holding(rx, |rx| block_on(rx.recv_async()))
     });
@@ -224,14 +227,14 @@ fn a_cancelled_send_is_taken_before_its_drop_or_never(wait: impl Wait) {
         move || {
             let (tx, rx) = mpmc::channel_with(wait);
             let task = sending(&tx, secret(1));
-            Cast::new()
+            Threads::new()
                 .holding(tx, |tx| {
                     drop(task);
-                    tx.put(public(2))
+                    tx.send(public(2))
                 })
                 .holding(rx, |rx| {
-                    let first = rx.try_get();
-                    let second = (first != "P2").then(|| rx.get());
+                    let first = rx.try_recv().outcome();
+                    let second = (first != "P2").then(|| rx.recv());
                     (first, second)
                 })
         },
@@ -243,7 +246,7 @@ fn a_cancelled_send_races_the_receive_that_it_woke(wait: impl Wait) {
         let (tx, rx) = mpmc::channel_with(wait);
         let receive = receiving(&rx);
         let send = sending(&tx, secret(1));
-        Cast::new()
+        Threads::new()
             .holding((tx, rx), |_| drop(send))
             .holding(receive, Task::poll_if_woken)
     });
@@ -253,7 +256,7 @@ fn a_cancellation_races_a_close(wait: impl Wait) {
     MODEL.reaches(&["ok | ok"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
         let tasks = (receiving(&rx), sending(&tx, secret(1)));
-        Cast::new()
+        Threads::new()
             .thread(move || drop(tasks))
             .holding((tx, rx), |(tx, _)| tx.close())
     });
@@ -265,8 +268,8 @@ fn waiting_messages_are_taken_oldest_first(wait: impl Wait) {
         move || {
             let (tx, rx) = mpmc::channel_with(wait);
             let mut sends = [secret(1), public(2), secret(3)].map(|message| sending(&tx, message));
-            Cast::new()
-                .holding(rx.clone(), Receives::get)
+            Threads::new()
+                .holding(rx.clone(), |rx| rx.recv())
                 .holding(rx, |rx| block_on(rx.recv_async()))
                 .finally(move || sends.each_mut().map(Task::poll_if_woken))
         },

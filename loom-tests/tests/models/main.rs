@@ -4,8 +4,8 @@
 #![cfg(loom)]
 
 mod buffers;
+mod channels;
 mod controls;
-mod ends;
 mod futures;
 mod lend;
 mod locks;

@@ -1,10 +1,8 @@
-//! What `mpmc` adds for threads: many parties, `try_send` and `close`.
+//! What `mpmc` adds for threads: many ends, `try_send` and `close`.
 
-use loom_tests::{Cast, Model, Parcel, for_each_wait, public, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::channel::mpmc;
 use secrsl_prims::wait::{Park, Wait};
-
-use crate::ends::{Receives, ReceivesTimed, Sends, SendsTimed};
 
 const TWO_THREADS: Model = Model::preemptions(3);
 const THREE_THREADS: Model = Model::preemptions(1);
@@ -12,71 +10,71 @@ const THREE_THREADS: Model = Model::preemptions(1);
 fn try_send_succeeds_only_against_a_waiting_receiver(wait: impl Wait) {
     TWO_THREADS.reaches(&["ok | S1", "full S1 | closed"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.try_send(secret(1)))
-            .holding(rx, Receives::get)
+            .holding(rx, |rx| rx.recv())
     });
 }
 
 fn two_tries_never_meet(wait: impl Wait) {
     Model::UNBOUNDED.reaches(&["full S1 | empty"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| tx.try_send(secret(1)))
-            .holding(rx, |rx| rx.try_get())
+            .holding(rx, |rx| rx.try_recv())
     });
 }
 
 fn try_send_races_a_receiver_that_times_out(wait: impl Wait) {
     TWO_THREADS.reaches(&["ok | S1", "full S1 | timeout"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| tx.try_send(secret(1)))
-            .holding(rx, |rx| rx.get_timed())
+            .holding(rx, |rx| rx.recv_timeout(A_WHILE))
     });
 }
 
 fn closing_returns_a_waiting_message(wait: impl Wait) {
     TWO_THREADS.reaches(&["closed S1 | ok, closed"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
-            .holding(tx, |tx| tx.put(secret(1)))
-            .holding(rx, |rx| (rx.close(), rx.get()))
+        Threads::new()
+            .holding(tx, |tx| tx.send(secret(1)))
+            .holding(rx, |rx| (rx.close(), rx.recv()))
     });
 }
 
 fn closing_ends_a_receivers_wait(wait: impl Wait) {
     TWO_THREADS.reaches(&["ok, closed S1 | closed"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
-            .holding(tx, |tx| (tx.close(), tx.put(secret(1))))
-            .holding(rx, Receives::get)
+        Threads::new()
+            .holding(tx, |tx| (tx.close(), tx.send(secret(1))))
+            .holding(rx, |rx| rx.recv())
     });
 }
 
 fn a_clone_keeps_its_side_connected(wait: impl Wait) {
     Model::preemptions(2).reaches(&["ok | S1"], move || {
         let (tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| {
                 *tx = tx.clone();
-                tx.put(secret(1))
+                tx.send(secret(1))
             })
             .holding(rx, |rx| {
                 *rx = rx.clone();
-                rx.get()
+                rx.recv()
             })
     });
 }
 
 fn the_last_of_two_racing_drops_disconnects(wait: impl Wait) {
     TWO_THREADS.reaches(&["ok | ok | closed"], move || {
-        let (tx, mut rx) = mpmc::channel_with::<Parcel, _>(wait);
+        let (tx, rx) = mpmc::channel_with::<Tracked, _>(wait);
         let other = tx.clone();
-        Cast::new()
+        Threads::new()
             .thread(move || drop(tx))
             .thread(move || drop(other))
-            .finally(move || rx.get())
+            .finally(move || rx.recv())
     });
 }
 
@@ -96,10 +94,10 @@ for_each_wait!(
 fn two_senders_both_deliver() {
     THREE_THREADS.reaches(&["ok | ok | S1, P2", "ok | ok | P2, S1"], || {
         let (tx, rx) = mpmc::channel_with(Park);
-        Cast::new()
-            .holding(tx.clone(), |tx| tx.put(secret(1)))
-            .holding(tx, |tx| tx.put(public(2)))
-            .holding(rx, |rx| [rx.get(), rx.get()])
+        Threads::new()
+            .holding(tx.clone(), |tx| tx.send(secret(1)))
+            .holding(tx, |tx| tx.send(public(2)))
+            .holding(rx, |rx| [rx.recv(), rx.recv()])
     });
 }
 
@@ -107,10 +105,10 @@ fn two_senders_both_deliver() {
 fn two_receivers_get_one_message_each() {
     THREE_THREADS.reaches(&["ok, ok | S1 | P2", "ok, ok | P2 | S1"], || {
         let (tx, rx) = mpmc::channel_with(Park);
-        Cast::new()
-            .holding(tx, |tx| [tx.put(secret(1)), tx.put(public(2))])
-            .holding(rx.clone(), Receives::get)
-            .holding(rx, Receives::get)
+        Threads::new()
+            .holding(tx, |tx| [tx.send(secret(1)), tx.send(public(2))])
+            .holding(rx.clone(), |rx| rx.recv())
+            .holding(rx, |rx| rx.recv())
     });
 }
 
@@ -118,9 +116,9 @@ fn two_receivers_get_one_message_each() {
 fn closing_races_a_delivery() {
     THREE_THREADS.reaches(&["ok | S1 | ok", "closed S1 | closed | ok"], || {
         let (tx, rx) = mpmc::channel_with(Park);
-        Cast::new()
-            .holding(tx.clone(), |tx| tx.put(secret(1)))
-            .holding(rx, Receives::get)
+        Threads::new()
+            .holding(tx.clone(), |tx| tx.send(secret(1)))
+            .holding(rx, |rx| rx.recv())
             .holding(tx, |tx| tx.close())
     });
 }
@@ -129,12 +127,12 @@ fn closing_races_a_delivery() {
 fn a_sender_that_times_out_leaves_the_queue_to_the_next() {
     THREE_THREADS.reaches(&["ok | ok | S1, P2", "timeout S1 | ok | P2, none"], || {
         let (tx, rx) = mpmc::channel_with(Park);
-        Cast::new()
-            .holding(tx.clone(), |tx| tx.put_timed(secret(1)))
-            .holding(tx, |tx| tx.put(public(2)))
+        Threads::new()
+            .holding(tx.clone(), |tx| tx.send_timeout(secret(1), A_WHILE))
+            .holding(tx, |tx| tx.send(public(2)))
             .holding(rx, |rx| {
-                let first = rx.get();
-                let second = (first != "P2").then(|| rx.get());
+                let first = rx.recv().outcome();
+                let second = (first != "P2").then(|| rx.recv());
                 (first, second)
             })
     });

@@ -1,11 +1,10 @@
 //! `Select`: exactly one arm completes, against threads, futures and other selects.
 
-use loom_tests::{A_WHILE, Cast, Model, Outcome, Parcel, Task, for_each_wait, public, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Task, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
 use secrsl_prims::wait::{Park, Wait};
 
-use crate::ends::Sends;
 use crate::futures::{receiving, sending};
 
 const MODEL: Model = Model::preemptions(2);
@@ -17,8 +16,8 @@ const TIMED: Finish = |select| select.wait_timeout(A_WHILE);
 
 /// Offers to send or to receive. The outcome is the winning arm's, and then the message if unsent.
 fn send_or_receive<W: Wait>(
-    (tx, rx): &(Sender<Parcel, W>, Receiver<Parcel, W>),
-    message: Labeled<Parcel>,
+    (tx, rx): &(Sender<Tracked, W>, Receiver<Tracked, W>),
+    message: Labeled<Tracked>,
     finish: Finish,
 ) -> String {
     let mut message = Some(message);
@@ -28,7 +27,7 @@ fn send_or_receive<W: Wait>(
     (finish(select), message).outcome()
 }
 
-fn either<W: Wait>([left, right]: &mut [Receiver<Parcel, W>; 2]) -> String {
+fn either<W: Wait>([left, right]: &mut [Receiver<Tracked, W>; 2]) -> String {
     Select::new()
         .recv(left, Outcome::outcome)
         .recv(right, Outcome::outcome)
@@ -39,9 +38,9 @@ fn a_select_receives_from_whichever_channel_has_a_sender(wait: impl Wait) {
     MODEL.reaches(&["ok, ok | S1, P2"], move || {
         let (left_tx, left_rx) = mpmc::channel_with(wait);
         let (right_tx, right_rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding([left_tx, right_tx], |[left, right]| {
-                [right.put(secret(1)), left.put(public(2))]
+                [right.send(secret(1)), left.send(public(2))]
             })
             .holding([left_rx, right_rx], |receivers| {
                 [either(receivers), either(receivers)]
@@ -53,7 +52,7 @@ fn facing_selects_complete_one_exchange(wait: impl Wait) {
     MODEL.reaches(&["ok, none | S1, P2", "P2, S1 | ok, none"], move || {
         let (left_tx, right_rx) = mpmc::channel_with(wait);
         let (right_tx, left_rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding((left_tx, left_rx), |ends| {
                 send_or_receive(ends, secret(1), WAIT)
             })
@@ -66,7 +65,7 @@ fn facing_selects_complete_one_exchange(wait: impl Wait) {
 fn selects_on_one_channel_match_each_other_and_never_themselves(wait: impl Wait) {
     MODEL.reaches(&["ok, none | S1, P2", "P2, S1 | ok, none"], move || {
         let ends = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding(ends.clone(), |ends| send_or_receive(ends, secret(1), WAIT))
             .holding(ends, |ends| send_or_receive(ends, public(2), WAIT))
     });
@@ -81,7 +80,7 @@ fn a_select_that_times_out_races_one_that_tries(wait: impl Wait) {
         ],
         move || {
             let ends = mpmc::channel_with(wait);
-            Cast::new()
+            Threads::new()
                 .holding(ends.clone(), |ends| send_or_receive(ends, secret(1), TIMED))
                 .holding(ends, |ends| send_or_receive(ends, public(2), TRY))
         },
@@ -92,7 +91,7 @@ fn a_disconnect_makes_an_arm_ready(wait: impl Wait) {
     MODEL.reaches(&["closed S1, none | ok", "closed, S1 | ok"], move || {
         let (tx, far_rx) = mpmc::channel_with(wait);
         let (far_tx, rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .holding((tx, rx), |ends| send_or_receive(ends, secret(1), WAIT))
             .thread(move || drop((far_tx, far_rx)))
     });
@@ -104,11 +103,11 @@ fn a_select_sends_to_a_task_or_receives_from_a_thread(wait: impl Wait) {
         let (tx, far_rx) = mpmc::channel_with(wait);
         let (far_tx, rx) = mpmc::channel_with(wait);
         let task = receiving(&far_rx);
-        Cast::new()
+        Threads::new()
             .holding((tx, rx), |ends| send_or_receive(ends, secret(1), WAIT))
             .holding((task, far_tx, far_rx), |(task, tx, _)| {
                 let polled = task.poll();
-                let sent = polled.is_pending().then(|| tx.put(public(2)));
+                let sent = polled.is_pending().then(|| tx.send(public(2)));
                 (polled, sent)
             })
     });
@@ -119,7 +118,7 @@ fn a_select_races_the_cancellation_of_a_send(wait: impl Wait) {
         let (tx, left) = mpmc::channel_with(wait);
         let (idle, right) = mpmc::channel_with(wait);
         let task = sending(&tx, secret(1));
-        Cast::new()
+        Threads::new()
             .holding([left, right], either)
             .holding(idle, |_| drop((task, tx)))
     });
@@ -131,7 +130,7 @@ fn a_cancelled_receive_passes_its_reservation_to_a_select(wait: impl Wait) {
         let (idle, right) = mpmc::channel_with(wait);
         let first: Task = receiving(&left);
         let mut send = sending(&tx, secret(1));
-        Cast::new()
+        Threads::new()
             .holding([left, right], either)
             .holding((tx, idle), |_| drop(first))
             .finally(move || send.poll_if_woken())
@@ -154,8 +153,8 @@ fn of_two_senders_that_race_for_a_select_one_wins() {
     Model::preemptions(1).reaches(&["ok | full P2 | S1, none", "ok | ok | P2, S1"], || {
         let (left_tx, left) = mpmc::channel_with(Park);
         let (right_tx, right) = mpmc::channel_with(Park);
-        Cast::new()
-            .holding(left_tx, |tx| tx.put(secret(1)))
+        Threads::new()
+            .holding(left_tx, |tx| tx.send(secret(1)))
             .holding(right_tx, |tx| tx.try_send(public(2)))
             .holding([left, right], |receivers| {
                 let first = either(receivers);

@@ -1,25 +1,23 @@
 //! Sender(n) and Recver(n) as types, and a `Pending` that is waited for, dropped or refused.
 
-use loom_tests::{Cast, Model, Outcome, for_each_wait, public, secret};
+use loom_tests::{Model, Outcome, Threads, for_each_wait, public, secret};
 use secrsl_prims::typestate;
 use secrsl_prims::wait::Wait;
-
-use crate::ends::{Receives, Sends};
 
 fn typed_rounds_lead_on_to_dynamic_ones(wait: impl Wait) {
     Model::preemptions(2).reaches(&["ok | S1, P2, S3"], move || {
         let (tx, rx) = typestate::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || {
                 let tx = tx.send(secret(1)).unwrap();
                 let tx = tx.post(public(2)).wait().unwrap();
-                tx.into_dynamic().put(secret(3))
+                tx.into_dynamic().send(secret(3))
             })
             .thread(move || {
                 let (first, rx) = rx.recv().unwrap();
                 let first = first.outcome();
                 let (second, rx) = rx.recv().unwrap();
-                [first, second.outcome(), rx.into_dynamic().get()]
+                [first, second.outcome(), rx.into_dynamic().recv().outcome()]
             })
     });
 }
@@ -27,7 +25,7 @@ fn typed_rounds_lead_on_to_dynamic_ones(wait: impl Wait) {
 fn a_dropped_pending_leaves_its_message_for_the_receiver(wait: impl Wait) {
     Model::preemptions(3).reaches(&["ok | S1, closed"], move || {
         let (tx, rx) = typestate::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || drop(tx.post(secret(1))))
             .thread(move || {
                 rx.recv()
@@ -39,7 +37,7 @@ fn a_dropped_pending_leaves_its_message_for_the_receiver(wait: impl Wait) {
 fn a_message_that_both_ends_abandon_is_dropped_once(wait: impl Wait) {
     Model::UNBOUNDED.reaches(&["ok | ok"], move || {
         let (tx, rx) = typestate::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || drop(tx.post(secret(1))))
             .thread(move || drop(rx))
     });
@@ -48,7 +46,7 @@ fn a_message_that_both_ends_abandon_is_dropped_once(wait: impl Wait) {
 fn a_refused_post_comes_back_from_wait(wait: impl Wait) {
     Model::UNBOUNDED.reaches(&["closed S1 | ok"], move || {
         let (tx, rx) = typestate::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.post(secret(1)).wait().map(drop))
             .thread(move || drop(rx))
     });
@@ -64,8 +62,8 @@ fn two_threads_can_post_to_each_other(wait: impl Wait) {
             (right_tx, right_rx, public(2)),
         ]
         .into_iter()
-        .fold(Cast::new(), |cast, (tx, rx, message)| {
-            cast.thread(move || {
+        .fold(Threads::new(), |threads, (tx, rx, message)| {
+            threads.thread(move || {
                 let pending = tx.post(message);
                 let received = rx.recv().map(|(message, _)| message).outcome();
                 (received, pending.wait().map(drop))

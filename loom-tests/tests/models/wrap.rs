@@ -1,10 +1,8 @@
 //! The Rel/Acq counter across its wrap. 2³² is no multiple of 3, so each offset is a different case.
 
-use loom_tests::{Cast, Model, for_each_wait, public, secret};
+use loom_tests::{Model, Threads, for_each_wait, public, secret};
 use secrsl_prims::channel::rel_acq;
 use secrsl_prims::wait::Wait;
-
-use crate::ends::{Receives, Sends};
 
 /// From these the wrap falls on a public message, a secret one and an acknowledgement, in the
 /// first round and then in the second.
@@ -24,9 +22,9 @@ fn levels_survive_the_wrap(wait: impl Wait) {
         ] {
             Model::preemptions(2).reaches(&[expected], move || {
                 let (tx, rx) = rel_acq::channel_starting_at(start, wait);
-                Cast::new()
-                    .holding(tx, move |tx| [tx.put(first(1)), tx.put(second(2))])
-                    .holding(rx, |rx| [rx.get(), rx.get()])
+                Threads::new()
+                    .holding(tx, move |tx| [tx.send(first(1)), tx.send(second(2))])
+                    .holding(rx, |rx| [rx.recv(), rx.recv()])
             });
         }
     }
@@ -36,9 +34,9 @@ fn a_message_refused_at_the_wrap_comes_back(wait: impl Wait) {
     for start in starts() {
         Model::preemptions(2).reaches(&["ok, closed S2 | S1"], move || {
             let (tx, mut rx) = rel_acq::channel_starting_at(start, wait);
-            Cast::new()
-                .holding(tx, |tx| [tx.put(secret(1)), tx.put(secret(2))])
-                .thread(move || rx.get())
+            Threads::new()
+                .holding(tx, |tx| [tx.send(secret(1)), tx.send(secret(2))])
+                .thread(move || rx.recv())
         });
     }
 }

@@ -16,7 +16,7 @@ run_on!(capacities:
     a_call_that_cannot_wait_fails_only_when_full_or_empty,
     a_send_waits_only_while_the_buffer_is_full,
     a_send_that_times_out_on_a_full_buffer_leaves_it_as_it_was,
-    every_send_is_refused_after_a_disconnect_with_room_or_without,
+    every_send_is_refused_after_a_disconnect_whether_full_or_not,
     every_receive_drains_the_buffer_before_it_fails,
     a_close_returns_each_waiting_message_and_keeps_the_buffered_ones,
     waiting_senders_enter_the_buffer_in_order_and_before_latecomers,
@@ -27,6 +27,7 @@ run_on!(capacities:
 
 fn the_length_follows_each_call_for_several_laps(capacity: u64) {
     let (tx, rx) = empty(capacity);
+    assert_eq!([tx.capacity(), rx.capacity()], [capacity as usize; 2]);
     let expect = |len: u64| {
         let expected = (len as usize, len == 0, len == capacity);
         assert_eq!((tx.len(), tx.is_empty(), tx.is_full()), expected);
@@ -81,7 +82,7 @@ fn a_send_that_times_out_on_a_full_buffer_leaves_it_as_it_was(capacity: u64) {
     assert_eq!(drain(&rx), Vec::from_iter(0..capacity));
 }
 
-fn every_send_is_refused_after_a_disconnect_with_room_or_without(capacity: u64) {
+fn every_send_is_refused_after_a_disconnect_whether_full_or_not(capacity: u64) {
     for open in [empty, full] {
         for closes in [false, true] {
             let (tx, rx) = open(capacity);
@@ -176,7 +177,7 @@ fn a_buffer_of_millions_works() {
 }
 
 #[test]
-fn a_zero_sized_message_still_needs_room_for_its_level() {
+fn a_zero_sized_message_still_needs_a_byte_for_its_level() {
     assert!(panics(|| empty::<()>(u64::MAX)));
     let (tx, rx) = empty::<Infallible>(2);
     drop(tx);

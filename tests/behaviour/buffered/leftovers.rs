@@ -14,6 +14,7 @@ use crate::support::threads::{fail, panics};
 
 run_on!(capacities:
     leftovers_outlive_every_end_but_the_last_receiver,
+    the_last_receiver_empties_a_buffer_that_was_closed_first,
     a_waiting_message_comes_back_while_the_buffered_ones_are_dropped,
     a_leftovers_destructor_can_use_the_channel,
     a_leftover_that_panics_spares_no_other_and_strands_no_sender,
@@ -44,6 +45,16 @@ fn leftovers_outlive_every_end_but_the_last_receiver(capacity: u64) {
         drop(last);
         assert_eq!(census.alive(), 0);
     }
+}
+
+fn the_last_receiver_empties_a_buffer_that_was_closed_first(capacity: u64) {
+    let census = Census::default();
+    let (tx, rx) = full_of(capacity, |n| census.message(n));
+    tx.close();
+    assert_eq!(census.alive(), capacity as isize);
+    drop(rx);
+    assert_eq!((census.alive(), tx.len()), (0, 0));
+    assert_eq!(tx.capacity(), capacity as usize);
 }
 
 fn a_waiting_message_comes_back_while_the_buffered_ones_are_dropped(capacity: u64) {

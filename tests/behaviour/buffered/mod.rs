@@ -3,6 +3,7 @@
 mod calls;
 mod leftovers;
 mod races;
+mod reservations;
 mod selects;
 #[cfg(all(feature = "sink", feature = "stream"))]
 mod tasks;
@@ -51,7 +52,7 @@ type Received = Result<u64, Failure>;
 type SendFn = fn(&Sender<u64>, u64) -> Sent;
 type RecvFn = fn(&Receiver<u64>) -> Received;
 
-/// Every way of sending that does not wait for room. In each list, `Select` follows the first three.
+/// Every way of sending that does not wait for a free slot.
 const TRY_SENDS: [SendFn; 5] = [
     |tx, n| match tx.try_send(numbered(n)) {
         Ok(()) => Ok(()),
@@ -93,10 +94,9 @@ const RECVS: [RecvFn; 4] = [
     |rx| recv_selected(rx, |select| Some(select.wait())),
 ];
 
-/// The `n`th of `ways`, going round those that use no `Select`. One of those would keep every later
-/// call from the buffer's fast path.
+/// The `n`th of `ways`, going round.
 fn in_turn<F: Copy>(ways: &[F], n: u64) -> F {
-    ways[n as usize % 3]
+    ways[n as usize % ways.len()]
 }
 
 fn refused(message: Labeled<u64>) -> (Failure, u64) {

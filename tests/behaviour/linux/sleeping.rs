@@ -15,7 +15,8 @@ use crate::support::payload::{number_of, numbered};
 use crate::support::threads::{LONG, eventually, lasts, must_finish};
 use crate::timeouts::HUGE;
 
-const NAP: Duration = Duration::from_millis(15);
+/// How long a thread must go unscheduled to count as asleep.
+const ASLEEP: Duration = Duration::from_millis(15);
 
 run_on!(channels under [park = Park]: a_receiver_sleeps_and_survives_interruptions);
 run_on!(rendezvous under [park = Park]: a_sender_sleeps_and_survives_interruptions);
@@ -46,10 +47,10 @@ fn sleeps_until<R: Send + 'static>(
     release: impl FnOnce(),
 ) -> R {
     let waiter = Watched::spawn(wait);
-    assert!(waiter.falls_asleep_for(NAP), "the wait ended by itself");
+    assert!(waiter.falls_asleep_for(ASLEEP), "the wait ended by itself");
     (0..3).for_each(|_| disturb(&waiter));
     assert!(
-        waiter.falls_asleep_for(NAP),
+        waiter.falls_asleep_for(ASLEEP),
         "an interruption ended the wait"
     );
     release();
@@ -60,7 +61,7 @@ fn sleeps_until<R: Send + 'static>(
 fn times_out_though_disturbed<R: Send + 'static>(
     wait: impl FnOnce(Duration) -> R + Send + 'static,
 ) -> R {
-    let waiter = Watched::spawn(|| lasts(4 * NAP, wait));
+    let waiter = Watched::spawn(|| lasts(4 * ASLEEP, wait));
     while !waiter.is_finished() {
         disturb(&waiter);
     }
@@ -72,7 +73,7 @@ fn control_a_spinning_waiter_is_seen_to_be_awake() {
     must_finish(|| {
         let (tx, mut rx) = rel_acq::channel_with::<u64, _>(Spin);
         let waiter = Watched::spawn(move || rx.recv().is_err());
-        eventually(|| (0..5).all(|_| !waiter.sleeps_through(NAP)).then_some(()));
+        eventually(|| (0..5).all(|_| !waiter.sleeps_through(ASLEEP)).then_some(()));
         drop(tx);
         assert!(waiter.join());
     });

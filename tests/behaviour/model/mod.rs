@@ -7,17 +7,17 @@ use std::time::Instant;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestError, TestRunner};
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
 use secrsl_prims::channel::{
     RecvError, RecvTimeoutError, SendTimeoutError, TryRecvError, TrySendError,
 };
-use secrsl_prims::wait::{Park, Wait};
+use secrsl_prims::wait::Park;
 
 use self::reference::{Answer, Flaw, Reference};
+use crate::support::channels::{Mpmc, MpmcApi, MpmcEnd, MpmcReceiver, MpmcSelect, MpmcSender};
 use crate::support::payload::{Census, Tracked, level_of, open};
 use crate::support::polling::Task;
 
-run_on!(waits: mpmc_agrees_with_the_model);
+run_on!(mpmc_apis under [park = Park]: a_rendezvous_agrees_with_the_model, a_buffer_agrees_with_the_model);
 
 #[derive(Clone, Copy, Debug)]
 enum Step {
@@ -77,9 +77,9 @@ fn refused(message: Labeled<Tracked<'_>>, id: u64, answer: Answer) -> Answer {
 }
 
 /// The channel and the model, side by side.
-struct Run<'a, 'c, W: Wait> {
-    tx: &'a Sender<Tracked<'c>, W>,
-    rx: &'a Receiver<Tracked<'c>, W>,
+struct Run<'a, 'c: 'a, M: MpmcApi> {
+    tx: &'a M::Sender<Tracked<'c>>,
+    rx: &'a M::Receiver<Tracked<'c>>,
     census: &'c Census,
     model: Reference,
     /// Each future's number, and how the model polls it.
@@ -88,7 +88,7 @@ struct Run<'a, 'c, W: Wait> {
 
 type ModelPoll = fn(&mut Reference, u64) -> Answer;
 
-impl<W: Wait> Run<'_, '_, W> {
+impl<M: MpmcApi> Run<'_, '_, M> {
     /// The channel's answer and the model's, if the step has any.
     fn take(&mut self, step: Step, id: u64) -> Option<(Answer, Answer)> {
         let (tx, rx, model) = (self.tx, self.rx, &mut self.model);
@@ -176,7 +176,7 @@ impl<W: Wait> Run<'_, '_, W> {
                 Err(RecvTimeoutError::Timeout) => Answer::NotYet,
                 result => received(result.or(Err(RecvError))),
             },
-            _ => Select::new()
+            _ => M::select()
                 .recv(self.rx, received)
                 .try_wait()
                 .unwrap_or(Answer::NotYet),
@@ -184,18 +184,18 @@ impl<W: Wait> Run<'_, '_, W> {
     }
 }
 
-fn compare<W: Wait>(
-    capacity: usize,
+fn compare<M: MpmcApi>(
+    capacity: Option<usize>,
     steps: Vec<Step>,
     flaw: Option<Flaw>,
 ) -> Result<(), TestCaseError> {
     let census = &Census::default();
-    let (tx, rx) = &mpmc::bounded_with(capacity, W::default());
-    let mut run = Run {
+    let (tx, rx) = &M::open(capacity);
+    let mut run = Run::<M> {
         tx,
         rx,
         census,
-        model: Reference::new(capacity, flaw),
+        model: Reference::new(capacity.unwrap_or(usize::MAX), flaw),
         futures: Vec::new(),
     };
     for (id, step) in (0..).zip(steps) {
@@ -216,7 +216,10 @@ fn compare<W: Wait>(
     Ok(())
 }
 
-fn search<W: Wait>(capacity: usize, flaw: Option<Flaw>) -> Result<(), TestError<Vec<Step>>> {
+fn search<M: MpmcApi>(
+    capacity: Option<usize>,
+    flaw: Option<Flaw>,
+) -> Result<(), TestError<Vec<Step>>> {
     let config = Config {
         cases: if cfg!(miri) { 2 } else { 2000 },
         rng_algorithm: RngAlgorithm::XorShift,
@@ -227,23 +230,22 @@ fn search<W: Wait>(capacity: usize, flaw: Option<Flaw>) -> Result<(), TestError<
     TestRunner::new(config).run(&steps(), |steps| {
         // A large buffer starts almost full half of the time, or no run would fill it.
         let filling = if steps.len() % 2 == 0 {
-            capacity.saturating_sub(2)
+            capacity.unwrap_or(0).saturating_sub(2)
         } else {
             0
         };
         let steps = [vec![Step::TrySend; filling], steps].concat();
-        compare::<W>(capacity, steps, flaw)
+        compare::<M>(capacity, steps, flaw)
     })
 }
 
-fn mpmc_agrees_with_the_model<W: Wait>() {
-    search::<W>(0, None).unwrap();
+fn a_rendezvous_agrees_with_the_model<M: MpmcApi>() {
+    search::<M>(Some(0), None).unwrap();
 }
 
-#[test]
-fn a_buffer_agrees_with_the_model() {
-    for capacity in [1, 2, 64] {
-        search::<Park>(capacity, None).unwrap();
+fn a_buffer_agrees_with_the_model<M: MpmcApi>() {
+    for &capacity in M::BUFFERS {
+        search::<M>(capacity, None).unwrap();
     }
 }
 
@@ -260,7 +262,7 @@ fn control_each_wrong_model_is_caught() {
         (2, Flaw::CloseEmptiesTheBuffer),
     ] {
         let caught = matches!(
-            search::<Park>(capacity, Some(flaw)),
+            search::<Mpmc<Park>>(Some(capacity), Some(flaw)),
             Err(TestError::Fail(..))
         );
         assert!(caught, "{flaw:?}");

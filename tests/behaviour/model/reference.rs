@@ -1,9 +1,9 @@
 //! What `mpmc` should do when one thread makes every call.
 //!
-//! Messages form one line, whose first `capacity` are in the buffer. Receive futures are invited in
-//! the order that they first waited, one for each message. One that has ignored an invitation is
-//! passed over for the next, and gets its place back when it is polled. Streams are all woken for a
-//! message that no future is invited to.
+//! Messages form one queue, whose first `capacity` are in the buffer. Each message is reserved for
+//! one receive future, in the order that the futures first waited, and that future is woken. One
+//! that has ignored its last wake-up is passed over, and gets its place back when it is polled.
+//! Streams are all woken for a message that is reserved for no future.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,11 +36,11 @@ pub struct Reference {
     /// The sends that have reached the buffer or a receiver.
     delivered: BTreeSet<u64>,
     /// When each receive future first waited.
-    turns: BTreeMap<u64, u64>,
+    first_waits: BTreeMap<u64, u64>,
     polls: u64,
-    /// Receive futures, each after its turn.
+    /// Receive futures, each paired with when it first waited.
     waiting: BTreeSet<(u64, u64)>,
-    invited: BTreeSet<(u64, u64)>,
+    reserved: BTreeSet<(u64, u64)>,
     streams: BTreeSet<u64>,
     /// The futures that must have been woken since their last poll.
     woken: BTreeSet<u64>,
@@ -67,7 +67,7 @@ impl Reference {
     pub fn poll_send(&mut self, id: u64) -> Answer {
         if !self.closed && !self.delivered.contains(&id) && !self.messages.contains(&id) {
             self.messages.push(id);
-            self.settle();
+            self.dispatch();
         }
         if self.delivered.contains(&id) {
             Answer::Sent
@@ -76,7 +76,7 @@ impl Reference {
         }
     }
 
-    /// It needs room, because only futures can be waiting.
+    /// It needs a free slot, because only futures can be waiting.
     pub fn try_send(&mut self, id: u64) -> Answer {
         if self.messages.len() < self.capacity {
             self.poll_send(id)
@@ -87,11 +87,11 @@ impl Reference {
 
     pub fn poll_receive(&mut self, id: u64) -> Answer {
         self.polls += 1;
-        let place = (*self.turns.entry(id).or_insert(self.polls), id);
+        let place = (*self.first_waits.entry(id).or_insert(self.polls), id);
         self.woken.remove(&id);
         self.waiting.remove(&place);
-        self.invited.remove(&place);
-        let answer = self.take(self.invited.len());
+        self.reserved.remove(&place);
+        let answer = self.take(self.reserved.len());
         if answer == Answer::NotYet {
             self.waiting.insert(place);
         }
@@ -101,22 +101,22 @@ impl Reference {
     pub fn poll_stream(&mut self, id: u64) -> Answer {
         self.woken.remove(&id);
         self.streams.insert(id);
-        self.take(self.invited.len())
+        self.take(self.reserved.len())
     }
 
-    /// A buffer's `Empty` is exact, so there it takes even a message that is set aside.
+    /// A buffer's `Empty` is exact, so there it takes even a message that is reserved.
     pub fn try_receive(&mut self) -> Answer {
         let jumps = self.capacity > 0 || self.flaw == Some(Flaw::LatecomersJumpTheQueue);
-        self.take(if jumps { 0 } else { self.invited.len() })
+        self.take(if jumps { 0 } else { self.reserved.len() })
     }
 
     pub fn drop_future(&mut self, id: u64) {
         self.waiting.retain(|&(_, other)| other != id);
-        self.invited.retain(|&(_, other)| other != id);
+        self.reserved.retain(|&(_, other)| other != id);
         if !self.delivered.contains(&id) && self.flaw != Some(Flaw::DroppedSendStays) {
             self.messages.retain(|&other| other != id);
         }
-        self.settle();
+        self.dispatch();
     }
 
     pub fn close(&mut self) {
@@ -124,7 +124,7 @@ impl Reference {
         let empties = self.flaw == Some(Flaw::CloseEmptiesTheBuffer);
         let kept = if empties { 0 } else { self.len() };
         self.woken.extend(self.messages.drain(kept..));
-        self.waiting.append(&mut self.invited);
+        self.waiting.append(&mut self.reserved);
         let receives = std::mem::take(&mut self.waiting);
         self.woken.extend(receives.iter().map(|&(_, id)| id));
         self.woken.append(&mut self.streams);
@@ -138,9 +138,9 @@ impl Reference {
         }
     }
 
-    /// A receiver gets the oldest message, if there are more than are `set_aside`.
-    fn take(&mut self, set_aside: usize) -> Answer {
-        if self.messages.len() <= set_aside {
+    /// A receiver gets the oldest message, if there are more than are `reserved` for others.
+    fn take(&mut self, reserved: usize) -> Answer {
+        if self.messages.len() <= reserved {
             return self.refusal();
         }
         let newest_first = self.flaw == Some(Flaw::NewestMessageFirst);
@@ -151,7 +151,7 @@ impl Reference {
         };
         let id = self.messages.remove(index);
         self.deliver(id);
-        self.settle();
+        self.dispatch();
         Answer::Received(id)
     }
 
@@ -160,21 +160,21 @@ impl Reference {
         self.woken.insert(id);
     }
 
-    fn settle(&mut self) {
+    fn dispatch(&mut self) {
         for index in 0..self.len() {
             self.deliver(self.messages[index]);
         }
-        while self.invited.len() > self.messages.len() {
-            self.waiting.extend(self.invited.pop_last());
+        while self.reserved.len() > self.messages.len() {
+            self.waiting.extend(self.reserved.pop_last());
         }
-        while self.invited.len() < self.messages.len() {
-            let Some((turn, id)) = self.waiting.pop_first() else {
+        while self.reserved.len() < self.messages.len() {
+            let Some((since, id)) = self.waiting.pop_first() else {
                 return self.woken.append(&mut self.streams);
             };
             if self.woken.insert(id) || self.flaw == Some(Flaw::NobodyIsPassedOver) {
-                self.invited.insert((turn, id));
+                self.reserved.insert((since, id));
             } else if self.flaw == Some(Flaw::PassedOverLosesItsPlace) {
-                self.turns.remove(&id);
+                self.first_waits.remove(&id);
             }
         }
     }

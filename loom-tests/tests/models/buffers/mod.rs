@@ -1,5 +1,4 @@
-//! `mpmc` with a buffer. One of capacity 1 is reached only under the room's lock, and a larger one
-//! through its hatches too.
+//! `mpmc` with a bounded buffer.
 
 mod selects;
 mod tasks;
@@ -7,7 +6,7 @@ mod threads;
 
 use std::sync::Arc;
 
-use loom_tests::{Cast, Model, Outcome, Parcel, public, secret};
+use loom_tests::{Model, Outcome, Threads, Tracked, public, secret};
 use secrsl_prims::channel::mpmc::{self, Receiver, Sender};
 use secrsl_prims::wait::Wait;
 
@@ -19,9 +18,9 @@ const ONE_PREEMPTION: Model = Model::preemptions(1);
 fn at_each_capacity(
     model: Model,
     expected: &[&str],
-    script: impl Fn(u8) -> Cast + Send + Sync + 'static,
+    script: impl Fn(u8) -> Threads + Send + Sync + 'static,
 ) {
-    let script: Arc<dyn Fn(u8) -> Cast + Send + Sync> = Arc::new(script);
+    let script: Arc<dyn Fn(u8) -> Threads + Send + Sync> = Arc::new(script);
     for capacity in [1, 2] {
         let script = script.clone();
         model.reaches(expected, move || script(capacity));
@@ -30,7 +29,7 @@ fn at_each_capacity(
 
 /// A buffer that holds `S1`, `P2`, `S3` and so on, up to `len`. It starts at its second slot, so it
 /// wraps around as it fills.
-fn holding<W: Wait>(len: u8, capacity: u8, wait: W) -> (Sender<Parcel, W>, Receiver<Parcel, W>) {
+fn holding<W: Wait>(len: u8, capacity: u8, wait: W) -> (Sender<Tracked, W>, Receiver<Tracked, W>) {
     let (tx, rx) = mpmc::bounded_with(capacity.into(), wait);
     tx.try_send(public(0)).unwrap();
     rx.try_recv().unwrap();
@@ -42,7 +41,7 @@ fn holding<W: Wait>(len: u8, capacity: u8, wait: W) -> (Sender<Parcel, W>, Recei
 }
 
 /// A last step, which gives the newest message if the buffer is full.
-fn newest_if_full<W: Wait>(rx: &Receiver<Parcel, W>) -> impl FnOnce() -> String + use<W> {
+fn newest_if_full<W: Wait>(rx: &Receiver<Tracked, W>) -> impl FnOnce() -> String + use<W> {
     let rx = rx.clone();
     move || rx.try_iter().nth(rx.capacity() - 1).outcome()
 }

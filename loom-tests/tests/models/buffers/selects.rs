@@ -1,17 +1,16 @@
 //! `Select` over buffers.
 
-use loom_tests::{A_WHILE, Cast, Outcome, Parcel, for_each_wait, public, secret};
+use loom_tests::{A_WHILE, Outcome, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::channel::mpmc::{self, Receiver, Select};
 use secrsl_prims::wait::{Park, Wait};
 
 use super::{MODEL, ONE_PREEMPTION, at_each_capacity, holding, newest_if_full};
-use crate::ends::{Receives, ReceivesTimed, Sends};
 
 type Finish = fn(Select<'_, String>) -> Option<String>;
 const AT_ONCE: Finish = |select| select.try_wait();
 const TIMED: Finish = |select| select.wait_timeout(A_WHILE);
 
-fn first_of([first, second]: &[Receiver<Parcel>; 2], finish: Finish) -> Option<String> {
+fn first_of([first, second]: &[Receiver<Tracked>; 2], finish: Finish) -> Option<String> {
     let select = Select::biased().recv(first, Outcome::outcome);
     finish(select.recv(second, Outcome::outcome))
 }
@@ -21,7 +20,7 @@ fn a_select_takes_a_free_place_or_a_message_but_not_both(wait: impl Wait) {
     at_each_capacity(ONE_PREEMPTION, &outcomes, move |capacity| {
         let (tx, rx) = holding(capacity, capacity, wait);
         let (other_tx, other_rx) = mpmc::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .finally(newest_if_full(&rx))
             .holding((tx, other_rx), |(tx, other_rx)| {
                 let mut message = Some(public(8));
@@ -32,7 +31,7 @@ fn a_select_takes_a_free_place_or_a_message_but_not_both(wait: impl Wait) {
             })
             .holding((rx, other_tx), |(rx, other_tx)| {
                 let tried = other_tx.try_send(secret(7));
-                (rx.get(), tried)
+                (rx.recv(), tried)
             })
     });
 }
@@ -40,8 +39,8 @@ fn a_select_takes_a_free_place_or_a_message_but_not_both(wait: impl Wait) {
 fn a_select_gets_a_message_that_races_it_into_the_buffer(wait: impl Wait) {
     at_each_capacity(MODEL, &["ok | S1"], move |capacity| {
         let (tx, rx) = holding(0, capacity, wait);
-        Cast::new()
-            .holding(tx, |tx| tx.put(secret(1)))
+        Threads::new()
+            .holding(tx, |tx| tx.send(secret(1)))
             .holding(rx, |rx| Select::new().recv(rx, Outcome::outcome).wait())
     });
 }
@@ -57,9 +56,9 @@ fn a_select_does_not_give_up_while_some_buffer_always_holds_a_message() {
         at_each_capacity(MODEL, &["ok, S1 | P2", "ok, empty | S1"], move |capacity| {
             let (empty_tx, empty) = holding(0, capacity, Park);
             let (other_tx, other) = holding(1, capacity, Park);
-            Cast::new()
+            Threads::new()
                 .holding((empty_tx, other.clone(), other_tx), |(tx, rx, _)| {
-                    (tx.put(public(2)), rx.try_get())
+                    (tx.send(public(2)), rx.try_recv())
                 })
                 .holding([empty, other], move |arms| first_of(arms, finish))
         });
@@ -68,14 +67,14 @@ fn a_select_does_not_give_up_while_some_buffer_always_holds_a_message() {
 
 #[test]
 fn a_biased_select_that_may_give_up_never_skips_an_earlier_message() {
-    // A select that waits shuts the hatches, so a larger buffer adds nothing to the timed one's wait.
+    // While a select waits, every call takes the slow path, whatever the capacity.
     for (finish, capacity) in [(AT_ONCE, 1), (AT_ONCE, 2), (TIMED, 1)] {
         MODEL.reaches(&["ok, ok | S1", "ok, ok | none"], move || {
             let [(first_tx, first), (second_tx, second)] =
                 [0; 2].map(|len| holding(len, capacity, Park));
-            Cast::new()
+            Threads::new()
                 .holding([first_tx, second_tx], |[first, second]| {
-                    [first.put(secret(1)), second.put(public(2))]
+                    [first.send(secret(1)), second.send(public(2))]
                 })
                 .holding([first, second], move |arms| first_of(arms, finish))
         });

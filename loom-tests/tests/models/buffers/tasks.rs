@@ -7,11 +7,10 @@ use std::rc::Rc;
 use std::task::{Context, Waker};
 
 use futures_core::Stream;
-use loom_tests::{Cast, Task, for_each_wait, public, secret};
+use loom_tests::{Task, Threads, for_each_wait, public, secret};
 use secrsl_prims::wait::Wait;
 
 use super::{MODEL, ONE_PREEMPTION, at_each_capacity, holding, newest_if_full};
-use crate::ends::{Receives, ReceivesTimed, Sends};
 use crate::futures::{receiving, sending};
 
 fn cancel_returns_the_message_unless_it_entered_the_buffer(wait: impl Wait) {
@@ -20,14 +19,14 @@ fn cancel_returns_the_message_unless_it_entered_the_buffer(wait: impl Wait) {
         &["none | S1 | P9", "P9 | S1 | none"],
         move |capacity| {
             let (tx, rx) = holding(capacity, capacity, wait);
-            Cast::new()
+            Threads::new()
                 .finally(newest_if_full(&rx))
                 .holding(tx, |tx| {
                     let mut send = Box::pin(tx.send_async(public(9)));
                     let _ = send.as_mut().poll(&mut Context::from_waker(Waker::noop()));
                     send.as_mut().cancel()
                 })
-                .holding(rx, Receives::get)
+                .holding(rx, |rx| rx.recv())
         },
     );
 }
@@ -36,34 +35,34 @@ fn a_cancelled_receive_passes_its_buffered_message_to_a_thread(wait: impl Wait) 
     at_each_capacity(MODEL, &["ok, ok | S1"], move |capacity| {
         let (tx, rx) = holding(0, capacity, wait);
         let task = receiving(&rx);
-        Cast::new()
-            .holding(tx, |tx| (tx.put(secret(1)), drop(task)))
-            .holding(rx, Receives::get)
+        Threads::new()
+            .holding(tx, |tx| (tx.send(secret(1)), drop(task)))
+            .holding(rx, |rx| rx.recv())
     });
 }
 
 fn a_future_whose_message_a_try_call_took_gets_the_next(wait: impl Wait) {
     let outcomes = ["S1, ok | P2", "empty, ok | S1"];
     at_each_capacity(ONE_PREEMPTION, &outcomes, move |capacity| {
-        let (mut tx, rx) = holding(0, capacity, wait);
+        let (tx, rx) = holding(0, capacity, wait);
         let task = receiving(&rx);
-        tx.put(secret(1));
-        Cast::new()
-            .holding((tx, rx), |(tx, rx)| [rx.try_get(), tx.put(public(2))])
+        tx.send(secret(1)).unwrap();
+        Threads::new()
+            .holding((tx, rx), |(tx, rx)| (rx.try_recv(), tx.send(public(2))))
             .thread(move || task.finish())
     });
 }
 
-/// The inlet is then open alone.
+/// The second send can take the fast path, while the future still holds its reservation.
 fn a_send_races_the_future_that_an_earlier_one_woke(wait: impl Wait) {
     MODEL.reaches(&["ok | S1 | P2"], move || {
-        let (mut tx, mut rx) = holding(0, 2, wait);
+        let (tx, rx) = holding(0, 2, wait);
         let task = receiving(&rx);
-        tx.put(secret(1));
-        Cast::new()
-            .holding(tx, |tx| tx.put(public(2)))
+        tx.send(secret(1)).unwrap();
+        Threads::new()
+            .holding(tx, |tx| tx.send(public(2)))
             .holding(task, Task::poll_if_woken)
-            .finally(move || rx.try_get())
+            .finally(move || rx.try_recv())
     });
 }
 
@@ -77,8 +76,8 @@ fn a_stream_gets_a_racing_message_or_is_woken_for_it(wait: impl Wait) {
             let next = poll_fn(move |context| Pin::new(&mut stream).poll_next(context));
             let task = Rc::new(RefCell::new(Some(Task::new(next))));
             let later = task.clone();
-            Cast::new()
-                .holding((tx, rx), |(tx, _)| tx.put(secret(1)))
+            Threads::new()
+                .holding((tx, rx), |(tx, _)| tx.send(secret(1)))
                 .thread(move || {
                     let first = task.borrow_mut().as_mut().unwrap().poll();
                     task.borrow_mut().take_if(|_| first.is_ready());
@@ -89,7 +88,7 @@ fn a_stream_gets_a_racing_message_or_is_woken_for_it(wait: impl Wait) {
     );
 }
 
-/// A close wakes so many in batches, and lets go of the lock between them.
+/// A close wakes this many waiters in batches, and unlocks between them.
 fn a_close_returns_a_crowds_messages_while_the_buffer_drains(wait: impl Wait) {
     let refused = "closed P4, closed P5, closed P6, closed P7";
     let outcomes = ["ok", "closed P3"].map(|first| format!("ok | S1 | {first}, {refused}"));
@@ -99,9 +98,9 @@ fn a_close_returns_a_crowds_messages_while_the_buffer_drains(wait: impl Wait) {
         move |capacity| {
             let (tx, rx) = holding(capacity, capacity, wait);
             let tasks = [3, 4, 5, 6, 7].map(|number| sending(&tx, public(number)));
-            Cast::new()
+            Threads::new()
                 .holding(tx, |tx| tx.close())
-                .holding(rx, Receives::get)
+                .holding(rx, |rx| rx.recv())
                 .finally(move || tasks.map(|mut task| task.poll_if_woken()))
         },
     );

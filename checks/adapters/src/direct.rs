@@ -52,16 +52,16 @@ macro_rules! direct {
         }
 
         impl<W: Wait> Iterable for $kind<W> {
-            fn recv_deadline(
-                rx: &mut Self::Rx<u64>,
+            fn recv_deadline<T: Payload>(
+                rx: &mut Self::Rx<T>,
                 deadline: Instant,
-            ) -> Result<Labeled<u64>, RecvTimeoutError> {
+            ) -> Result<Labeled<T>, RecvTimeoutError> {
                 rx.recv_deadline(deadline)
             }
-            fn iter(rx: &mut Self::Rx<u64>) -> impl Iterator<Item = Labeled<u64>> {
+            fn iter<T: Payload>(rx: &mut Self::Rx<T>) -> impl Iterator<Item = Labeled<T>> {
                 rx.iter()
             }
-            fn into_iter(rx: Self::Rx<u64>) -> impl Iterator<Item = Labeled<u64>> {
+            fn into_iter<T: Payload>(rx: Self::Rx<T>) -> impl Iterator<Item = Labeled<T>> {
                 rx.into_iter()
             }
         }
@@ -77,11 +77,11 @@ macro_rules! direct {
             ) -> Result<(), SendTimeoutError<T>> {
                 tx.send_timeout(message, timeout)
             }
-            fn send_deadline(
-                tx: &mut Self::Tx<u64>,
-                message: Labeled<u64>,
+            fn send_deadline<T: Payload>(
+                tx: &mut Self::Tx<T>,
+                message: Labeled<T>,
                 deadline: Instant,
-            ) -> Result<(), SendTimeoutError<u64>> {
+            ) -> Result<(), SendTimeoutError<T>> {
                 tx.send_deadline(message, deadline)
             }
         }
@@ -97,13 +97,6 @@ mod ring {
     pub type Receiver<T, W> = ring::Receiver<'static, T, 3, W>;
 }
 
-mod mpmc {
-    pub use secrsl_prims::channel::mpmc::{Receiver, Sender};
-
-    pub use super::super::capacity::channel_with;
-}
-
 direct!(Ring, ring);
 direct!(RelAcq, rel_acq);
 direct!(RelCas, rel_cas, timed_send);
-direct!(Mpmc, mpmc, timed_send);

@@ -8,17 +8,17 @@ use crate::Outcome;
 
 /// What a thread saw, and what it keeps alive until all have finished.
 type Exit = (String, Box<dyn Any>);
-type Role = Box<dyn FnOnce() -> Exit>;
+type Body = Box<dyn FnOnce() -> Exit>;
 
 /// The threads of a model, not yet started.
 #[derive(Default)]
-pub struct Cast {
-    roles: Vec<Option<Role>>,
-    epilogue: Option<Box<dyn FnOnce() -> String>>,
+pub struct Threads {
+    bodies: Vec<Option<Body>>,
+    last_step: Option<Box<dyn FnOnce() -> String>>,
 }
 
-impl Cast {
-    /// A cast with no threads.
+impl Threads {
+    /// No threads yet.
     pub fn new() -> Self {
         Self::default()
     }
@@ -36,24 +36,24 @@ impl Cast {
         mut state: S,
         body: impl FnOnce(&mut S) -> O + 'static,
     ) -> Self {
-        let role: Role = Box::new(move || (body(&mut state).outcome(), Box::new(state)));
-        self.roles.push(Some(role));
+        let boxed: Body = Box::new(move || (body(&mut state).outcome(), Box::new(state)));
+        self.bodies.push(Some(boxed));
         self
     }
 
     /// Sets a last step, which runs after every thread and adds the last part of the outcome.
     pub fn finally<O: Outcome>(mut self, body: impl FnOnce() -> O + 'static) -> Self {
-        self.epilogue = Some(Box::new(move || body().outcome()));
+        self.last_step = Some(Box::new(move || body().outcome()));
         self
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.roles.len()
+        self.bodies.len()
     }
 
     /// Runs the threads, started in `order`, and lists their outcomes in the order they were added.
-    pub(crate) fn perform(mut self, order: &[usize]) -> String {
-        let mut take = |index: usize| -> Role { self.roles[index].take().expect("a permutation") };
+    pub(crate) fn run(mut self, order: &[usize]) -> String {
+        let mut take = |index: usize| -> Body { self.bodies[index].take().expect("a permutation") };
         let spawned: Vec<(usize, JoinHandle<Exit>)> = order[1..]
             .iter()
             .map(|&index| (index, thread::spawn(take(index))))
@@ -65,7 +65,7 @@ impl Cast {
         }
         exits.sort_by_key(|(index, _)| *index);
 
-        let last: Option<String> = self.epilogue.map(|epilogue| epilogue());
+        let last: Option<String> = self.last_step.map(|last_step| last_step());
         let parts = exits.iter().map(|(_, (outcome, _))| outcome).chain(&last);
         itertools::join(parts, " | ")
     }
