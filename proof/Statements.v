@@ -90,6 +90,11 @@ Theorem a_channel_loses_no_wake_up : forall s t, reachable channel s ->
   t = sender \/ t = receiver -> is_woken_within kind channel 6 s t.
 Proof. apply proved. Qed.
 
+(** An end that is in a call is asleep or can move. *)
+Theorem a_channel_is_never_stuck : forall s t, reachable channel s ->
+  in_call t (history s) = true -> is_asleep s t \/ can_move channel s t.
+Proof. apply proved. Qed.
+
 Theorem a_channel_keeps_secrets : keeps_secrets channel.
 Proof. apply safe_keeps_secrets, proved. Qed.
 
@@ -133,6 +138,11 @@ Theorem a_ring_takes_a_pending_tasks_waker : forall s, reachable ring s ->
   exists cell, waker_left (trace s) = Some cell /\
                (newest s (WakerOf cell) = 0 \/ has_to_wait N s receiver).
 Proof. now apply Ring.Correct.ring_wakes_a_pending_task. Qed.
+
+(** So that those two say something of every run: an end that is in a call is asleep or can move. *)
+Theorem a_ring_is_never_stuck : forall s t, reachable ring s ->
+  in_call t (history s) = true -> is_asleep s t \/ can_move ring s t.
+Proof. now apply Ring.Correct.ring_is_never_stuck. Qed.
 
 Theorem a_ring_keeps_secrets : keeps_secrets ring.
 Proof. now apply Ring.Correct.ring_keeps_secrets. Qed.

@@ -12,7 +12,7 @@ Definition the_receiver_sleeps : list (cue local) := [calls receiver Recv; waits
 
 (** The receiver announces its sleep after the sender has left, but reads the flag from before. *)
 Definition a_stale_flag_is_read : list (cue local) :=
-  [calls receiver Recv; looks_in_vain receiver; does sender Drop;
+  [calls receiver Recv; finds_it_must_wait receiver; does sender Drop;
    decides_to_sleep receiver; steps receiver 2; reads_behind receiver 1; falls_asleep receiver].
 
 End Scripts.
@@ -35,9 +35,9 @@ Theorem a_skipped_fill_is_read_empty :
   can_commit (rel_acq_but skipped (at_step (Filling _))) NoMessage.
 Proof. apply (commits_by _ a_secret_is_received). by_playing. Qed.
 
-(** The sender leaves just after the receiver has looked at the word. *)
-Theorem a_skipped_second_look_loses_a_message :
-  ~ delivers Rendezvous (rel_acq_but skipped (at_step (AwaitingMessage (Looking AfterClose)))).
+(** The sender leaves just after the receiver has checked the word. *)
+Theorem a_skipped_second_check_loses_a_message :
+  ~ delivers Rendezvous (rel_acq_but skipped (at_step (AwaitingMessage (CheckingWord AfterClose)))).
 Proof.
   apply (abandons_by _ _
     [calls receiver Recv; steps receiver 1; does_with sender Post Public; does sender Drop;
@@ -63,13 +63,20 @@ Proof.
   by_playing.
 Qed.
 
-Theorem a_relaxed_rouse_strands_the_receiver :
-  ~ loses_no_wake_up Rendezvous (rel_acq_but relaxed (at_step (Closing _ Rousing))).
+Theorem a_relaxed_notification_strands_the_receiver :
+  ~ loses_no_wake_up Rendezvous (rel_acq_but relaxed (at_step (Closing _ ClearingSleeper))).
 Proof. apply (strands_the_receiver_by _ _ a_stale_flag_is_read). by_playing. Qed.
 
 Theorem a_wrong_level_leaks :
   ~ keeps_secrets (rel_acq_but labelled_public (at_step (Returning _ _))).
 Proof. apply (leaks_by _ a_secret_is_received). by_playing. Qed.
+
+Theorem a_wake_with_no_action_is_stuck :
+  ~ never_stuck (stalled (rel_acq Park false 0) (at_step (WakingReceiver _))).
+Proof.
+  apply (gets_stuck_by _ (the_receiver_sleeps ++ [offers Send Public]) sender).
+  by_playing.
+Qed.
 
 End RelAcq.
 
@@ -92,7 +99,7 @@ Theorem a_withdrawal_without_a_claim_delivers_twice :
   ~ delivers Rendezvous (rel_cas_but skipped (at_step (ClaimingBack _ _ _))).
 Proof.
   apply (miscounts_by _ _
-    [offers SendUntil Public; looks_in_vain sender; times_out sender; returns sender;
+    [offers SendUntil Public; finds_it_must_wait sender; times_out sender; returns sender;
      does receiver Recv]).
   by_playing.
 Qed.
@@ -119,6 +126,13 @@ Theorem a_wrong_level_leaks :
   ~ keeps_secrets (rel_cas_but labelled_public (at_step (Returning _ _))).
 Proof. apply (leaks_by _ a_secret_is_received). by_playing. Qed.
 
+Theorem a_wake_with_no_action_is_stuck :
+  ~ never_stuck (stalled (rel_cas Park false) (at_step (WakingReceiver _))).
+Proof.
+  apply (gets_stuck_by _ (the_receiver_sleeps ++ [offers Send Public]) sender).
+  by_playing.
+Qed.
+
 End RelCas.
 
 Module Oneshot.
@@ -131,7 +145,7 @@ Theorem a_relaxed_release_races :
   can_commit (oneshot_but relaxed (at_step (Releasing _))) DataRace.
 Proof. apply (commits_by _ a_secret_is_received). by_playing. Qed.
 
-Theorem a_relaxed_farewell_frees_too_early :
+Theorem a_relaxed_finish_frees_too_early :
   can_commit (oneshot_but relaxed (at_step Finishing)) EarlyFree.
 Proof. apply (commits_by _ [does sender Drop; does receiver Drop]). by_playing. Qed.
 
@@ -139,9 +153,9 @@ Theorem a_skipped_fill_is_read_empty :
   can_commit (oneshot_but skipped (at_step (Filling _))) NoMessage.
 Proof. apply (commits_by _ a_secret_is_received). by_playing. Qed.
 
-(** The sender leaves just after the receiver's look before its wait, and its first look in it. *)
-Theorem a_skipped_second_look_loses_a_message :
-  ~ delivers Oneshot (oneshot_but skipped (at_step (AwaitingMessage _ (Looking AfterClose)))).
+(** The sender leaves after the receiver has checked the word twice: before its wait, and in it. *)
+Theorem a_skipped_second_check_loses_a_message :
+  ~ delivers Oneshot (oneshot_but skipped (at_step (AwaitingMessage _ (CheckingWord AfterClose)))).
 Proof.
   apply (abandons_by _ _
     [calls receiver Recv; steps receiver 2; does_with sender Send Public;
@@ -167,5 +181,14 @@ Qed.
 
 Theorem a_wrong_level_leaks : ~ keeps_secrets (oneshot_but labelled_public (at_step Parting)).
 Proof. apply (leaks_by _ a_secret_is_received). by_playing. Qed.
+
+Theorem a_wake_with_no_action_is_stuck :
+  ~ never_stuck (stalled (oneshot Park false) (at_step WakingReceiver)).
+Proof.
+  apply (gets_stuck_by _
+    [calls receiver Recv; steps receiver 1; waits_asleep receiver; does_with sender Send Public]
+    sender).
+  by_playing.
+Qed.
 
 End Oneshot.

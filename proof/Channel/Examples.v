@@ -15,9 +15,9 @@ Definition can_end {local} (P : protocol local) (delivered back dropped : list m
     received (history s) = delivered /\ handed_back (history s) = back /\
     discarded (history s) = dropped.
 
-(** Some run has [t] asleep with news, which is when [loses_no_wake_up] promises something. *)
+(** Some run has [t] asleep though it is ready, so the premise of [loses_no_wake_up] can be met. *)
 Definition can_be_owed_a_wake_up {local} c (P : protocol local) t : Prop :=
-  exists s, reachable P s /\ is_asleep s t /\ has_news c s t.
+  exists s, reachable P s /\ is_asleep s t /\ is_ready c s t.
 
 Section Scripts.
 Context {local : Type}.
@@ -59,7 +59,7 @@ Proof. apply (exists_by _ two_rounds_and_a_refusal). destruct w; by_playing. Qed
 Theorem rel_cas_goes_on_after_a_timeout : can_end (rel_cas Park false) [public] [secret] [].
 Proof.
   apply (exists_by _
-    [offers SendUntil Secret; looks_in_vain sender; times_out sender; returns sender;
+    [offers SendUntil Secret; finds_it_must_wait sender; times_out sender; returns sender;
      round Public; both_leave]).
   by_playing.
 Qed.

@@ -14,6 +14,12 @@ Definition broken (P : protocol local) (fault : action local -> action local) (h
      first_value := first_value P; first_content := first_content P;
      actions t me := if here me then map fault (actions P t me) else actions P t me |}.
 
+(** [P], with no action at all from the states [here]. *)
+Definition stalled (P : protocol local) (here : local -> bool) : protocol local :=
+  {| threads := threads P; first_local := first_local P;
+     first_value := first_value P; first_content := first_content P;
+     actions t me := if here me then [] else actions P t me |}.
+
 Definition relaxed (a : action local) : action local :=
   match a with
   | Load l _ next => Load l Relaxed next
@@ -36,14 +42,14 @@ Definition labelled_public (a : action local) : action local :=
 
 (** * Cues for an end that waits *)
 
-(** It finds no news in the word or in the flag. *)
-Definition looks_in_vain t : cue local := steps t 2.
+(** It checks the word and the flag, and neither has changed. *)
+Definition finds_it_must_wait t : cue local := steps t 2.
 (** The choices of [wait_on] at [Pausing], under [Park]. *)
 Definition decides_to_sleep t : cue local := chooses t 2.
 Definition times_out t : cue local := chooses t 3.
 
 Definition waits_asleep t : cue local :=
-  in_turn [looks_in_vain t; decides_to_sleep t; falls_asleep t].
+  in_turn [finds_it_must_wait t; decides_to_sleep t; falls_asleep t].
 
 (** The sender fills the slot and releases it. *)
 Definition offers op k : cue local := in_turn [gives sender op k; steps sender 2].
@@ -94,12 +100,12 @@ Qed.
 (** The actions are only counted, since computing one on an unknown value does not end in time. *)
 Lemma strands_the_receiver_by :
   ends_well P script (fun s =>
-    is_asleep s receiver /\ has_news c s receiver /\
+    is_asleep s receiver /\ is_ready c s receiver /\
     (is_asleep s sender \/ length (actions P sender (local_of s sender)) = 0%nat)) ->
   ~ loses_no_wake_up c P.
 Proof.
-  intros (s & Reached & Asleep & News & Stuck)%exists_by Wakes.
-  destruct (Wakes s receiver Reached (or_intror eq_refl) Asleep News)
+  intros (s & Reached & Asleep & Ready & Stuck)%exists_by Wakes.
+  destruct (Wakes s receiver Reached (or_intror eq_refl) Asleep Ready)
     as (Awake & (m & Who & Moves) & _).
   destruct Stuck as [|Halted%length_zero_iff_nil]; [easy|].
   destruct Moves. unfold event_of, is_asleep in *.

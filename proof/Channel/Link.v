@@ -6,7 +6,7 @@ Definition OPEN : Z := 0.
 Definition CLOSED : Z := 1.
 
 (** Dropping an end. *)
-Inductive closing := SettingFlag | Rousing | WakingPeer | DroppingArc.
+Inductive closing := SettingFlag | ClearingSleeper | WakingPeer | DroppingArc.
 
 Section Link.
 Context {local : Type} (w : wait).
@@ -16,9 +16,9 @@ Definition is_closed (next : bool -> local) : action local :=
 
 (** [Link::wait]. *)
 Definition wait_for (go : waiting -> local) (stop : result -> local) (d : deadline)
-    (look : attempt -> action local) : waiting -> list (action local) :=
-  wait_on w go stop Word d look
-    (fun announced rejected => is_closed (fun closed => heed_flag go closed announced rejected)).
+    (check_word : attempt -> action local) : waiting -> list (action local) :=
+  wait_on w go stop Word d check_word
+    (fun announced rejected => is_closed (fun closed => after_flag go closed announced rejected)).
 
 (** [Link::close], and then the end lets go of the channel. *)
 Definition close (go : closing -> local) (last not_last : local) (p : closing)
@@ -26,8 +26,8 @@ Definition close (go : closing -> local) (last not_last : local) (p : closing)
   match p with
   | SettingFlag =>
       [Modify Flag Release Swap CLOSED
-         (fun old => go (if sleeps w && (old =? OPEN) then Rousing else DroppingArc))]
-  | Rousing =>
+         (fun old => go (if sleeps w && (old =? OPEN) then ClearingSleeper else DroppingArc))]
+  | ClearingSleeper =>
       only_if (sleeps w)
         [Modify Word Release FetchAnd NOT_SLEEPER
            (fun old => go (if has_sleeper old then WakingPeer else DroppingArc))]

@@ -13,7 +13,7 @@ Definition TAKEN : Z := 8.
 
 Definition has (bit ends : Z) : bool := negb (Z.land ends bit =? 0).
 
-(** What the receiver runs [Word::change] for. *)
+(** What the receiver runs [Word::compare_and_swap] for. *)
 Inductive change := UnwatchToReplace | StartWatching | UnwatchToLeave.
 
 Inductive step :=
@@ -32,19 +32,19 @@ Inductive step :=
 | ClearingWatched (sleeper : bool)
 | WakingReceiver
 (* The receiver. A poll waits twice, and has [watched] in between. *)
-| LookingForMessage (watched : bool)
+| CheckingForMessage (watched : bool)
 | AwaitingMessage (watched : bool) (p : waiting)
 | Reading (k : level)
 | Wiping (k : level)
 | Peeking (c : change)
-| Changing (c : change) (seen : Z)
+| Exchanging (c : change) (seen : Z)
 | ReplacingWaker
 | DroppingWaker
 | CheckingSender
 | Leaving
 | ReturningReceived (r : result)
 (* [free], by the end that leaves last. *)
-| LookingForUnread
+| CheckingForUnread
 | ReadingUnread (k : level)
 | WipingUnread (k : level)
 | ClearingWaker (unread : option level)
@@ -72,7 +72,7 @@ Definition oneshot_actions (t : thread) (me : local) : list (action local) :=
   let watching yes p := {| at_ := p; call := call me; is_watching := yes; taken := taken me |} in
   let plain_call op p := Call op None (as_call op p) in
   let receiving p := map (fun op => plain_call op p) [Recv; TryRecv; RecvUntil; Poll] in
-  let free (was_taken : bool) := if was_taken then ClearingWaker None else LookingForUnread in
+  let free (was_taken : bool) := if was_taken then ClearingWaker None else CheckingForUnread in
   let finished ends (sleeper : bool) :=
     to (if has READER_GONE ends then free (has TAKEN ends)
         else if sleeper then WakingReceiver else Parting) in
@@ -85,11 +85,11 @@ Definition oneshot_actions (t : thread) (me : local) : list (action local) :=
   let changed c :=
     match c with
     | UnwatchToReplace => watching false ReplacingWaker
-    | StartWatching => watching true (LookingForMessage true)
+    | StartWatching => watching true (CheckingForMessage true)
     | UnwatchToLeave => watching false DroppingWaker
     end in
   let unchanged c :=
-    to match c with UnwatchToLeave => CheckingSender | _ => LookingForMessage true end in
+    to match c with UnwatchToLeave => CheckingSender | _ => CheckingForMessage true end in
   (* [recv] uses the receiver up, and the other forms leave it. *)
   let after_receiving := to match call me with Recv | Drop => Gone | _ => Received end in
   match at_ me with
@@ -99,7 +99,7 @@ Definition oneshot_actions (t : thread) (me : local) : list (action local) :=
           with_a_message Send (fun k => as_call Send (Filling k)) ++
           [plain_call IsDisconnected Asking; plain_call Drop Finishing]
       | _ =>
-          receiving (LookingForMessage false) ++
+          receiving (CheckingForMessage false) ++
           [plain_call IsDisconnected Asking; plain_call Drop drop_reader]
       end
   | Received =>
@@ -123,11 +123,11 @@ Definition oneshot_actions (t : thread) (me : local) : list (action local) :=
       [add (wrapping_add 0 (- WATCHED)) (fun ends _ => finished ends sleeper)]
   | WakingReceiver => [Wake Flag All (to Parting)]
 
-  | LookingForMessage watched =>
+  | CheckingForMessage watched =>
       [acquire Spin Word (fun value =>
          to match decode value with
             | Some k => Reading k
-            | None => AwaitingMessage watched (Looking Unannounced)
+            | None => AwaitingMessage watched (CheckingWord Unannounced)
             end)]
   | AwaitingMessage watched p =>
       let go p := to (AwaitingMessage watched p) in
@@ -138,17 +138,17 @@ Definition oneshot_actions (t : thread) (me : local) : list (action local) :=
            | Recv, _, _ => drop_reader
            | _, _, _ => Returning r
            end in
-      let look a := acquire Spin Word (fun value =>
+      let check_word a := acquire Spin Word (fun value =>
         match decode value with Some k => to (Reading k) | None => reject go stop a 0 end) in
-      let check announced _ :=
-        acquire w Flag (fun ends => heed_flag go (has WRITER_DONE ends) announced ends) in
-      wait_on w go stop Flag (deadline_of (call me)) look check p
+      let check_flag announced _ :=
+        acquire w Flag (fun ends => after_flag go (has WRITER_DONE ends) announced ends) in
+      wait_on w go stop Flag (deadline_of (call me)) check_word check_flag p
   | Reading k => [Take Slot (if needs_wipe needs_drop k then to (Wiping k) else received k)]
   | Wiping k => [Wipe Slot (received k)]
   | Peeking c =>
       [Load Flag Relaxed
-         (fun seen => if value_of w seen =? from c then to (Changing c seen) else unchanged c)]
-  | Changing c seen =>
+         (fun seen => if value_of w seen =? from c then to (Exchanging c seen) else unchanged c)]
+  | Exchanging c seen =>
       [Cas Flag Release seen (Z.lor (into c) (flags_of w seen)) (changed c) (fun _ => unchanged c)]
   | ReplacingWaker => [WriteNumber Waker 1 (to (Peeking StartWatching))]
   | DroppingWaker => [WriteNumber Waker 0 (to CheckingSender)]
@@ -159,7 +159,7 @@ Definition oneshot_actions (t : thread) (me : local) : list (action local) :=
          (fun ends _ => to (if ends =? WRITER_DONE then free has_taken else Parting))]
   | ReturningReceived r => [Return (call me) r None after_receiving]
 
-  | LookingForUnread =>
+  | CheckingForUnread =>
       [acquire Spin Word (fun value =>
          to match decode value with Some k => ReadingUnread k | None => ClearingWaker None end)]
   | ReadingUnread k =>

@@ -1,6 +1,6 @@
 (** What a channel promises its two callers, in terms of their calls and returns. *)
 
-From Secrsl Require Export Model.Calls Channel.Word.
+From Secrsl Require Export Model.Progress Channel.Word.
 
 Definition peer (t : thread) : thread := match t with sender => receiver | _ => sender end.
 Definition listed {A} (x : option A) : list A := match x with Some a => [a] | None => [] end.
@@ -131,24 +131,24 @@ Definition wipes : Prop := forall s t e,
 
 (** * No wake-up is lost. This is about threads: a task's waker is not modelled. *)
 
-(** There is something for [t]: its peer has left, or has filled or emptied the slot. *)
-Definition has_news (s : state local) t : Prop :=
+(** [t] need wait no longer: its peer has left, or has filled or emptied the slot. *)
+Definition is_ready (s : state local) t : Prop :=
   has_left s (peer t) \/
   match t with
   | sender => message_in (content_of s Slot) = None
   | _ => message_in (content_of s Slot) <> None
   end.
 
-(** Within [n] moves of its peer, whichever they are, [t] is awake or the news is gone, as it is
+(** Within [n] moves of its peer, whichever they are, [t] is awake or no longer ready, as
     when a sender takes its message back. Until then the peer is awake, can move, and needs no
     further call. No timeout or spurious wake-up is counted on. *)
 Fixpoint is_woken_within (n : nat) (s : state local) t : Prop :=
-  is_asleep s t -> has_news s t ->
+  is_asleep s t -> is_ready s t ->
   match n with
   | O => False
   | S n =>
       ~ is_asleep s (peer t) /\
-      (exists m, who m = peer t /\ event_of P s m <> None) /\
+      can_move P s (peer t) /\
       forall m e next, who m = peer t -> event_of P s m = Some (e, next) ->
         is_a_call e = false /\ is_woken_within n (after s (peer t) e next (offer m)) t
   end.
@@ -161,6 +161,7 @@ Record is_correct : Prop := {
   correct_is_safe : safe P;
   correct_delivers : delivers;
   correct_wipes : wipes;
-  correct_wakes : loses_no_wake_up }.
+  correct_wakes : loses_no_wake_up;
+  correct_moves : never_stuck P }.
 
 End Promises.

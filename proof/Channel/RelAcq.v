@@ -37,7 +37,7 @@ Inductive step :=
 | Leaving
 (* [take_unread]. *)
 | FindingUnread (by_ : taker)
-| LookingForUnread (by_ : taker) (unread : Z)
+| CheckingForUnread (by_ : taker) (unread : Z)
 | PassingUnread (by_ : taker) (unread : Z) (k : level)
 | ReadingUnread (by_ : taker) (k : level)
 | WipingUnread (by_ : taker) (k : level)
@@ -63,7 +63,7 @@ Definition rel_acq_actions (t : thread) (me : local) : list (action local) :=
   let next_round p := {| at_ := p; call := call me; counter := wrapping_add n ROUND |} in
   let plain_call op p := Call op None (calling op p) in
   let sending op p := with_a_message op (fun k => calling op (p k)) in
-  let await k := AwaitingAcknowledgement k (Looking Unannounced) in
+  let await k := AwaitingAcknowledgement k (CheckingWord Unannounced) in
   let released k := to (match call me with Post => Posting k | _ => await k end) in
   let acknowledged k :=
     if needs_wipe needs_drop k then to (Wiping k) else next_round (Returning Done None) in
@@ -81,7 +81,7 @@ Definition rel_acq_actions (t : thread) (me : local) : list (action local) :=
           sending Send Filling ++ sending Post Filling ++
           [plain_call IsDisconnected Asking; plain_call Drop (Closing None SettingFlag)]
       | _ =>
-          map (fun op => plain_call op (AwaitingMessage (Looking Unannounced)))
+          map (fun op => plain_call op (AwaitingMessage (CheckingWord Unannounced)))
               [Recv; TryRecv; RecvUntil] ++
           [plain_call IsDisconnected Asking; plain_call Drop Leaving]
       end
@@ -104,28 +104,28 @@ Definition rel_acq_actions (t : thread) (me : local) : list (action local) :=
   | AwaitingAcknowledgement k p =>
       let go p := to (AwaitingAcknowledgement k p) in
       let stop _ := to (FindingUnread (Refusal k)) in
-      let look a := acquire w Word (fun value =>
+      let check_word a := acquire w Word (fun value =>
         if progress n value =? ROUND then acknowledged k else reject go stop a value) in
-      wait_for w go stop Never look p
+      wait_for w go stop Never check_word p
   | Wiping k => [Wipe Slot (next_round (Returning Done None))]
   | ReturningRefused r k => [Return (call me) r k (to Refused)]
 
   | AwaitingMessage p =>
       let go p := to (AwaitingMessage p) in
       let stop r := to (Returning r None) in
-      let look a := acquire w Word (fun value =>
+      let check_word a := acquire w Word (fun value =>
         match decode (progress n value) with
         | Some k => to (Reading k)
         | None => reject go stop a value
         end) in
-      wait_for w go stop (deadline_of (call me)) look p
+      wait_for w go stop (deadline_of (call me)) check_word p
   | Reading k => [Take Slot (next_round (Acknowledging k))]
   | Acknowledging k => [release w n (to (WakingSender k)) (to (Returning Done (Some k)))]
   | WakingSender k => [Wake Word All (to (Returning Done (Some k)))]
   | Leaving => [WriteNumber Unread n (to (Closing None SettingFlag))]
 
-  | FindingUnread by_ => [ReadNumber Unread (fun unread => to (LookingForUnread by_ unread))]
-  | LookingForUnread by_ unread =>
+  | FindingUnread by_ => [ReadNumber Unread (fun unread => to (CheckingForUnread by_ unread))]
+  | CheckingForUnread by_ unread =>
       [acquire w Word (fun value =>
          match decode (progress unread value), by_ with
          | Some k, _ => to (PassingUnread by_ unread k)

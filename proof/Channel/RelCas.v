@@ -49,7 +49,7 @@ Definition rel_cas_actions (t : thread) (me : local) : list (action local) :=
   let to p := {| at_ := p; call := call me |} in
   let plain_call op p := Call op None {| at_ := p; call := op |} in
   let sending op := with_a_message op (fun k => {| at_ := Filling k; call := op |}) in
-  let await k d a := to (AwaitingAcknowledgement k d (Looking a)) in
+  let await k d a := to (AwaitingAcknowledgement k d (CheckingWord a)) in
   let released k := await k (deadline_of (call me)) Unannounced in
   let wipe k r back := to (if needs_wipe needs_drop k then Wiping r back else Returning r back) in
   match at_ me with
@@ -57,7 +57,7 @@ Definition rel_cas_actions (t : thread) (me : local) : list (action local) :=
       match t with
       | sender => sending Send ++ sending SendUntil
       | _ =>
-          map (fun op => plain_call op (AwaitingMessage (Looking Unannounced)))
+          map (fun op => plain_call op (AwaitingMessage (CheckingWord Unannounced)))
               [Recv; TryRecv; RecvUntil]
       end ++ [plain_call IsDisconnected Asking; plain_call Drop (Closing SettingFlag)]
   | Gone => []
@@ -72,10 +72,10 @@ Definition rel_cas_actions (t : thread) (me : local) : list (action local) :=
   | AwaitingAcknowledgement k d p =>
       let go p := to (AwaitingAcknowledgement k d p) in
       let stop why := to (Withdrawing k why) in
-      let look a := peek (fun seen value =>
+      let check_word a := peek (fun seen value =>
         if value =? ACKNOWLEDGED then to (ClaimingAcknowledgement k d a seen)
         else reject go stop a value) in
-      wait_for w go stop d look p
+      wait_for w go stop d check_word p
   | ClaimingAcknowledgement k d a seen => [claim seen (wipe k Done None) (await k d a)]
   | Withdrawing k why =>
       [peek (fun seen value =>
@@ -87,13 +87,13 @@ Definition rel_cas_actions (t : thread) (me : local) : list (action local) :=
   | AwaitingMessage p =>
       let go p := to (AwaitingMessage p) in
       let stop r := to (Returning r None) in
-      let look a := peek (fun seen value =>
+      let check_word a := peek (fun seen value =>
         match decode value with
         | Some k => to (ClaimingMessage k a seen)
         | None => reject go stop a value
         end) in
-      wait_for w go stop (deadline_of (call me)) look p
-  | ClaimingMessage k a seen => [claim seen (to (Reading k)) (to (AwaitingMessage (Looking a)))]
+      wait_for w go stop (deadline_of (call me)) check_word p
+  | ClaimingMessage k a seen => [claim seen (to (Reading k)) (to (AwaitingMessage (CheckingWord a)))]
   | Reading k => [Take Slot (to (Acknowledging k))]
   | Acknowledging k => [release w ACKNOWLEDGED (to (WakingSender k)) (to (Returning Done (Some k)))]
   | WakingSender k => [Wake Word All (to (Returning Done (Some k)))]

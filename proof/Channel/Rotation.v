@@ -84,7 +84,7 @@ Definition turn_step (p : step) : step :=
   match p with
   | AwaitingAcknowledgement k p => AwaitingAcknowledgement k (turn_waiting p)
   | AwaitingMessage p => AwaitingMessage (turn_waiting p)
-  | LookingForUnread by_ unread => LookingForUnread by_ (turn Spin d unread)
+  | CheckingForUnread by_ unread => CheckingForUnread by_ (turn Spin d unread)
   | PassingUnread by_ unread k => PassingUnread by_ (turn Spin d unread) k
   | _ => p
   end.
@@ -124,5 +124,5 @@ Proof.
   all: rewrite ?progress_stays, ?sleeper_stays, ?adding_commutes, ?announcing_commutes,
          ?masking_commutes, ?a_counter_turns_with_its_word; try reflexivity.
   all: try apply (masking_commutes Park).
-  all: unfold reject, heed_flag; split_cases; reflexivity.
+  all: unfold reject, after_flag; split_cases; reflexivity.
 Qed.

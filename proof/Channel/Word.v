@@ -21,15 +21,15 @@ Inductive deadline := Now | Timed | Never.
 Definition deadline_of (op : operation) : deadline :=
   match op with TryRecv | Poll => Now | SendUntil | RecvUntil => Timed | _ => Never end.
 
-(** Which look at the word this is. *)
+(** Which kind of check of the word this is. *)
 Inductive attempt :=
 | Unannounced
-| Glance      (* a turn of a spin, which leaves the flag unread *)
-| Announced   (* we have just set [SLEEPER], and sleep if this look fails *)
-| AfterClose. (* the peer is gone, so this look is the last *)
+| Spinning    (* a turn of a spin, which leaves the flag unread *)
+| Announced   (* we have just set [SLEEPER], and sleep if this check fails *)
+| AfterClose. (* the peer is gone, so this check is the last *)
 
 Inductive waiting :=
-| Looking (a : attempt)
+| CheckingWord (a : attempt)
 | CheckingFlag (announced : bool) (rejected : Z)
 | Pausing
 | Announcing
@@ -49,29 +49,29 @@ Definition acquire (l : location) (next : Z -> local) : action local :=
 (** A wait goes on at [go], and gives up at [stop]. *)
 Context (go : waiting -> local) (stop : result -> local).
 
-(** Where a look leads that did not like the value, which only a sleep has a use for. *)
+(** Where a check leads that rejects the value. Only a check before a sleep keeps that value. *)
 Definition reject (a : attempt) (rejected : Z) : local :=
   match a with
   | Unannounced => go (CheckingFlag false 0)
-  | Glance => go Pausing
+  | Spinning => go Pausing
   | Announced => go (CheckingFlag true rejected)
   | AfterClose => stop Disconnected
   end.
 
 (** Where the flag leads. *)
-Definition heed_flag (peer_is_gone announced : bool) (rejected : Z) : local :=
-  go (if peer_is_gone then Looking AfterClose
+Definition after_flag (peer_is_gone announced : bool) (rejected : Z) : local :=
+  go (if peer_is_gone then CheckingWord AfterClose
       else if announced then Sleeping rejected else Pausing).
 
-(** [Word::wait] on the word [futex], around a [look] for the message and a [check] of the flag. *)
-Definition wait_on (futex : location) (d : deadline) (look : attempt -> action local)
-    (check : bool -> Z -> action local) (p : waiting) : list (action local) :=
+(** [Word::wait] on the word [futex], around a check of the word and a check of the flag. *)
+Definition wait_on (futex : location) (d : deadline) (check_word : attempt -> action local)
+    (check_flag : bool -> Z -> action local) (p : waiting) : list (action local) :=
   let carry_on :=
-    [Decide (go (Looking Unannounced)); Decide (go (Looking Glance))] ++
+    [Decide (go (CheckingWord Unannounced)); Decide (go (CheckingWord Spinning))] ++
     only_if (sleeps w) [Decide (go Announcing)] in
   match p with
-  | Looking a => [look a]
-  | CheckingFlag announced rejected => [check announced rejected]
+  | CheckingWord a => [check_word a]
+  | CheckingFlag announced rejected => [check_flag announced rejected]
   | Pausing =>
       match d with
       | Now => [Decide (stop WouldBlock)]
@@ -79,9 +79,9 @@ Definition wait_on (futex : location) (d : deadline) (look : attempt -> action l
       | Never => carry_on
       end
   | Announcing =>
-      only_if (sleeps w) [Modify futex Acquire FetchOr SLEEPER (fun _ => go (Looking Announced))]
+      only_if (sleeps w) [Modify futex Acquire FetchOr SLEEPER (fun _ => go (CheckingWord Announced))]
   | Sleeping rejected =>
-      only_if (sleeps w) [Sleep futex (Z.lor rejected SLEEPER) (go (Looking Unannounced))]
+      only_if (sleeps w) [Sleep futex (Z.lor rejected SLEEPER) (go (CheckingWord Unannounced))]
   end.
 
 End Word.

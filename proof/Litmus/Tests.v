@@ -4,7 +4,7 @@ From Secrsl Require Import Litmus.Program.
 
 Notation x := Word (only parsing).
 Notation y := Flag (only parsing).
-Notation z := Life (only parsing).
+Notation z := Status (only parsing).
 
 (** * Message passing *)
 
@@ -30,8 +30,8 @@ Proof. by_search. Qed.
 Theorem a_cell_races_without_the_acquire : can_commit (passing_a_cell Release Relaxed) DataRace.
 Proof. by_search. Qed.
 
-Definition passing_it_on (rel_acq : ordering) :=
-  [[store x Relaxed 1]; [load x Relaxed; store y rel_acq 1]; [load y Acquire; load x Relaxed]].
+Definition passing_it_on (middle : ordering) :=
+  [[store x Relaxed 1]; [load x Relaxed; store y middle 1]; [load y Acquire; load x Relaxed]].
 
 Theorem a_release_passes_on_what_was_read : ~ can_find (passing_it_on Release) [1; 1; 0].
 Proof. by_search. Qed.

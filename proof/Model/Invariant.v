@@ -141,6 +141,20 @@ Proof.
   apply (whatever_the_move _ _ _ _ (fun e next => I (after s0 (who m) e next (offer m))) E). auto.
 Qed.
 
+(** The same, one event at a time. *)
+Lemma by_moves (I : state local -> Prop) :
+  I (start P) ->
+  (forall s m e next, reachable P s -> I s -> event_of P s m = Some (e, next) ->
+     I (after s (who m) e next (offer m))) ->
+  forall s, reachable P s -> I s.
+Proof.
+  intros Start Step s [moves Run]. assert (Reached : reachable P (start P)) by now exists [].
+  revert Start Reached Run. unfold run. generalize (start P).
+  induction moves as [|m moves IH]; cbn; intros s0 Holds Reached; [congruence|].
+  pose proof (reachable_step s0 m) as Next. unfold step in *.
+  destruct (event_of P s0 m) as [[e next]|] eqn:Event; [apply IH|]; now auto.
+Qed.
+
 Lemma safe_if_harmless :
   (forall s t, reachable P s -> (t < threads P)%nat -> whatever s t (fun e _ => harmless s t e)) ->
   safe P.

@@ -8,7 +8,7 @@ From Secrsl Require Export Model.Protocol.
 
 Definition same (a b : location) : bool :=
   match a, b with
-  | Word, Word | Flag, Flag | Life, Life | Owners, Owners
+  | Word, Word | Flag, Flag | Status, Status | Owners, Owners
   | Slot, Slot | Unread, Unread | Waker, Waker => true
   | WordOf i, WordOf j | SlotOf i, SlotOf j => i =? j
   | WakerOf a, WakerOf b => eqb a b

@@ -14,7 +14,7 @@ Inductive level := Public | Secret.
 Record message := Message { level_of : level; payload : Z }.
 
 Inductive location :=
-| Word | Flag | Life | WordOf (index : Z)         (* atomics *)
+| Word | Flag | Status | WordOf (index : Z)         (* atomics *)
 | Owners                                          (* the count of an [Arc] *)
 | Slot | SlotOf (index : Z) | Unread | Waker      (* plain cells *)
 | WakerOf (turn : bool)
@@ -62,7 +62,7 @@ Arguments Free {local}.
 (** What a slot holds. [Residue] is the bytes of a message that has been moved out. *)
 Inductive content := Blank | Holds (m : message) | Residue (m : message).
 
-(** Where [actions] offers several, the choice is the caller's, the clock's or the pacing's. *)
+(** Where [actions] offers several, the choice is the caller's, the clock's or the backoff's. *)
 Record protocol (local : Type) := {
   threads : nat;
   first_local : thread -> local;

@@ -82,7 +82,7 @@ Proof.
   exists (with_data s d). split; [exact Run'|]. unfold observed. cbn. now rewrite History.
 Qed.
 
-(** For controls: the same moves, with another secret on offer. *)
+(** For controls: the same moves, with another secret payload. *)
 Definition with_other_secret (m : move) : move :=
   Move (who m) (choice m) (pick m) (fun k => match k with Public => offer m k | Secret => 43 end).
 

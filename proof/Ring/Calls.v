@@ -1,6 +1,6 @@
 (** What the history of calls says about where an end is. *)
 
-From Secrsl Require Export Ring.Promises Ring.Life.
+From Secrsl Require Export Ring.Promises Ring.Status.
 
 Definition is_dropping (me : local) : bool :=
   match at_ me, stage_of me with Closing, _ => true | _, Open => false | _, _ => true end.

@@ -1,29 +1,29 @@
-(** What an end learns from [CLOSED], and from its peer's alert. *)
+(** What an end learns from [CLOSED], and from the [ClearingSleeper] by which its peer notifies it. *)
 
 From Secrsl Require Export Ring.Calls Ring.Levels.
 
 Section Closing.
 Context {S : setting}.
 
-(** With this view, every load of [life] finds the ring closed. *)
+(** With this view, every load of [status] finds the ring closed. *)
 Definition shows_closed (m : memory) (v : view) : Prop :=
-  forall x c, could_read m v Life x c -> is_closed x = true.
+  forall x c, could_read m v Status x c -> is_closed x = true.
 
-Lemma life_says_closed {s t me other} : situation s t me other ->
-  is_closed (newest s Life) = true <-> stage_of me <> Open \/ stage_of other <> Open.
+Lemma status_says_closed {s t me other} : situation s t me other ->
+  is_closed (newest s Status) = true <-> stage_of me <> Open \/ stage_of other <> Open.
 Proof.
-  intros [-> _]%life_tells_the_stages.
+  intros [-> _]%status_tells_the_stages.
   destruct (stage_of me), (stage_of other); split; try easy; try (now left); try (now right);
     now intros [].
 Qed.
 
 Lemma still_shows_closed {s t me other e next} (v v' : view) : moving s t me other e next ->
-  shows_closed s v -> v Life <= v' Life -> shows_closed (memory_after s t e) v'.
+  shows_closed s v -> v Status <= v' Status -> shows_closed (memory_after s t e) v'.
 Proof.
   intros M Shows V x c Read.
   apply could_read_after with (v := v) in Read as [|(_ & -> & _)]; [eauto| |easy..].
-  apply (life_says_closed (afterwards M sample)).
-  pose proof (Shows _ _ (could_read_newest _ _ _)) as ?%(life_says_closed M).
+  apply (status_says_closed (afterwards M sample)).
+  pose proof (Shows _ _ (could_read_newest _ _ _)) as ?%(status_says_closed M).
   pose proof (was_open M). tauto.
 Qed.
 
@@ -32,28 +32,28 @@ Lemma a_closer_sees_it : forall {s t me other}, situation s t me other ->
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
   split; intros Has_closed; [|eapply (still_shows_closed _ _ M); [auto|apply views_grow]].
-  destruct (written_or_not e Life) as [W|W].
+  destruct (written_or_not e Status) as [W|W].
   - intros x c ->%reads_only_the_newest; [|now apply a_write_appends].
-    apply (life_says_closed (afterwards M offer)). now left.
+    apply (status_says_closed (afterwards M offer)). now left.
   - eapply (still_shows_closed _ _ M); [apply Mine|apply views_grow].
-    destruct (life_steps M); easy.
+    destruct (status_steps M); easy.
 Qed.
 
-Lemma how_an_end_alerts {m t me e next} : leads m t me e next ->
-  has_alerted next = true -> sleeps w = true -> passed next = passed me /\
-  (has_alerted me = true /\ (forall i, written e <> Some (WordOf i)) \/
+Lemma how_an_end_notifies {m t me e next} : leads m t me e next ->
+  has_notified next = true -> sleeps w = true -> passed next = passed me /\
+  (has_notified me = true /\ (forall i, written e <> Some (WordOf i)) \/
    stage_of me <> Open /\ exists x, e = Modifies (word (passed me)) AcqRel x /\
    has_sleeper x = false).
 Proof.
   each_step; try discriminate; intros; (split; [easy|]); try (now left); right; split; now eauto.
 Qed.
 
-Lemma an_alert_shows_closed : forall {s t me other}, situation s t me other ->
-  sleeps w = true -> has_alerted me = true -> shows_closed s (published s (word (passed me))).
+Lemma a_notification_shows_closed : forall {s t me other}, situation s t me other ->
+  sleeps w = true -> has_notified me = true -> shows_closed s (published s (word (passed me))).
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
-  split; intros Park Alerted.
-  1: destruct (how_an_end_alerts M Alerted Park) as [-> [[? _]|(Has_closed & x & -> & _)]].
+  split; intros Park Notified.
+  1: destruct (how_an_end_notifies M Notified Park) as [-> [[? _]|(Has_closed & x & -> & _)]].
   1, 3: eapply (still_shows_closed _ _ M); [auto|now apply (words_publish_more _ _ M)].
   apply (still_shows_closed _ _ M (a_closer_sees_it M Has_closed)).
   etransitivity; [apply views_grow|now apply modifies_passes_on].
@@ -85,41 +85,41 @@ Proof.
   rewrite level_kept; eauto.
 Qed.
 
-Lemma who_writes_life {m t me e next} : leads m t me e next -> written e = Some Life ->
+Lemma who_writes_status {m t me e next} : leads m t me e next -> written e = Some Status ->
   stage_of next <> Open /\
-  forall l, seen (memory_after m t e) t l <= published (memory_after m t e) Life l.
+  forall l, seen (memory_after m t e) t l <= published (memory_after m t e) Status l.
 Proof.
-  intros []%life_steps W; try easy;
+  intros []%status_steps W; try easy;
     (split; [now try destruct (one_has_left _)|intros; now apply modifies_passes_on]).
 Qed.
 
 Lemma a_closed_value_carries_the_closing : forall {s t me other}, situation s t me other ->
-  forall v x c, could_read s v Life x c -> is_closed x = true -> shows_closed s c.
+  forall v x c, could_read s v Status x c -> is_closed x = true -> shows_closed s c.
 Proof.
   refine (by_sides _ _ _); [now intros t _ v x c (j & _ & -> & _)|].
   intros s t me other e next offer s' M Mine _. apply twice.
   intros v x c Read Says. apply could_read_after with (v := v) in Read as [Read|(W & _ & ->)];
     try easy; [now apply (still_shows_closed _ _ M (Mine _ _ _ Read Says))|].
-  destruct (who_writes_life M W) as [Has_closed Publishes]. intros y d Read.
+  destruct (who_writes_status M W) as [Has_closed Publishes]. intros y d Read.
   apply (a_closer_sees_it (afterwards M offer) Has_closed y d).
   apply (could_read_knowing_less _ _ _ _ _ _ Read), Publishes.
 Qed.
 
 Lemma closed_is_final : forall {s t me other}, situation s t me other -> stage_of me = Open ->
-  forall x c, could_read s (seen s t) Life x c -> is_closed x = true ->
+  forall x c, could_read s (seen s t) Status x c -> is_closed x = true ->
   is_final s (join (seen s t) c) other.
 Proof.
   refine (by_sides _ _ _); [now intros t _ _ x c (j & _ & -> & _)|].
   intros s t me other e next offer s' M Mine Theirs. cbn [s' after memory_of].
   split; intros Is_open x c Read Says.
-  - apply could_read_after with (v := seen s t) in Read as [Read|[[? _]%(who_writes_life M) _]];
+  - apply could_read_after with (v := seen s t) in Read as [Read|[[? _]%(who_writes_status M) _]];
       [|easy..|apply views_grow].
     apply (final_after_my_step _ _ M (Mine (was_open M Is_open) _ _ Read Says)).
     intros l. pose proof (views_grow s t e t l). unfold join. lia.
   - rewrite others_see_the_same in * by apply peer_differs.
     apply could_read_after with (v := seen s (peer t)) in Read as [Read|(W & _ & ->)]; try easy.
     + apply (final_after_the_peers_step _ M). eauto.
-    + destruct (who_writes_life M W) as [Has_closed Publishes]. split; [easy|].
+    + destruct (who_writes_status M W) as [Has_closed Publishes]. split; [easy|].
       intros i y d ->%reads_only_the_newest; [easy|]. specialize (Publishes (WordOf i)).
       pose proof (one_end_is_up_to_date (afterwards M offer) (WordOf i)) as Known.
       unfold up_to_date, join in *. cbn [after memory_of] in Known.
@@ -128,15 +128,15 @@ Qed.
 
 Definition has_heard_of_closing (me : local) : Prop :=
   match at_ me with
-  | LookingAgain | Failing Disconnected => True
+  | RecheckingWord | Failing Disconnected => True
   | Answering n => call me = IsDisconnected /\ n = 1
   | _ => False
   end.
 
 Lemma how_an_end_hears {m t me e next} : leads m t me e next ->
   call_fits me -> has_heard_of_closing next -> has_heard_of_closing me \/
-  stage_of me = Open /\ exists j x, e = Reads Life Acquire j /\ is_closed x = true /\
-                                    could_read m (seen m t) Life x (carried m Life j).
+  stage_of me = Open /\ exists j x, e = Reads Status Acquire j /\ is_closed x = true /\
+                                    could_read m (seen m t) Status x (carried m Status j).
 Proof.
   each_step; intros Fits Heard; try contradiction; auto; eauto 7.
   all: destruct Heard as [? Heard]; try congruence.

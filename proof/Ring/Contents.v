@@ -4,7 +4,7 @@ From Secrsl Require Export Ring.Transfers.
 
 Definition in_hand t (me : local) : option level :=
   match at_ me with
-  | CheckingOpen _ | Looking _ | Pausing | Announcing | Sleeping _ | Failing _ | Writing =>
+  | CheckingOpen _ | CheckingWord _ | Pausing | Announcing | Sleeping _ | Failing _ | Writing =>
       if is_sender t then Some (kind me) else None
   | Wiping | HandingOver | Waking _ | Succeeding => if is_sender t then None else Some (kind me)
   | WipingLeftover _ | Discarding _ => Some (kind me)

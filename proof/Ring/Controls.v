@@ -14,7 +14,7 @@ Theorem a_relaxed_handover_races w :
   can_commit (ring_but w relaxed (at_step HandingOver)) DataRace.
 Proof. apply (commits_by _ [sends Secret; receives]). destruct w; by_playing. Qed.
 
-Theorem a_relaxed_look_races w : can_commit (ring_but w relaxed (at_step (Looking _))) DataRace.
+Theorem a_relaxed_check_races w : can_commit (ring_but w relaxed (at_step (CheckingWord _))) DataRace.
 Proof. apply (commits_by _ [sends Secret; receives]). destruct w; by_playing. Qed.
 
 Theorem a_relaxed_return_of_the_slot_races w :
@@ -23,8 +23,8 @@ Theorem a_relaxed_return_of_the_slot_races w :
     DataRace.
 Proof. apply (commits_by _ [sends Secret; receives; sends Public]). destruct w; by_playing. Qed.
 
-Theorem a_send_that_does_not_look_overwrites :
-  can_commit (ring_but Spin skipped (at_step (Looking _))) LostMessage.
+Theorem a_send_that_does_not_check_overwrites :
+  can_commit (ring_but Spin skipped (at_step (CheckingWord _))) LostMessage.
 Proof. apply (commits_by _ [sends Secret; sends Public]). by_playing. Qed.
 
 Theorem a_relaxed_leaving_frees_early :
@@ -32,14 +32,14 @@ Theorem a_relaxed_leaving_frees_early :
 Proof. apply (commits_by _ [both_leave sender]). by_playing. Qed.
 
 Theorem a_relaxed_watch_races_on_the_waker :
-  can_commit (ring_but Park relaxed (at_step Raising)) DataRace.
+  can_commit (ring_but Park relaxed (at_step SettingWatched)) DataRace.
 Proof. apply (commits_by _ [does receiver Poll; sends Public]). by_playing. Qed.
 
 (** The sender takes the waker as it closes, while a second poll replaces it. *)
 Theorem a_watch_that_ignores_closing_races_on_the_waker :
   can_commit (ring_but Park skipped (at_step CheckingBeforeWatch)) DataRace.
 Proof.
-  apply (commits_by _ [does receiver Poll; calls receiver Poll; looks_in_vain receiver;
+  apply (commits_by _ [does receiver Poll; calls receiver Poll; finds_it_must_wait receiver;
                        does sender Drop; returns receiver]).
   by_playing.
 Qed.
@@ -50,8 +50,8 @@ Theorem a_wrong_level_is_misdelivered :
   ~ keeps_order (ring_but Spin labelled_public (at_step Succeeding)).
 Proof. apply (reorders_by _ [sends Secret; receives]). by_playing. Qed.
 
-Theorem a_skipped_second_look_loses_a_message :
-  ~ disconnects_only_once_empty (ring_but Spin skipped (at_step LookingAgain)).
+Theorem a_skipped_second_check_loses_a_message :
+  ~ disconnects_only_once_empty (ring_but Spin skipped (at_step RecheckingWord)).
 Proof.
   apply (disconnects_early_by _
     [calls receiver Recv; steps receiver 1; sends Public; does sender Drop; steps receiver 2]).
@@ -100,23 +100,32 @@ Proof.
     [auto|by_playing_to_rest].
 Qed.
 
-(** The receiver announces its sleep after the sender has left, but reads [life] from before. *)
-Theorem a_relaxed_alert_strands_the_receiver :
-  ~ sleeps_only_while_it_has_to 1 (ring_but Park relaxed (at_step Alerting)).
+(** The receiver announces its sleep after the sender has left, but reads [status] from before. *)
+Theorem a_relaxed_notification_strands_the_receiver :
+  ~ sleeps_only_while_it_has_to 1 (ring_but Park relaxed (at_step ClearingSleeper)).
 Proof.
   apply (strands_by _
-    [calls receiver Recv; looks_in_vain receiver; does sender Drop; announces receiver;
+    [calls receiver Recv; finds_it_must_wait receiver; does sender Drop; announces receiver;
      steps receiver 2; reads_behind receiver 2; falls_asleep receiver] _ receiver);
     [auto|by_playing_to_rest].
 Qed.
 
-(** The message comes after the poll's first look, and before it sets [WATCHED]. *)
-Theorem a_poll_that_does_not_look_again_is_never_woken :
-  ~ pends_only_while_it_has_to 1 (ring_but Park skipped (at_step (Looking Watching))).
+(** The message comes after the poll's first check, and before it sets [WATCHED]. *)
+Theorem a_poll_that_does_not_check_again_is_never_woken :
+  ~ pends_only_while_it_has_to 1 (ring_but Park skipped (at_step (CheckingWord Watching))).
 Proof.
   apply (forgets_a_task_by _
-    [calls receiver Poll; reaches receiver (at_step Raising); sends Public; returns receiver]).
+    [calls receiver Poll; reaches receiver (at_step SettingWatched); sends Public; returns receiver]).
   by_playing_to_rest.
+Qed.
+
+(** * Progress *)
+
+Theorem a_wake_with_no_action_is_stuck :
+  ~ never_stuck (stalled (ring Park false true 1) (at_step (Waking _))).
+Proof.
+  apply (gets_stuck_by _ [calls receiver Recv; goes_to_sleep receiver; sends Public] sender).
+  by_playing.
 Qed.
 
 (** * Secrecy *)

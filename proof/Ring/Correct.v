@@ -1,6 +1,6 @@
 (** The ring keeps its promises, for every setting. *)
 
-From Secrsl Require Import Model.Secrecy Ring.Order Ring.Wipes Ring.Sleep Ring.Tasks.
+From Secrsl Require Import Model.Secrecy Ring.Order Ring.Wipes Ring.Sleep Ring.Tasks Ring.Progress.
 
 Section Correct.
 Context {S : setting}.
@@ -26,7 +26,7 @@ Proof.
     destruct (history_tells_where Here) as [Busy Dropping]. rewrite Busy in Returned.
     rewrite Dropping in Dropped.
     destruct me as [[] ? ? ?]; auto; discriminate. }
-  destruct (life_tells_the_stages Now) as [_ Together]. unfold stage_of in Together.
+  destruct (status_tells_the_stages Now) as [_ Together]. unfold stage_of in Together.
   destruct (Halted _ _ _ Now) as [A|A], (Halted _ _ _ (swap Now)) as [B|B];
     rewrite A, B in Together; try easy.
   - eexists _, _, _. split; [apply (swap Now)|easy].
@@ -154,7 +154,7 @@ Qed.
 
 Lemma at_rest_a_sleeper_is_blocked {s t me other} :
   situation s t me other -> at_rest s -> is_asleep s t ->
-  is_looking me /\ has_alerted other = false /\ passed me = passed other + lead t.
+  is_retrying me /\ has_notified other = false /\ passed me = passed other + lead t.
 Proof.
   intros Now Rest Asleep. red in Asleep. destruct (asleep_on s t) as [l|] eqn:On; [|easy].
   destruct (sleepers_sleep_soundly Now l On) as (-> & ? & [Waking|[[Blocked _] ?]]).
@@ -182,11 +182,11 @@ Qed.
 Lemma no_wake_up_is_lost : sleeps_only_while_it_has_to N the_ring.
 Proof.
   intros s t R T Rest Asleep. pose proof (situation_of s t R T) as Now.
-  destruct (at_rest_a_sleeper_is_blocked Now Rest Asleep) as (Looks & _ & Count).
+  destruct (at_rest_a_sleeper_is_blocked Now Rest Asleep) as (Retries & _ & Count).
   pose proof (at_rest_a_sleepers_peer_is_idle Now Rest Asleep) as Is_idle.
   destruct (local_of s t) as [p ? ? ?], (local_of s (peer t)) as [q ? ? ?]. cbn in Is_idle. subst q.
-  split; [apply (history_tells_where (swap Now))|]. red in Looks. cbn in Looks.
-  destruct T as [-> | ->], Looks as [-> | ->];
+  split; [apply (history_tells_where (swap Now))|]. red in Retries. cbn in Retries.
+  destruct T as [-> | ->], Retries as [-> | ->];
     [pose proof Now as Ends..|pose proof (swap Now) as Ends|pose proof (swap Now) as Ends];
     (destruct (the_backlog Ends) as (backlog & -> & Length); [easy..|]);
     rewrite !Zlength_correct, app_length in *; cbn in *; lia.
@@ -246,6 +246,9 @@ Proof. exact (@no_wake_up_is_lost S). Qed.
 
 Lemma ring_wakes_a_pending_task : pends_only_while_it_has_to N P.
 Proof. exact (@no_task_is_forgotten S). Qed.
+
+Lemma ring_is_never_stuck : never_stuck P.
+Proof. exact (@no_end_is_stuck S). Qed.
 
 Lemma ring_keeps_secrets : keeps_secrets P.
 Proof. apply safe_keeps_secrets, ring_is_safe. Qed.

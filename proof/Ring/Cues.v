@@ -11,7 +11,7 @@ Definition announces t : cue local :=
   decides t (fun me => match at_ me with Announcing => true | _ => false end).
 
 (** The rest of a call that finds nothing, up to its sleep. *)
-Definition goes_to_sleep t : cue local := in_turn [looks_in_vain t; announces t; falls_asleep t].
+Definition goes_to_sleep t : cue local := in_turn [finds_it_must_wait t; announces t; falls_asleep t].
 
 Section Refuting.
 Context (P : protocol local) (script : list (cue local)).

@@ -16,14 +16,14 @@ Lemma writes_are_orderly m t me e next : leads m t me e next ->
   | Modifies (WordOf _) _ x => legal x
   | Stores (WordOf _) _ x => legal x /\ sleeps w = false
   | Modifies _ _ _ => True
-  | _ => match written e with Some (Life | WordOf _) => False | _ => True end
+  | _ => match written e with Some (Status | WordOf _) => False | _ => True end
   end.
 Proof. each_step; auto. Qed.
 
 Lemma stays_orderly m t me e next :
   leads m t me e next -> orderly m -> orderly (memory_after m t e).
 Proof.
-  intros Write%writes_are_orderly [Legal Life Stores].
+  intros Write%writes_are_orderly [Legal Status Stores].
   destruct e; try (split; assumption); destruct l; try contradiction; split; try assumption;
     intros; unfold memory_after; cbn; unfold set_write; cbn;
     repeat destruct (_ =? _); auto; intuition congruence.

@@ -94,16 +94,3 @@ Proof. intros M. apply (modifies_appends m t l o x M). Qed.
 Lemma newest_stored m t l o x :
   is_memory l = true -> newest (memory_after m t (Stores l o x)) l = x.
 Proof. intros M. apply (stores_appends m t l o x M). Qed.
-
-Lemma by_moves {local} (P : protocol local) (I : state local -> Prop) :
-  I (start P) ->
-  (forall s m e next, reachable P s -> I s -> event_of P s m = Some (e, next) ->
-     I (after s (who m) e next (offer m))) ->
-  forall s, reachable P s -> I s.
-Proof.
-  intros Start Step s [moves R]. assert (R0 : reachable P (start P)) by now exists [].
-  revert Start R0 R. unfold run. generalize (start P).
-  induction moves as [|m moves IH]; cbn; intros s0 I0 R0; [congruence|].
-  pose proof (reachable_step P s0 m) as Next. unfold step in *.
-  destruct (event_of P s0 m) as [[e next]|] eqn:E; [apply IH; auto|easy].
-Qed.

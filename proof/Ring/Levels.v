@@ -1,6 +1,6 @@
 (** Only a handover changes the level that a word shows. *)
 
-From Secrsl Require Export Ring.Life.
+From Secrsl Require Export Ring.Status.
 
 (** The end has acquired its slot, and has not handed it over. *)
 Definition holds_slot (me : local) : bool :=

@@ -12,29 +12,29 @@ Definition level_in (value : Z) : option level := decode (Z.ldiff value WATCHED)
 Definition SPLIT : Z := 1.
 Definition CLOSED : Z := 2.
 Definition LEFT : Z := 4.
-Definition is_closed (life : Z) : bool := Z.testbit life 1.
-Definition one_has_left (life : Z) : bool := Z.testbit life 2.
+Definition is_closed (status : Z) : bool := Z.testbit status 1.
+Definition one_has_left (status : Z) : bool := Z.testbit status 2.
 
-(** Which look this is. *)
+(** Which kind of check of the word this is. *)
 Inductive attempt :=
 | Unannounced
-| Announced  (* we have just set [SLEEPER], and sleep if this look fails *)
-| Watching.  (* a poll has left its waker, and is pending if this look fails *)
+| Announced  (* we have just set [SLEEPER], and sleep if this check fails *)
+| Watching.  (* a poll has left its waker, and is pending if this check fails *)
 
 Inductive step :=
 | Idle
-(* acquiring a slot: the sender checks [life] before its word, and the receiver after *)
-| CheckingOpen (a : attempt) | Looking (a : attempt)
-| CheckingClosed (a : attempt) (rejected : Z) | LookingAgain
+(* acquiring a slot: the sender checks [status] before its word, and the receiver after *)
+| CheckingOpen (a : attempt) | CheckingWord (a : attempt)
+| CheckingClosed (a : attempt) (rejected : Z) | RecheckingWord
 | Pausing | Announcing | Sleeping (rejected : Z) | Failing (why : result)
 (* using it *)
 | Writing | Reading | Wiping | HandingOver | Waking (was_watched : bool) | TakingWaker | Succeeding
 (* watch *)
-| Lowering | CheckingBeforeWatch | LeavingWaker | Raising
+| ClearingWatched | CheckingBeforeWatch | LeavingWaker | SettingWatched
 (* len and is_disconnected *)
 | Counting (least most : Z) | Asking | Answering (n : Z)
 (* dropping an end *)
-| Closing | Alerting | WakingPeer (was_watched : bool) | TakingLastWaker | Leaving
+| Closing | ClearingSleeper | WakingPeer (was_watched : bool) | TakingLastWaker | Leaving
 | LeftFirst | Gone
 (* drain, [d] slots on from this end's *)
 | DroppingWaker (turn : bool) | Draining (d : Z)
@@ -61,7 +61,7 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
   let begin op next := Call op None (Local next op Public (passed me)) in
   let word := WordOf (index (passed me)) in
   let slot := SlotOf (index (passed me)) in
-  let look a := if is_sender t then CheckingOpen a else Looking a in
+  let retry a := if is_sender t then CheckingOpen a else CheckingWord a in
   let reject a rejected :=
     match a with
     | Unannounced => Pausing | Announced => Sleeping rejected | Watching => Failing WouldBlock
@@ -74,13 +74,13 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
       (if is_sender t
        then flat_map (fun op => with_a_message op (fun k =>
               Local (CheckingOpen Unannounced) op k (passed me))) [Send; TrySend; SendUntil]
-       else map (fun op => begin op (Looking Unannounced))
+       else map (fun op => begin op (CheckingWord Unannounced))
                 ([Recv; TryRecv; RecvUntil] ++ only_if (sleeps w) [Poll])) ++
       [begin Len (Counting 0 N); begin IsDisconnected Asking; begin Drop Closing]
 
   | CheckingOpen a =>
-      [Load Life Acquire (fun life => go (if is_closed life then Failing Disconnected else Looking a))]
-  | Looking a =>
+      [Load Status Acquire (fun status => go (if is_closed status then Failing Disconnected else CheckingWord a))]
+  | CheckingWord a =>
       [acquire w word (fun value =>
          if is_sender t then go (if Z.ldiff value WATCHED =? EMPTY then Writing else reject a value)
          else match level_in value with
@@ -88,20 +88,20 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
               | None => go (CheckingClosed a value)
               end)]
   | CheckingClosed a rejected =>
-      [Load Life Acquire (fun life => go (if is_closed life then LookingAgain else reject a rejected))]
-  | LookingAgain =>
+      [Load Status Acquire (fun status => go (if is_closed status then RecheckingWord else reject a rejected))]
+  | RecheckingWord =>
       [acquire w word (fun value =>
          match level_in value with Some k => found Reading k | None => go (Failing Disconnected) end)]
   | Pausing =>
-      let carry_on := Decide (go (look Unannounced)) :: only_if (sleeps w) [Decide (go Announcing)] in
+      let carry_on := Decide (go (retry Unannounced)) :: only_if (sleeps w) [Decide (go Announcing)] in
       match call me with
       | TrySend | TryRecv => [Decide (go (Failing WouldBlock))]
-      | Poll => only_if (sleeps w && negb (is_sender t)) [Decide (go Lowering)]
+      | Poll => only_if (sleeps w && negb (is_sender t)) [Decide (go ClearingWatched)]
       | SendUntil | RecvUntil => carry_on ++ [Decide (go (Failing TimedOut))]
       | _ => carry_on
       end
-  | Announcing => [Modify word Acquire FetchOr SLEEPER (fun _ => go (look Announced))]
-  | Sleeping rejected => [Sleep word (Z.lor rejected SLEEPER) (go (look Unannounced))]
+  | Announcing => [Modify word Acquire FetchOr SLEEPER (fun _ => go (retry Announced))]
+  | Sleeping rejected => [Sleep word (Z.lor rejected SLEEPER) (go (retry Unannounced))]
   | Failing why => [Return (call me) why (if is_sender t then Some (kind me) else None) (go Idle)]
 
   | Writing => [Put slot (go HandingOver)]
@@ -120,13 +120,13 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
   | TakingWaker => [WriteNumber (WakerOf (turn (passed me - 1))) 0 (go Succeeding)]
   | Succeeding => [Return (call me) Done (if is_sender t then None else Some (kind me)) (go Idle)]
 
-  | Lowering =>
+  | ClearingWatched =>
       [Modify word Acquire FetchAnd (U32_MAX - WATCHED) (fun old =>
-         go (if level_in (value_of w old) then Looking Watching else CheckingBeforeWatch))]
+         go (if level_in (value_of w old) then CheckingWord Watching else CheckingBeforeWatch))]
   | CheckingBeforeWatch =>
-      [Load Life Acquire (fun life => go (if is_closed life then Looking Watching else LeavingWaker))]
-  | LeavingWaker => [WriteNumber (WakerOf (turn (passed me))) 1 (go Raising)]
-  | Raising => [Modify word AcqRel FetchOr WATCHED (fun _ => go (Looking Watching))]
+      [Load Status Acquire (fun status => go (if is_closed status then CheckingWord Watching else LeavingWaker))]
+  | LeavingWaker => [WriteNumber (WakerOf (turn (passed me))) 1 (go SettingWatched)]
+  | SettingWatched => [Modify word AcqRel FetchOr WATCHED (fun _ => go (CheckingWord Watching))]
 
   | Counting least most =>
       let middle := least + (most - least) / 2 in
@@ -136,18 +136,18 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
       [acquire w (WordOf (index (passed me + middle))) (fun value =>
          let is_full := if level_in value then true else false in
          go (if xorb is_full (is_sender t) then search (middle + 1) most else search least middle))]
-  | Asking => [Load Life Acquire (fun life => go (Answering (Z.b2z (is_closed life))))]
+  | Asking => [Load Status Acquire (fun status => go (Answering (Z.b2z (is_closed status))))]
   | Answering n => [Return (call me) (Answer n) None (go Idle)]
 
-  | Closing => [Modify Life Release FetchOr CLOSED (fun _ => go (if sleeps w then Alerting else Leaving))]
-  | Alerting =>
+  | Closing => [Modify Status Release FetchOr CLOSED (fun _ => go (if sleeps w then ClearingSleeper else Leaving))]
+  | ClearingSleeper =>
       [Modify word AcqRel FetchAnd NOT_SLEEPER (fun old => go
          (if has_sleeper old then WakingPeer (is_watched old)
           else if is_watched old then TakingLastWaker else Leaving))]
   | WakingPeer was_watched => [Wake word All (go (if was_watched then TakingLastWaker else Leaving))]
   | TakingLastWaker => [WriteNumber (WakerOf (turn (passed me))) 0 (go Leaving)]
   | Leaving =>
-      [Modify Life AcqRel FetchAdd LEFT (fun old =>
+      [Modify Status AcqRel FetchAdd LEFT (fun old =>
          go (if one_has_left old then DroppingWaker false else LeftFirst))]
   | LeftFirst => [Return Drop Done None (go Gone)]
 
@@ -164,7 +164,7 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
             (go (if needs_wipe needs_drop (kind me) then WipingLeftover d else Discarding d))]
   | WipingLeftover d => [Wipe (SlotOf (index (passed me + d))) (go (Discarding d))]
   | Discarding d => [Discard (kind me) (drain_after d)]
-  | CheckingDrained => [Load Life Relaxed (fun _ => go Freeing)]
+  | CheckingDrained => [Load Status Relaxed (fun _ => go Freeing)]
   | Freeing => [Free (go LeftLast)]
   | LeftLast => [Return Drop Done None (go Finished)]
   | Gone | Finished => []
@@ -173,7 +173,7 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
 Definition ring : protocol local :=
   {| threads := 2;
      first_local _ := Local Idle Drop Public 0;
-     first_value l := match l with Life => SPLIT | _ => EMPTY end;
+     first_value l := match l with Status => SPLIT | _ => EMPTY end;
      first_content _ := Blank;
      actions := ring_actions |}.
 

@@ -8,7 +8,7 @@ Inductive check := NotAnnounced | Pending | Made.
 Definition last_check t (me : local) : check :=
   match at_ me with
   | CheckingOpen Announced | CheckingClosed Announced _ => Pending
-  | Looking Announced => if is_sender t then Made else Pending
+  | CheckingWord Announced => if is_sender t then Made else Pending
   | Sleeping _ => Made
   | _ => NotAnnounced
   end.
@@ -30,7 +30,7 @@ Lemma lets_sleep_only_under_park {s t me other u i} : situation s t me other ->
   lets_sleep u (newest s (WordOf i)) -> sleeps w = true.
 Proof. intros Now [_ Bit]. apply (only_park_has_sleepers _ (newest_is_legal Now i) Bit). Qed.
 
-Definition heeds_the_alert (m : memory) t (me : local) : Prop :=
+Definition sees_the_notification (m : memory) t (me : local) : Prop :=
   last_check t me <> NotAnnounced -> lets_sleep t (newest m (word (passed me))) ->
   last_check t me = Pending /\ shows_closed m (seen m t).
 
@@ -46,11 +46,11 @@ Proof.
     try discriminate; auto; right; intros Shows; now erewrite Shows in *; eauto.
 Qed.
 
-Lemma an_alert_is_heeded : forall {s t me other}, situation s t me other ->
-  has_alerted other = true -> heeds_the_alert s t me.
+Lemma a_notification_is_seen : forall {s t me other}, situation s t me other ->
+  has_notified other = true -> sees_the_notification s t me.
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
-  cbn [s' after memory_of]. split; intros Alerted Announced Lets;
+  cbn [s' after memory_of]. split; intros Notified Announced Lets;
     pose proof (lets_sleep_only_under_park (afterwards M offer) Lets) as Park.
   - destruct (how_the_last_check_goes M Announced)
       as [Count [(W & ? & Check)|(? & x & -> & Level)]];
@@ -59,9 +59,9 @@ Proof.
       split; [tauto|]. apply (still_shows_closed _ _ M Shows), views_grow.
     + split; [easy|]. destruct Lets as [Blocked _].
       rewrite newest_modified, (same_level_same_owner _ _ Level) in Blocked by easy.
-      apply (still_shows_closed _ _ M (an_alert_shows_closed (swap M) Park Alerted)).
+      apply (still_shows_closed _ _ M (a_notification_shows_closed (swap M) Park Notified)).
       rewrite <- (a_blocked_end_is_beside_its_peer M Blocked). now apply modifies_passes_on.
-  - destruct (how_an_end_alerts M Alerted Park) as [Count [[? W]|(_ & x & -> & Cleared)]].
+  - destruct (how_an_end_notifies M Notified Park) as [Count [[? W]|(_ & x & -> & Cleared)]].
     + rewrite unwritten_newest in Lets by easy. destruct Theirs as [? Shows]; try easy.
       split; [easy|]. apply (still_shows_closed _ _ M Shows), views_grow.
     + destruct Lets as [Blocked Bit].
@@ -70,29 +70,29 @@ Proof.
         by easy. congruence.
 Qed.
 
-Definition is_looking (me : local) : Prop :=
-  at_ me = CheckingOpen Unannounced \/ at_ me = Looking Unannounced.
+Definition is_retrying (me : local) : Prop :=
+  at_ me = CheckingOpen Unannounced \/ at_ me = CheckingWord Unannounced.
 
 Lemma how_an_end_falls_asleep {m t me e next} : leads m t me e next ->
   match e with
   | FallsAsleep l =>
-      l = word (passed me) /\ passed next = passed me /\ is_looking next /\
+      l = word (passed me) /\ passed next = passed me /\ is_retrying next /\
       last_check t me = Made /\
       exists rejected, is_refusal t rejected /\ newest m l = Z.lor rejected SLEEPER
   | WakesOne _ _ => False
   | _ => True
   end.
-Proof. unfold is_looking. each_step; eauto 9. Qed.
+Proof. unfold is_retrying. each_step; eauto 9. Qed.
 
 Lemma a_wake_up_comes_next {m t me e next l} : leads m t me e next -> about_to_wake me = Some l ->
   e = WakesAll l \/ about_to_wake next = Some l.
 Proof. each_step; try discriminate; auto; intros [= <-]; auto. Qed.
 
 Lemma whoever_clears_the_bit_wakes {m t me e next} (m' := memory_after m t e) :
-  leads m t me e next -> sleeps w = true -> has_alerted me = false ->
+  leads m t me e next -> sleeps w = true -> has_notified me = false ->
   has_sleeper (newest m (word (passed me))) = true ->
   about_to_wake next = Some (word (passed me)) \/
-  has_alerted next = false /\ has_sleeper (newest m' (word (passed me))) = true /\
+  has_notified next = false /\ has_sleeper (newest m' (word (passed me))) = true /\
   level_on (newest m' (word (passed me))) = level_on (newest m (word (passed me))).
 Proof.
   subst m'. each_step_on_words; rewrite ?Z.add_simpl_r; intros; auto; try congruence;
@@ -100,8 +100,8 @@ Proof.
 Qed.
 
 Definition sleeps_soundly (m : memory) t (me other : local) (l : location) : Prop :=
-  l = word (passed me) /\ is_looking me /\
-  (about_to_wake other = Some l \/ lets_sleep t (newest m l) /\ has_alerted other = false).
+  l = word (passed me) /\ is_retrying me /\
+  (about_to_wake other = Some l \/ lets_sleep t (newest m l) /\ has_notified other = false).
 
 Lemma an_end_falls_asleep_soundly {s t me other l next} :
   moving s t me other (FallsAsleep l) next ->
@@ -116,7 +116,7 @@ Proof.
     apply a_sleeper_expects_the_same_level, (only_park_has_sleepers _ (newest_is_legal M _) Bit).
     easy. }
   split; [now rewrite Count|]. split; [easy|]. right. split; [easy|].
-  apply not_true_iff_false. intros Heeds%(an_alert_is_heeded M). destruct Heeds; congruence.
+  apply not_true_iff_false. intros Sees%(a_notification_is_seen M). destruct Sees; congruence.
 Qed.
 
 Lemma a_sleeper_is_not_overlooked {s t me other e next l} :

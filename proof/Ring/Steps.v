@@ -8,7 +8,7 @@ Context {S : setting}.
 Definition is_end t : Prop := t = sender \/ t = receiver.
 Definition is_failure (r : result) : Prop := r = WouldBlock \/ r = TimedOut \/ r = Disconnected.
 
-(** A look gave [t] this value, and it would not do. *)
+(** [t] loaded this value, which says that the slot is its peer's. *)
 Definition is_refusal t (rejected : Z) : Prop :=
   exists x, legal x /\ owner x <> t /\ rejected = value_of w x.
 
@@ -17,12 +17,12 @@ Definition sensible t (p : step) : Prop :=
   match p with
   | CheckingOpen _ | Writing | Waking true | TakingWaker | WakingPeer true | TakingLastWaker =>
       t = sender
-  | LookingAgain | Reading | Wiping => t = receiver
+  | RecheckingWord | Reading | Wiping => t = receiver
   | CheckingClosed _ rejected => t = receiver /\ is_refusal t rejected
   | Sleeping rejected => is_refusal t rejected
   | Failing why => is_failure why
-  | Announcing | Alerting => sleeps w = true
-  | Lowering | CheckingBeforeWatch | LeavingWaker | Raising => t = receiver /\ sleeps w = true
+  | Announcing | ClearingSleeper => sleeps w = true
+  | ClearingWatched | CheckingBeforeWatch | LeavingWaker | SettingWatched => t = receiver /\ sleeps w = true
   | Draining d | TakingLeftover d | WipingLeftover d | Discarding d => 0 <= d < N
   | CheckingDrained | Freeing => on_heap = true
   | _ => True
@@ -34,7 +34,7 @@ Context (m : memory) (t : thread) (op : operation) (k : level) (n : Z).
 Notation go p := (Local p op k n).
 Notation old := (newest m (word n)).
 Notation loads l j x := (could_read m (seen m t) l x (carried m l j)).
-Notation look a := (if is_sender t then CheckingOpen a else Looking a).
+Notation retry a := (if is_sender t then CheckingOpen a else CheckingWord a).
 Notation refuse a rejected :=
   match a with
   | Unannounced => Pausing | Announced => Sleeping rejected | Watching => Failing WouldBlock
@@ -45,41 +45,41 @@ Notation drain_after d :=
 
 Inductive goes : step -> event -> local -> Prop :=
 | wakes_early p : goes p WakesEarly (go p)
-| begins_send op' k' : t = sender -> op' <> Drop ->
+| begins_send op' k' : t = sender -> op' <> Drop -> op' <> Poll ->
     goes Idle (Calls op' (Some k')) (Local (CheckingOpen Unannounced) op' k' n)
-| begins_receive op' : t = receiver -> op' <> Drop ->
-    goes Idle (Calls op' None) (Local (Looking Unannounced) op' Public n)
+| begins_receive op' : t = receiver -> op' <> Drop -> (op' = Poll -> sleeps w = true) ->
+    goes Idle (Calls op' None) (Local (CheckingWord Unannounced) op' Public n)
 | begins_len : goes Idle (Calls Len None) (Local (Counting 0 N) Len Public n)
 | begins_asking : goes Idle (Calls IsDisconnected None) (Local Asking IsDisconnected Public n)
 | begins_drop : goes Idle (Calls Drop None) (Local Closing Drop Public n)
 
-| checks_open a j x : loads Life j x ->
-    goes (CheckingOpen a) (Reads Life Acquire j)
-         (go (if is_closed x then Failing Disconnected else Looking a))
+| checks_open a j x : loads Status j x ->
+    goes (CheckingOpen a) (Reads Status Acquire j)
+         (go (if is_closed x then Failing Disconnected else CheckingWord a))
 | finds_room a j x : t = sender -> loads (word n) j x -> owner x = t ->
-    goes (Looking a) (Reads (word n) Acquire j) (go Writing)
+    goes (CheckingWord a) (Reads (word n) Acquire j) (go Writing)
 | finds_message a j x k' : t = receiver -> loads (word n) j x -> owner x = t ->
-    level_on x = Some k' -> goes (Looking a) (Reads (word n) Acquire j) (Local Reading op k' n)
+    level_on x = Some k' -> goes (CheckingWord a) (Reads (word n) Acquire j) (Local Reading op k' n)
 | finds_nothing a j x rejected : loads (word n) j x -> owner x <> t -> is_refusal t rejected ->
-    goes (Looking a) (Reads (word n) Acquire j)
+    goes (CheckingWord a) (Reads (word n) Acquire j)
          (go (if is_sender t then refuse a rejected else CheckingClosed a rejected))
-| checks_closed a rejected j x : loads Life j x ->
-    goes (CheckingClosed a rejected) (Reads Life Acquire j)
-         (go (if is_closed x then LookingAgain else refuse a rejected))
+| checks_closed a rejected j x : loads Status j x ->
+    goes (CheckingClosed a rejected) (Reads Status Acquire j)
+         (go (if is_closed x then RecheckingWord else refuse a rejected))
 | finds_late_message j x k' : loads (word n) j x -> owner x = t -> level_on x = Some k' ->
-    goes LookingAgain (Reads (word n) Acquire j) (Local Reading op k' n)
+    goes RecheckingWord (Reads (word n) Acquire j) (Local Reading op k' n)
 | finds_nothing_left j x : loads (word n) j x -> level_on x = None ->
-    goes LookingAgain (Reads (word n) Acquire j) (go (Failing Disconnected))
-| looks_again : goes Pausing Decided (go (look Unannounced))
+    goes RecheckingWord (Reads (word n) Acquire j) (go (Failing Disconnected))
+| retries : goes Pausing Decided (go (retry Unannounced))
 | would_block : op <> Poll -> goes Pausing Decided (go (Failing WouldBlock))
 | times_out : goes Pausing Decided (go (Failing TimedOut))
 | prepares_to_sleep : sleeps w = true -> goes Pausing Decided (go Announcing)
-| prepares_to_watch : t = receiver -> sleeps w = true -> goes Pausing Decided (go Lowering)
+| prepares_to_watch : t = receiver -> sleeps w = true -> goes Pausing Decided (go ClearingWatched)
 | announces x : says x (level_on old) (is_watched old) true ->
-    goes Announcing (Modifies (word n) Acquire x) (go (look Announced))
+    goes Announcing (Modifies (word n) Acquire x) (go (retry Announced))
 | falls_asleep rejected : old = Z.lor rejected SLEEPER ->
-    goes (Sleeping rejected) (FallsAsleep (word n)) (go (look Unannounced))
-| stays_awake rejected : goes (Sleeping rejected) (StaysAwake (word n)) (go (look Unannounced))
+    goes (Sleeping rejected) (FallsAsleep (word n)) (go (retry Unannounced))
+| stays_awake rejected : goes (Sleeping rejected) (StaysAwake (word n)) (go (retry Unannounced))
 | fails why : goes (Failing why) (Returns op why (if is_sender t then Some k else None)) (go Idle)
 
 | writes : goes Writing (Puts (slot n)) (go HandingOver)
@@ -98,29 +98,29 @@ Inductive goes : step -> event -> local -> Prop :=
 | takes_waker : goes TakingWaker (Numbers (waker (n - 1)) 0) (go Succeeding)
 | succeeds : goes Succeeding (Returns op Done (if is_sender t then None else Some k)) (go Idle)
 
-| lowers x : says x (level_on old) false (has_sleeper old) ->
-    goes Lowering (Modifies (word n) Acquire x)
-         (go (if level_on old then Looking Watching else CheckingBeforeWatch))
-| checks_before_watch j x : loads Life j x ->
-    goes CheckingBeforeWatch (Reads Life Acquire j)
-         (go (if is_closed x then Looking Watching else LeavingWaker))
-| leaves_waker : goes LeavingWaker (Numbers (waker n) 1) (go Raising)
-| raises x : says x (level_on old) (is_none (level_on old)) (has_sleeper old) ->
-    goes Raising (Modifies (word n) AcqRel x) (go (Looking Watching))
+| clears_watched x : says x (level_on old) false (has_sleeper old) ->
+    goes ClearingWatched (Modifies (word n) Acquire x)
+         (go (if level_on old then CheckingWord Watching else CheckingBeforeWatch))
+| checks_before_watch j x : loads Status j x ->
+    goes CheckingBeforeWatch (Reads Status Acquire j)
+         (go (if is_closed x then CheckingWord Watching else LeavingWaker))
+| leaves_waker : goes LeavingWaker (Numbers (waker n) 1) (go SettingWatched)
+| sets_watched x : says x (level_on old) (is_none (level_on old)) (has_sleeper old) ->
+    goes SettingWatched (Modifies (word n) AcqRel x) (go (CheckingWord Watching))
 
 | counts least most i j least' most' :
     goes (Counting least most) (Reads (WordOf i) Acquire j) (go (Counting least' most'))
 | has_counted least most i j answer :
     goes (Counting least most) (Reads (WordOf i) Acquire j) (go (Answering answer))
-| asks j x : loads Life j x ->
-    goes Asking (Reads Life Acquire j) (go (Answering (Z.b2z (is_closed x))))
+| asks j x : loads Status j x ->
+    goes Asking (Reads Status Acquire j) (go (Answering (Z.b2z (is_closed x))))
 | answers answer : goes (Answering answer) (Returns op (Answer answer) None) (go Idle)
 
 | closes :
-    goes Closing (Modifies Life Release (modified FetchOr (newest m Life) CLOSED))
-         (go (if sleeps w then Alerting else Leaving))
-| alerts x : says x (level_on old) (is_watched old) false ->
-    goes Alerting (Modifies (word n) AcqRel x)
+    goes Closing (Modifies Status Release (modified FetchOr (newest m Status) CLOSED))
+         (go (if sleeps w then ClearingSleeper else Leaving))
+| clears_sleeper x : says x (level_on old) (is_watched old) false ->
+    goes ClearingSleeper (Modifies (word n) AcqRel x)
          (go (if has_sleeper old then WakingPeer finds_waker
               else if finds_waker then TakingLastWaker else Leaving))
 | wakes_peer (watched : bool) :
@@ -128,8 +128,8 @@ Inductive goes : step -> event -> local -> Prop :=
          (go (if watched then TakingLastWaker else Leaving))
 | takes_last_waker : goes TakingLastWaker (Numbers (waker n) 0) (go Leaving)
 | leaves :
-    goes Leaving (Modifies Life AcqRel (modified FetchAdd (newest m Life) LEFT))
-         (go (if one_has_left (newest m Life) then DroppingWaker false else LeftFirst))
+    goes Leaving (Modifies Status AcqRel (modified FetchAdd (newest m Status) LEFT))
+         (go (if one_has_left (newest m Status) then DroppingWaker false else LeftFirst))
 | returns_first : goes LeftFirst (Returns Drop Done None) (go Gone)
 
 | drops_waker which :
@@ -144,7 +144,7 @@ Inductive goes : step -> event -> local -> Prop :=
          (go (if needs_wipe needs_drop k then WipingLeftover d else Discarding d))
 | wipes_leftover d : goes (WipingLeftover d) (Wipes (slot (n + d))) (go (Discarding d))
 | discards d : goes (Discarding d) (Discards k) (go (drain_after d))
-| checks_drained j : goes CheckingDrained (Reads Life Relaxed j) (go Freeing)
+| checks_drained j : goes CheckingDrained (Reads Status Relaxed j) (go Freeing)
 | frees : goes Freeing Frees (go LeftLast)
 | returns_last : goes LeftLast (Returns Drop Done None) (go Finished).
 
@@ -156,17 +156,17 @@ Definition leads (m : memory) t (me : local) (e : event) (next : local) : Prop :
 (** Words hold legal values, and no location has both stores and read-modify-writes. *)
 Record orderly (m : memory) : Prop := {
   words_are_legal : forall i j, legal (value m (WordOf i) j);
-  life_is_never_stored : forall j, by_store m Life j = false;
+  status_is_never_stored : forall j, by_store m Status j = false;
   only_spin_stores : sleeps w = true -> forall i j, by_store m (WordOf i) j = false }.
 
 Lemma a_load_could_read m t l j : seen m t l <= j <= latest m l ->
   could_read m (seen m t) l (value m l j) (carried m l j).
 Proof. exists j. auto. Qed.
 
-Lemma a_look_goes m t op k n a j (x := value m (word n) j) :
+Lemma a_check_goes m t op k n a j (x := value m (word n) j) :
   orderly m -> is_end t -> seen m t (word n) <= j <= latest m (word n) ->
-  match ring_actions w needs_drop on_heap N t (Local (Looking a) op k n) with
-  | [Load l o next] => goes m t op k n (Looking a) (Reads l o j) (next x)
+  match ring_actions w needs_drop on_heap N t (Local (CheckingWord a) op k n) with
+  | [Load l o next] => goes m t op k n (CheckingWord a) (Reads l o j) (next x)
   | _ => False
   end.
 Proof.
@@ -180,7 +180,7 @@ Proof.
 Qed.
 
 Local Hint Constructors goes : core.
-Local Hint Resolve a_load_could_read announcing_says alerting_says lowering_says raising_says
+Local Hint Resolve a_load_could_read announcing_says clearing_sleeper_says clearing_watched_says setting_watched_says
   a_handed_value_says : core.
 
 Lemma every_action_goes (s : state local) t op k n p :
@@ -188,15 +188,15 @@ Lemma every_action_goes (s : state local) t op k n p :
   fold_right (fun a rest => however the_ring s t a (goes s t op k n p) /\ rest) True
              (ring_actions w needs_drop on_heap N t (Local p op k n)).
 Proof.
-  intros O T Sensible. pose proof O as [Legal Life Stores].
+  intros O T Sensible. pose proof O as [Legal Status Stores].
   assert (Old : legal (newest s (word n))) by apply Legal.
   destruct p; cbn in Sensible.
   all: try solve [cbn; repeat split; try constructor; intuition (auto || congruence)].
-  - destruct T as [-> | ->]; cbn; [|destruct (sleeps w)]; cbn; repeat split; now constructor.
-  - split; [intros j J|easy]. now apply (a_look_goes s t op k n a j).
+  - destruct T as [-> | ->]; cbn; [|destruct (sleeps w) eqn:?]; cbn; repeat split; now constructor.
+  - split; [intros j J|easy]. now apply (a_check_goes s t op k n a j).
   - subst t. split; [intros j J|easy]. cbn. fold (level_on (value s (word n) j)).
     destruct (level_on _) eqn:Level; econstructor; eauto. unfold owner. now rewrite Level.
-  - pose proof (looks_again s t op k n).
+  - pose proof (retries s t op k n).
     destruct T as [-> | ->], op; cbn; destruct (sleeps w) eqn:?; cbn; auto 6;
       split; now constructor.
   - cbn. fold (handed_value t k). destruct (sleeps w) eqn:Park; cbn; repeat split; auto.

@@ -4,13 +4,13 @@
 From Secrsl Require Export Ring.Wakers.
 
 (** How far a poll has come since it tried to leave a waker. *)
-Inductive poll := Elsewhere | HasLeftIt | LooksAgain | ChecksAgain | Pends.
+Inductive poll := Elsewhere | HasLeftIt | RechecksWord | RechecksStatus | Pends.
 
 Definition poll_of (pending : bool) (b : local) : poll :=
   match at_ b with
-  | Raising => HasLeftIt
-  | Looking Watching => LooksAgain
-  | CheckingClosed Watching _ => ChecksAgain
+  | SettingWatched => HasLeftIt
+  | CheckingWord Watching => RechecksWord
+  | CheckingClosed Watching _ => RechecksStatus
   | Failing WouldBlock => match call b with Poll => Pends | _ => Elsewhere end
   | Idle => if pending then Pends else Elsewhere
   | _ => Elsewhere
@@ -28,11 +28,11 @@ Proof. destruct e; try destruct gives; try destruct hands_over; now split. Qed.
 Section Tasks.
 Context {S : setting}.
 
-(** The waker of message [n] has been taken, or is claimed, or is on offer. *)
+(** The waker of message [n] has been taken, or is claimed, or the sender can still claim it. *)
 Definition is_armed (m : memory) (cell : option bool) (a : local) (n : Z) : Prop :=
   cell = Some (turn n) /\
   (newest m (waker n) = 0 \/ claim a = Some (turn n) \/
-   is_watched (newest m (word n)) = true /\ has_alerted a = false).
+   is_watched (newest m (word n)) = true /\ has_notified a = false).
 
 Definition shows_a_message (m : memory) (n : Z) : Prop :=
   forall x c, could_read m (seen m receiver) (word n) x c -> owner x = receiver.
@@ -41,8 +41,8 @@ Definition will_not_miss (m : memory) (cell : option bool) (a : local) (n : Z) (
   match g with
   | Elsewhere => True
   | HasLeftIt => cell = Some (turn n)
-  | LooksAgain => is_armed m cell a n \/ shows_closed m (seen m receiver) \/ shows_a_message m n
-  | ChecksAgain => is_armed m cell a n \/ shows_closed m (seen m receiver)
+  | RechecksWord => is_armed m cell a n \/ shows_closed m (seen m receiver) \/ shows_a_message m n
+  | RechecksStatus => is_armed m cell a n \/ shows_closed m (seen m receiver)
   | Pends => is_armed m cell a n
   end.
 
@@ -58,10 +58,10 @@ Proof.
 Qed.
 
 Lemma a_watch_is_claimed {m a e next} : leads m sender a e next -> sleeps w = true ->
-  is_watched (newest m (word (passed a))) = true -> has_alerted a = false ->
+  is_watched (newest m (word (passed a))) = true -> has_notified a = false ->
   claim next = Some (turn (passed a)) \/
   is_watched (newest (memory_after m sender e) (word (passed a))) = true /\
-  has_alerted next = false.
+  has_notified next = false.
 Proof.
   each_step_on_words; rewrite ?Z.add_simpl_r; intros; auto; try congruence; right; split;
     congruence.
@@ -94,7 +94,7 @@ Lemma the_sender_spoils_no_poll {s a b e next cell g} : moving s sender a b e ne
   will_not_miss (memory_after s sender e) cell next (passed b) g.
 Proof.
   intros M. pose proof (stays_armed (cell := cell) M).
-  pose proof (fun Shows => still_shows_closed _ _ M Shows (views_grow s sender e receiver Life)).
+  pose proof (fun Shows => still_shows_closed _ _ M Shows (views_grow s sender e receiver Status)).
   enough (shows_a_message s (passed b) -> shows_a_message (memory_after s sender e) (passed b))
     by (destruct g; cbn; tauto).
   intros Shows. destruct (a_word_keeps_its_level_or_not (index N (passed b)) M) as [|[Hand Same]].
@@ -112,16 +112,16 @@ Inductive poll_step (m : memory) (n : Z) : poll -> event -> poll -> Prop :=
 | carries_on g e : is_quiet e = true -> poll_step m n g e g
 | leaves_it g : poll_step m n g (Numbers (waker n) 1) HasLeftIt
 | meets_a_message g x : owner x = receiver ->
-    poll_step m n g (Modifies (word n) Acquire x) LooksAgain
-| meets_the_closing g j x : could_read m (seen m receiver) Life x (carried m Life j) ->
-    is_closed x = true -> poll_step m n g (Reads Life Acquire j) LooksAgain
+    poll_step m n g (Modifies (word n) Acquire x) RechecksWord
+| meets_the_closing g j x : could_read m (seen m receiver) Status x (carried m Status j) ->
+    is_closed x = true -> poll_step m n g (Reads Status Acquire j) RechecksWord
 | offers_it x : sleeps w = true -> level_on x = level_on (newest m (word n)) ->
     is_watched x = is_none (level_on (newest m (word n))) ->
-    poll_step m n HasLeftIt (Modifies (word n) AcqRel x) LooksAgain
+    poll_step m n HasLeftIt (Modifies (word n) AcqRel x) RechecksWord
 | sees_no_message e : is_quiet e = true -> ~ shows_a_message m n ->
-    poll_step m n LooksAgain e ChecksAgain
+    poll_step m n RechecksWord e RechecksStatus
 | sees_no_closing e : is_quiet e = true -> ~ shows_closed m (seen m receiver) ->
-    poll_step m n ChecksAgain e Pends.
+    poll_step m n RechecksStatus e Pends.
 
 Lemma how_a_poll_goes {m b e next} pending (g := poll_of (pending_after pending e) next) :
   leads m receiver b e next ->
@@ -151,7 +151,7 @@ Proof.
   assert (written e = None /\ waker_left ((receiver, e) :: trace s) = waker_left (trace s))
     as [W ->]
     by now destruct e.
-  pose proof (fun Shows => still_shows_closed _ _ M Shows (views_grow s receiver e receiver Life)).
+  pose proof (fun Shows => still_shows_closed _ _ M Shows (views_grow s receiver e receiver Status)).
   assert (Keeps : keeps_level s e (index N (passed b))) by (left; now rewrite W).
   pose proof (still_shows_a_message s receiver e _ Keeps). unfold will_not_miss, is_armed.
   rewrite !unwritten_newest by now rewrite ?W. destruct g; tauto.
@@ -168,9 +168,9 @@ Proof.
   - right. left.
     apply (still_shows_closed _ _ M (a_closed_value_carries_the_closing M _ _ _ Read Says)),
       a_load_acquires.
-  - destruct (level_on (newest s _)) eqn:Old; [|destruct (has_alerted a) eqn:Alerted].
+  - destruct (level_on (newest s _)) eqn:Old; [|destruct (has_notified a) eqn:Notified].
     + right. right. apply its_own_write_shows_a_message. unfold owner. now rewrite Level.
-    + right. left. apply (still_shows_closed _ _ M (an_alert_shows_closed (swap M) Park Alerted)).
+    + right. left. apply (still_shows_closed _ _ M (a_notification_shows_closed (swap M) Park Notified)).
       rewrite (an_empty_slot_means_caught_up M Old). now apply modifies_passes_on.
     + left. split; [exact Before|]. rewrite newest_modified by easy. auto.
 Qed.

@@ -11,7 +11,7 @@ Definition claim (a : local) : option bool :=
   | _ => None
   end.
 
-Lemma an_early_claim_is_behind a : has_alerted a = false -> claim a <> Some (turn (passed a)).
+Lemma an_early_claim_is_behind a : has_notified a = false -> claim a <> Some (turn (passed a)).
 Proof.
   pose proof (turns_alternate (passed a)).
   destruct a as [[] ? ? ?]; try easy; try destruct was_watched; cbn in *; congruence.
@@ -25,7 +25,7 @@ Lemma the_sender_takes_what_it_claims {m a e next p} : leads m sender a e next -
 Proof. each_step; intros [= <-]; auto. Qed.
 
 Lemma the_next_waker_is_left_alone {m a e next} : leads m sender a e next ->
-  has_alerted a = false -> written e <> Some (waker (passed a)).
+  has_notified a = false -> written e <> Some (waker (passed a)).
 Proof.
   intros Leads Early [Claim|L]%(the_sender_takes_what_it_claims Leads).
   - now apply an_early_claim_is_behind in Claim.
@@ -47,11 +47,11 @@ Proof.
 Qed.
 
 Lemma messages_bring_wakers : forall {s a b}, situation s sender a b ->
-  has_alerted a = false -> stage_of b = Open -> newest_message_brings_the_waker s (passed a).
+  has_notified a = false -> stage_of b = Open -> newest_message_brings_the_waker s (passed a).
 Proof.
   refine (by_ends _ _ _ _); [now intros _ _ x c _ _; apply Z.le_max_l| |];
     intros s a b e next offer M Brings Early Is_open; cbn [after memory_of].
-  - apply (had_not_alerted M) in Early. destruct (hands_over_or_not M) as [H|(-> & _ & Keeps)].
+  - apply (had_not_notified M) in Early. destruct (hands_over_or_not M) as [H|(-> & _ & Keeps)].
     + intros x c Read Full. rewrite (moves_on H), Z.add_simpl_r in *.
       apply could_read_after with (v := seen s receiver) in Read as [Read|(_ & _ & ->)];
         [exfalso| |easy|apply views_grow].
@@ -70,12 +70,12 @@ Proof.
 Qed.
 
 Lemma a_receiver_that_caught_up_has_the_waker : forall {s a b}, situation s sender a b ->
-  has_alerted a = false -> stage_of b = Open -> passed a = passed b + Z.b2z (holds_slot b) ->
+  has_notified a = false -> stage_of b = Open -> passed a = passed b + Z.b2z (holds_slot b) ->
   up_to_date s receiver (waker (passed a)).
 Proof.
   refine (by_ends _ _ _ _); [now intros; apply Z.le_refl| |];
     intros s a b e next offer M Has Early Is_open Count; cbn [after memory_of].
-  - apply (had_not_alerted M) in Early. destruct (hands_over_or_not M) as [H%moves_on|(Same & _)].
+  - apply (had_not_notified M) in Early. destruct (hands_over_or_not M) as [H%moves_on|(Same & _)].
     + pose proof (counts_are_close (swap M)). pose proof (a_holder_is_within_the_limit (swap M)).
       destruct (holds_slot b); cbn in *; lia.
     + rewrite Same in *. apply still_up_to_date; auto.

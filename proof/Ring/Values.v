@@ -69,15 +69,15 @@ Lemma announcing_says x : legal x -> sleeps w = true ->
   says (modified FetchOr x SLEEPER) (level_on x) (is_watched x) true.
 Proof. each_value. Qed.
 
-Lemma alerting_says x : legal x ->
+Lemma clearing_sleeper_says x : legal x ->
   says (modified FetchAnd x NOT_SLEEPER) (level_on x) (is_watched x) false.
 Proof. each_value. Qed.
 
-Lemma lowering_says x : legal x ->
+Lemma clearing_watched_says x : legal x ->
   says (modified FetchAnd x (U32_MAX - WATCHED)) (level_on x) false (has_sleeper x).
 Proof. each_value. Qed.
 
-Lemma raising_says x : legal x -> sleeps w = true ->
+Lemma setting_watched_says x : legal x -> sleeps w = true ->
   says (modified FetchOr x WATCHED) (level_on x) (is_none (level_on x)) (has_sleeper x).
 Proof. each_value. Qed.
 

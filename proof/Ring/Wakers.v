@@ -4,7 +4,7 @@ From Secrsl Require Export Ring.Turns Ring.Closing.
 
 (** The receiver has cleared [WATCHED] on an empty slot, and may set it again. *)
 Definition is_preparing (b : local) : bool :=
-  match at_ b with CheckingBeforeWatch | LeavingWaker | Raising => true | _ => false end.
+  match at_ b with CheckingBeforeWatch | LeavingWaker | SettingWatched => true | _ => false end.
 
 (** Works out the newest value of each word that the goal mentions, after the step. *)
 Ltac each_step_on_words :=
@@ -23,7 +23,7 @@ Record wakers_are_shared (m : memory) (a b : local) : Prop := {
   a_watch_is_the_receivers i : is_watched (newest m (WordOf i)) = true ->
     i = index N (passed b) /\ is_preparing b = false;
   a_watch_offers_the_waker : is_watched (newest m (word (passed b))) = true ->
-  has_alerted a = false ->
+  has_notified a = false ->
     latest m (waker (passed b)) <= published m (word (passed b)) (waker (passed b)) /\
     claim a <> Some (turn (passed b));
   preparing_is_safe : is_preparing b = true ->
@@ -37,9 +37,9 @@ Proof. each_step_on_words; congruence. Qed.
 
 Lemma how_a_claim_begins {m a e next p} : leads m sender a e next -> claim next = Some p ->
   claim a = Some p \/
-  p = turn (passed a) /\ has_alerted a = false /\ is_watched (newest m (word (passed a))) = true /\
+  p = turn (passed a) /\ has_notified a = false /\ is_watched (newest m (word (passed a))) = true /\
   exists x, e = Modifies (word (passed a)) AcqRel x /\
-  (has_alerted next = false -> is_watched x = false).
+  (has_notified next = false -> is_watched x = false).
 Proof.
   each_step; try discriminate; auto; rewrite ?Z.add_simpl_r; intros [= <-]; right;
     repeat split; auto; now exists x.
@@ -73,7 +73,7 @@ Proof.
       as (_ & Acquires & _). exact (Z.le_trans _ _ _ Offer (Acquires eq_refl)).
   - intros i ?%(the_sender_never_watches i M). auto.
   - intros Still Open. pose proof (the_sender_never_watches _ M Still) as Watched.
-    destruct (Offers Watched (had_not_alerted M Open)) as [Offer Unclaimed]. split.
+    destruct (Offers Watched (had_not_notified M Open)) as [Offer Unclaimed]. split.
     + destruct (unwritten s sender e (waker (passed b))) as [-> _]; auto.
       etransitivity; [apply Offer|apply (words_publish_more _ _ M)].
       apply (a_watched_slot_is_empty _ (newest_is_legal M _) Watched).
@@ -96,7 +96,7 @@ Lemma how_a_watch_begins {m b e next} i : leads m receiver b e next ->
   is_watched (newest m (WordOf i)) = true /\
     (i = index N (passed b) -> is_preparing b = false -> passed next = passed b /\
     is_preparing next = false) \/
-  at_ b = Raising /\ i = index N (passed b) /\ passed next = passed b /\
+  at_ b = SettingWatched /\ i = index N (passed b) /\ passed next = passed b /\
   is_preparing next = false /\
     exists x, e = Modifies (word (passed b)) AcqRel x.
 Proof.
@@ -115,16 +115,16 @@ Proof.
   split; [easy|]. right. intros Shows. now erewrite Shows in *; eauto.
 Qed.
 
-Lemma lowering_is_safe {s : state local} {a b x}
+Lemma clearing_watched_is_safe {s : state local} {a b x}
     (m' := memory_after s receiver (Modifies (word (passed b)) Acquire x)) :
   situation s receiver b a -> stage_of b = Open -> holds_slot b = false -> sleeps w = true ->
   level_on (newest s (word (passed b))) = None ->
   receiver_has_its_waker m' a b \/ shows_closed m' (seen m' receiver).
 Proof.
   intros Now Is_open Free Park Empty. pose proof (an_empty_slot_means_caught_up Now Empty) as Same.
-  destruct (has_alerted a) eqn:Alerted;
+  destruct (has_notified a) eqn:Notified;
     [right|left; unfold receiver_has_its_waker; rewrite <- Same; split].
-  - pose proof (an_alert_shows_closed (swap Now) Park Alerted) as Shows. rewrite Same in Shows.
+  - pose proof (a_notification_shows_closed (swap Now) Park Notified) as Shows. rewrite Same in Shows.
     intros y c Read. apply could_read_after with (v := published s (word (passed b))) in Read
       as [|[[=] _]]; [eauto|easy|now apply modifies_passes_on].
   - apply still_up_to_date; try easy.
@@ -137,7 +137,7 @@ Lemma shared_after_the_receivers_step {s a b e next} : moving s receiver b a e n
   wakers_are_shared (memory_after s receiver e) a next.
 Proof.
   intros M Early [Claimed Whose Offers Prepared].
-  assert (Has : at_ b = LeavingWaker \/ at_ b = Raising -> receiver_has_its_waker s a b).
+  assert (Has : at_ b = LeavingWaker \/ at_ b = SettingWatched -> receiver_has_its_waker s a b).
   { unfold is_preparing in Prepared.
     intros [At|At]; rewrite At in Prepared; now destruct Prepared as [|[]]. }
   split.
@@ -161,7 +161,7 @@ Proof.
       as [[[[Known ?]|[At Shows]]%Prepared Checks]|(At & Open & Free & Park & Empty & x & ->)].
     + left. split; [now apply still_up_to_date|easy].
     + right. split; [tauto|]. apply (still_shows_closed _ _ M Shows), views_grow.
-    + destruct (lowering_is_safe (x := x) M Open Free Park Empty); auto.
+    + destruct (clearing_watched_is_safe (x := x) M Open Free Park Empty); auto.
 Qed.
 
 Lemma wakers_are_always_shared : forall {s a b}, situation s sender a b ->

@@ -6,9 +6,9 @@ Section Checks.
 Context {local : Type} (c : kind) (needs_drop : bool).
 Context (code : thread -> local -> list (action local)).
 
-Definition is_leaving (o : outline) t : bool := gives_up_its_end c (latest_call (party_of o t)).
+Definition is_leaving (o : outline) t : bool := gives_up_its_end c (latest_call (side_of o t)).
 Definition is_vacant (o : outline) : bool := is_none (level_in (slot o)).
-Definition is_empty_handed (o : outline) t : bool := is_none (holds (party_of o t)).
+Definition is_empty_handed (o : outline) t : bool := is_none (holds (side_of o t)).
 Definition has_passed_all_on (o : outline) : bool :=
   is_vacant o && is_empty_handed o sender && negb (has_discarded o).
 
@@ -42,20 +42,22 @@ Definition keeps_promises (o : outline) t (e : event) : bool :=
   keeps_the_order o t e && tells_the_truth o t e && implb (must_be_clean c e) (is_wiped o).
 
 Definition is_oversleeping (o : outline) t : bool :=
-  negb (is_none (sleeps_on (party_of o t))) &&
+  negb (is_none (sleeps_on (side_of o t))) &&
   (is_leaving o (peer t) || match t with sender => is_vacant o | _ => negb (is_vacant o) end).
 
-(** The first of these actions is possible in any memory. *)
-Definition can_surely_move (acts : list (action local)) : bool :=
-  match acts with [] | (Load _ _ _ | Cas _ _ _ _ _ _ | Wake _ One _) :: _ => false | _ => true end.
+Definition has_an_action (a : sketch local) t : bool :=
+  match code t (local_at a t) with [] => false | _ => true end.
+
+Definition is_not_stuck (a : sketch local) t : bool :=
+  implb (is_calling (side_of (outlined a) t)) (has_an_action a t).
 
 Fixpoint wakes_within (n : nat) (a : sketch local) t : bool :=
   if is_oversleeping (outlined a) t then
     match n with
     | O => false
     | S n =>
-        is_none (sleeps_on (party_of (outlined a) (peer t))) &&
-        can_surely_move (code (peer t) (local_at a (peer t))) &&
+        is_none (sleeps_on (side_of (outlined a) (peer t))) &&
+        has_an_action a (peer t) &&
         every_move code a (peer t) (fun e a' => negb (is_a_call e) && wakes_within n a' t)
     end
   else true.
@@ -68,6 +70,8 @@ Definition halts_cleanly (a : sketch local) : bool :=
   end.
 
 Definition is_in_order (a : sketch local) : bool :=
-  halts_cleanly a && (wakes_within 6 a sender && wakes_within 6 a receiver).
+  halts_cleanly a &&
+  (wakes_within 6 a sender && wakes_within 6 a receiver &&
+   (is_not_stuck a sender && is_not_stuck a receiver)).
 
 End Checks.

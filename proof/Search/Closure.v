@@ -2,19 +2,6 @@
 
 From Secrsl Require Export Search.Explore.
 
-Lemma by_moves {local} (P : protocol local) (I : state local -> Prop) :
-  I (start P) ->
-  (forall s m e next, reachable P s -> I s -> event_of P s m = Some (e, next) ->
-     I (after s (who m) e next (offer m))) ->
-  forall s, reachable P s -> I s.
-Proof.
-  intros Start Step s [moves Run]. assert (Reached : reachable P (start P)) by now exists [].
-  revert Start Reached Run. unfold run. generalize (start P).
-  induction moves as [|m moves IH]; cbn; intros s0 Holds Reached; [congruence|].
-  pose proof (reachable_step P s0 m) as Next. unfold step in *.
-  destruct (event_of P s0 m) as [[e next]|] eqn:Event; [apply IH|]; now auto.
-Qed.
-
 Definition first_sketch {local} (P : protocol local) : sketch local :=
   {| local_at := first_local P; outlined := outline_of (start P);
      summed := {| newest_value := first_value P; newest_lag _ := None; unread_value := None;

@@ -4,23 +4,24 @@ From Secrsl Require Export Model.Invariant Channel.Promises.
 
 Inductive filling := Empty | Full (k : level) | Spent (k : level).
 
-Record party :=
-  { holds : option level; latest_call : option operation; sleeps_on : option location }.
+Record side :=
+  { holds : option level; latest_call : option operation; is_calling : bool;
+    sleeps_on : option location }.
 
 Record outline := {
   slot : filling;
-  the_sender : party;
-  the_receiver : party;
+  the_sender : side;
+  the_receiver : side;
   has_discarded : bool;
   freed : bool }.
 
-Definition party_eq_dec (a b : party) : {a = b} + {a <> b}.
+Definition side_eq_dec (a b : side) : {a = b} + {a <> b}.
 Proof. repeat decide equality. Defined.
 
 Definition outline_eq_dec (a b : outline) : {a = b} + {a <> b}.
-Proof. decide equality; try apply party_eq_dec; repeat decide equality. Defined.
+Proof. decide equality; try apply side_eq_dec; repeat decide equality. Defined.
 
-Definition party_of (o : outline) t : party :=
+Definition side_of (o : outline) t : side :=
   match t with sender => the_sender o | _ => the_receiver o end.
 Definition level_in (c : filling) : option level := match c with Full k => Some k | _ => None end.
 
@@ -28,16 +29,17 @@ Definition filling_of (c : content) : filling :=
   match c with Blank => Empty | Holds m => Full (level_of m) | Residue m => Spent (level_of m) end.
 
 Definition outline_of {local} (s : state local) : outline :=
-  let party t := {| holds := option_map level_of (hand s t);
-                    latest_call := last_call (history s) t; sleeps_on := asleep_on s t |} in
+  let side t := {| holds := option_map level_of (hand s t);
+                   latest_call := last_call (history s) t; is_calling := in_call t (history s);
+                   sleeps_on := asleep_on s t |} in
   {| slot := filling_of (content_of s Slot);
-     the_sender := party sender; the_receiver := party receiver;
+     the_sender := side sender; the_receiver := side receiver;
      has_discarded := match discarded (history s) with [] => false | _ => true end;
      freed := is_freed s |}.
 
 Definition outline_after (o : outline) t (e : event) : outline :=
-  let party u :=
-    let p := party_of o u in
+  let side u :=
+    let p := side_of o u in
     {| holds :=
          if Nat.eqb u t then
            match e with
@@ -50,15 +52,19 @@ Definition outline_after (o : outline) t (e : event) : outline :=
        latest_call :=
          match e with Calls op _ => if Nat.eqb u t then Some op else latest_call p
                     | _ => latest_call p end;
-       sleeps_on := sleepers_after (fun u => sleeps_on (party_of o u)) t e u |} in
+       is_calling :=
+         match Nat.eqb u t, e with
+         | true, Calls _ _ => true | true, Returns _ _ _ => false | _, _ => is_calling p
+         end;
+       sleeps_on := sleepers_after (fun u => sleeps_on (side_of o u)) t e u |} in
   {| slot :=
-       match e, holds (party_of o t), slot o with
+       match e, holds (side_of o t), slot o with
        | Puts _, Some k, _ => Full k
        | Puts _, None, _ | Wipes _, _, _ => Empty
        | Takes _, _, Full k => Spent k
        | _, _, c => c
        end;
-     the_sender := party sender; the_receiver := party receiver;
+     the_sender := side sender; the_receiver := side receiver;
      has_discarded := match e with Discards _ => true | _ => has_discarded o end;
      freed := match e with Frees => true | _ => freed o end |}.
 
@@ -77,8 +83,9 @@ Proof.
           | now destruct (hand s _) ].
 Qed.
 
-Lemma party_of_outline {local} (s : state local) t : (t < 2)%nat ->
-  party_of (outline_of s) t =
+Lemma side_of_outline {local} (s : state local) t : (t < 2)%nat ->
+  side_of (outline_of s) t =
   {| holds := option_map level_of (hand s t);
-     latest_call := last_call (history s) t; sleeps_on := asleep_on s t |}.
+     latest_call := last_call (history s) t; is_calling := in_call t (history s);
+     sleeps_on := asleep_on s t |}.
 Proof. now destruct t as [|[|]]; [| |lia]. Qed.

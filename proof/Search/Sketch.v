@@ -1,4 +1,5 @@
-(** A sketch stands for many states of two threads, and its successors for all of theirs. *)
+(** A sketch is an abstract state. It stands for many states of two threads, and its successors
+    stand for all of theirs. *)
 
 From Secrsl Require Export Search.Outline Search.Accesses.
 
@@ -18,7 +19,7 @@ Record describes (r : renaming local) a s : Prop := {
 
 Definition is_harmless a t (e : event) : bool :=
   let o := outlined a in
-  let in_hand := holds (party_of o t) in
+  let in_hand := holds (side_of o t) in
   let owned l := negb (freed o) && is_current (summed a) t l in
   let vacant := is_none (level_in (slot o)) in
   match e with
@@ -36,7 +37,7 @@ Definition is_harmless a t (e : event) : bool :=
   end && keeps_to_the_slot e.
 
 Definition options a t : list (event * summary * local) :=
-  if sleeps_on (party_of (outlined a) t) then [(WakesEarly, summed a, local_at a t)]
+  if sleeps_on (side_of (outlined a) t) then [(WakesEarly, summed a, local_at a t)]
   else flat_map (outcomes (summed a) t) (code t (local_at a t)).
 
 Definition successor a t e (m : summary) (next : local) : sketch local :=
@@ -53,7 +54,7 @@ Context (P : protocol local) (Code : actions P = code) (Two : threads P = 2%nat)
 Lemma harmless_as_sketched r a s t e : describes r a s -> (t < 2)%nat ->
   is_harmless a t (kind_of e) = true -> harmless P s t e /\ keeps_to_the_slot e = true.
 Proof.
-  intros [_ _ Outline Memory] T. unfold is_harmless. rewrite Outline, party_of_outline by easy.
+  intros [_ _ Outline Memory] T. unfold is_harmless. rewrite Outline, side_of_outline by easy.
   pose proof (fun l => current_is_up_to_date _ _ _ t l Memory T) as Current.
   destruct e as [|? []|? ? []| | | | | |l|l|l| | | | | | | |]; cbn -[is_current same];
     rewrite ?andb_true_iff, ?negb_true_iff; try destruct (same_spec l Slot) as [->|];
@@ -75,7 +76,7 @@ Lemma every_move_is_an_option r a s m e next : describes r a s ->
 Proof.
   intros [[Apart Renames] Locals Outline Memory] Followed Event.
   pose proof (mover_is_an_end _ _ _ Event) as T. revert Followed Event. unfold options, event_of.
-  rewrite Outline, party_of_outline, Locals, Code by easy. cbn [sleeps_on].
+  rewrite Outline, side_of_outline, Locals, Code by easy. cbn [sleeps_on].
   destruct (_ <? _)%nat; [|easy]. destruct (asleep_on s (who m)).
   { intros _ [= <- <-]. eexists. split; [now left|easy]. }
   destruct (nth_error _ _) as [act|] eqn:Chosen; [apply nth_error_In in Chosen|easy].

@@ -32,11 +32,11 @@ Lemma leaving_spec s t : is_leaving c (outline_of s) (peer t) = true <-> has_lef
 Proof. now destruct t. Qed.
 
 Lemma oversleeping_spec s t : t = sender \/ t = receiver ->
-  is_asleep s t -> has_news c s t -> is_oversleeping c (outline_of s) t = true.
+  is_asleep s t -> is_ready c s t -> is_oversleeping c (outline_of s) t = true.
 Proof.
-  unfold is_asleep. intros End' Asleep News. apply andb_true_intro. split.
+  unfold is_asleep. intros End' Asleep Ready. apply andb_true_intro. split.
   - destruct End' as [->| ->]; cbn; now destruct (asleep_on s _).
-  - apply orb_true_intro. destruct News as [Left%leaving_spec|Slot']; [now left|right].
+  - apply orb_true_intro. destruct Ready as [Left%leaving_spec|Slot']; [now left|right].
     destruct t; [|apply negb_true_iff, not_true_iff_false]; now rewrite vacant_spec.
 Qed.
 
@@ -158,42 +158,52 @@ Proof.
   - exact halting_is_clean.
 Qed.
 
-(** * Waking *)
+(** * Progress and waking *)
 
-Lemma surely_moves r a s t : describes (actions P) r a s -> (t < 2)%nat -> asleep_on s t = None ->
-  can_surely_move (actions P t (local_at a t)) = true ->
-  exists m, who m = t /\ event_of P s m <> None.
+Lemma has_an_action_spec r a s t : describes (actions P) r a s -> (t < 2)%nat ->
+  has_an_action (actions P) a t = true -> actions P t (local_of s t) <> [].
 Proof.
-  intros [[_ Renames] Locals _ _] T Awake. rewrite Locals by easy. intros Can.
-  exists (picking t 0 0). split; [easy|]. unfold event_of. cbn [who choice pick picking].
-  rewrite Awake, Two, (proj2 (Nat.ltb_lt _ _) T).
-  destruct (Renames t (local_of s t)) as [|act act' ? ? Renamed]; [easy|].
-  destruct act; try easy; cbn in Renamed; decompose [ex and] Renamed; subst act'; try easy.
-  now destruct w.
+  intros [[_ Renames] Locals _ _] T. unfold has_an_action. rewrite Locals by easy.
+  now destruct (Renames t (local_of s t)).
+Qed.
+
+Lemma is_never_stuck : never_stuck P.
+Proof.
+  apply never_stuck_if_it_has_actions. rewrite Two.
+  intros s t (r & a & Describes & Here)%(states_are_fine _ _ _ _ Fine) T Calling.
+  apply andb_prop in Here as [_ [_ []%andb_prop]%andb_prop].
+  assert (Free : is_not_stuck (actions P) a t = true) by now destruct t as [|[|]]; [| |lia].
+  unfold is_not_stuck in Free.
+  rewrite (same_outline _ _ _ _ Describes), side_of_outline, Calling in Free by easy.
+  eauto using has_an_action_spec.
 Qed.
 
 Lemma wakes_in_time n t : t = sender \/ t = receiver ->
-  forall r a s, describes (actions P) r a s ->
+  forall r a s, reachable P s -> describes (actions P) r a s ->
   wakes_within c (actions P) n a t = true -> is_woken_within c P n s t.
 Proof.
   intros End'. assert (Peer : (peer t < 2)%nat) by (destruct t; cbn; lia).
-  induction n as [|n IH]; intros r a s Describes Wakes Asleep News; cbn [wakes_within] in Wakes;
+  induction n as [|n IH]; intros r a s Reached Describes Wakes Asleep Ready;
+    cbn [wakes_within] in Wakes;
     rewrite (same_outline _ _ _ _ Describes), oversleeping_spec in Wakes by easy; [easy|].
-  rewrite party_of_outline in Wakes by easy.
+  rewrite side_of_outline in Wakes by easy.
   apply andb_prop in Wakes as [[Awake Can]%andb_prop Moves].
   assert (asleep_on s (peer t) = None) by (cbn in Awake; now destruct (asleep_on s (peer t))).
-  split; [unfold is_asleep; tauto|]. split; [eauto using surely_moves|].
+  split; [unfold is_asleep; tauto|]. split.
+  { apply moves_if_it_has_an_action; rewrite ?Two; eauto using has_an_action_spec. }
   intros m e next Who Event. rewrite <- Who in *.
   destruct (every_move_holds _ P eq_refl Two _ _ _ _ _ _ _ Describes Moves Event)
     as (_ & a' & [NoCall Soon]%andb_prop & Next).
-  split; [now destruct e|eauto].
+  split; [now destruct e|]. eapply IH; eauto.
+  apply (reachable_step P s m _ Reached). unfold step. now rewrite Event.
 Qed.
 
 Lemma does_wake : loses_no_wake_up c P.
 Proof.
-  intros s t (r & a & Describes & Here)%(states_are_fine _ _ _ _ Fine) End'.
-  apply andb_prop in Here as [_ []%andb_prop].
-  apply (wakes_in_time _ _ End' _ _ _ Describes). now destruct End' as [->| ->].
+  intros s t Reached End'.
+  destruct (states_are_fine _ _ _ _ Fine s Reached) as (r & a & Describes & Here).
+  apply andb_prop in Here as [_ [[]%andb_prop _]%andb_prop].
+  apply (wakes_in_time _ _ End' _ _ _ Reached Describes). now destruct End' as [->| ->].
 Qed.
 
 End Sound.
@@ -208,7 +218,7 @@ Lemma proved_is_correct {local} c needs_drop (G : guide local) (searched P : pro
 Proof.
   unfold is_proved. intros Found Centre First Code Two Unfilled. rewrite Code in Found.
   pose proof (closure_is_sound _ _ _ _ P eq_refl Two Centre _ _ First _ Found) as Fine.
-  split; eauto using is_safe, does_deliver, does_wipe, does_wake.
+  split; eauto using is_safe, does_deliver, does_wipe, does_wake, is_never_stuck.
 Qed.
 
 Lemma proved_as_it_is {local} c needs_drop (G : guide local) (P : protocol local) :

@@ -1,4 +1,4 @@
-"""Faults that the tie must reject. One copy of the library holds them all, each behind a switch."""
+"""Faults that the trace checker must reject. One copy of the library has each behind a switch."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 SWITCH: str = """
 fn control(number: usize) -> bool {
     static CHOSEN: std::sync::LazyLock<Option<usize>> =
-        std::sync::LazyLock::new(|| std::env::var("TIE_CONTROL").ok()?.parse().ok());
+        std::sync::LazyLock::new(|| std::env::var("CONFORMANCE_CONTROL").ok()?.parse().ok());
     *CHOSEN == Some(number)
 }
 """
@@ -77,15 +77,15 @@ CONTROLS: list[Control] = [
         {"rel_acq Spin": ("Return RecvUntil Disconnected", "Return RecvUntil TimedOut")},
     ),
     Control(
-        "no second look after the close",
+        "no second check after the close",
         "src/protocol/link.rs",
         "look().ok()",
         "None",
-        # The first load of `rel_cas`'s withdrawal passes for the look, so it is rejected later.
+        # The first load of `rel_cas`'s withdrawal passes for that check, so it is rejected later.
         {"rel_acq Spin": ("", "Load Word Acquire"), "rel_cas Spin": ("", "")},
     ),
     Control(
-        "no second look after the close",
+        "no second check after the close",
         "src/protocol/oneshot.rs",
         "(ends & WRITER_DONE != 0).then(sent)",
         "(ends & WRITER_DONE != 0).then_some(None)",
@@ -155,7 +155,7 @@ CONTROLS: list[Control] = [
         {"rel_acq Park": ("", "Load Flag Acquire"), "oneshot Park": ("", "Load Flag Acquire")},
     ),
     Control(
-        "no second look after the close",
+        "no second check after the close",
         "src/protocol/ring/ends.rs",
         "word.acquire(level_in).ok()",
         "None",
@@ -164,9 +164,9 @@ CONTROLS: list[Control] = [
     Control(
         "a weaker ordering",
         "src/protocol/ring/mod.rs",
-        "self.life.load(Ordering::Acquire)",
-        "self.life.load(Ordering::Relaxed)",
-        {"ring Spin": ("Load Life Relaxed", "Load Life Acquire")},
+        "self.status.load(Ordering::Acquire)",
+        "self.status.load(Ordering::Relaxed)",
+        {"ring Spin": ("Load Status Relaxed", "Load Status Acquire")},
     ),
     Control(
         "a release that does not receive the waker",
@@ -194,7 +194,7 @@ CONTROLS: list[Control] = [
         "src/protocol/ring/ends.rs",
         "self.place().word.wake_waiters()",
         "EMPTY",
-        {"ring Park": ("Modify Life AcqRel FetchAdd", "Modify WordOf")},
+        {"ring Park": ("Modify Status AcqRel FetchAdd", "Modify WordOf")},
     ),
     Control(
         "a drain that does not start at the oldest message",
@@ -207,7 +207,7 @@ CONTROLS: list[Control] = [
 
 
 def add_controls(tree: Path) -> None:
-    """Edits a copy of the project, so that `TIE_CONTROL=3` turns on the control with that index."""
+    """Edits a copy of the project, so that `CONFORMANCE_CONTROL=3` turns on the control with that index."""
     for number, control in enumerate(CONTROLS):
         source = (tree / control.path).read_text()
         if source.count(control.right) != 1:

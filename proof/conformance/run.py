@@ -1,4 +1,4 @@
-"""Checks the Rust's traces against the extracted protocols, and then runs the tie's controls.
+"""Checks the Rust's traces against the extracted protocols, and then runs the controls.
 
 `scripts/proof` calls it with a folder to work in and the checker that it has built.
 """
@@ -97,7 +97,7 @@ def run_control(checker: Path, recorder: Path, number: int, models: str) -> tupl
     control = CONTROLS[number]
     with subprocess.Popen(
         [recorder, *models.split()],
-        env={**os.environ, "TIE_CONTROL": str(number)},
+        env={**os.environ, "CONFORMANCE_CONTROL": str(number)},
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
     ) as recording:
@@ -135,7 +135,7 @@ def main(work: Path, checker: Path) -> None:
     results = list(pool.map(lambda trial: run_control(checker, faulty, *trial), trials))
     print("\n".join(report for _, report in results))
     if not all(was_caught for was_caught, _ in results):
-        sys.exit("error: the tie did not reject every fault where it should")
+        sys.exit("error: the checker did not reject every fault where it should")
 
 
 if __name__ == "__main__":

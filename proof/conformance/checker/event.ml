@@ -21,7 +21,7 @@ let rec nat_of_int n = if n = 0 then O else S (nat_of_int (n - 1))
 (** Flags and wrapping counters read better in hexadecimal. *)
 let number n = if n > 0xffff then Printf.sprintf "%#x" n else string_of_int n
 
-(** A spelling, as [Look(Secret,3)]. *)
+(** A spelling, as [Reading(Secret)]. *)
 let rec show = function
   | Numeral z -> number (int_of_z z)
   | Node (name, []) -> name
@@ -93,4 +93,4 @@ let offers ~has_drop action =
   | Free next -> recorded "Free" [] (To next)
 
 (** The atomics that a model may name. *)
-let atomics = Word :: Flag :: Life :: List.init 16 (fun index -> WordOf (z_of_int index))
+let atomics = Word :: Flag :: Status :: List.init 16 (fun index -> WordOf (z_of_int index))

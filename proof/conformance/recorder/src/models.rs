@@ -142,7 +142,7 @@ enum Home {
 
 fn rings<P: Payload, const N: usize, W: Wait>(home: Home) {
     let on_heap = home == Home::Heap;
-    let mut locations = vec![Atomic("Life".into())];
+    let mut locations = vec![Atomic("Status".into())];
     locations.extend([false, true].map(|turn| Waker(format!("WakerOf({turn})"))));
     for index in 0..N {
         locations.extend([

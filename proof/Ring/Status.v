@@ -1,4 +1,4 @@
-(** [life] says how far the ends have gone. The end that leaves last is alone, and has seen all. *)
+(** [status] says how far the ends have gone. The end that leaves last is alone, and has seen all. *)
 
 From Secrsl Require Export Ring.Induction.
 
@@ -6,7 +6,7 @@ Inductive stage := Open | Closed | Departed | Last.
 
 Definition stage_of (me : local) : stage :=
   match at_ me with
-  | Alerting | WakingPeer _ | TakingLastWaker | Leaving => Closed
+  | ClearingSleeper | WakingPeer _ | TakingLastWaker | Leaving => Closed
   | LeftFirst | Gone => Departed
   | DroppingWaker _ | Draining _ | TakingLeftover _ | WipingLeftover _ | Discarding _
   | CheckingDrained | Freeing | LeftLast | Finished => Last
@@ -16,13 +16,13 @@ Definition stage_of (me : local) : stage :=
 Lemma last_or_not me : stage_of me = Last \/ stage_of me <> Last.
 Proof. destruct (stage_of me); auto; now right. Qed.
 
-Definition has_alerted (me : local) : bool :=
-  match at_ me, stage_of me with Alerting, _ | _, Open => false | _, _ => true end.
+Definition has_notified (me : local) : bool :=
+  match at_ me, stage_of me with ClearingSleeper, _ | _, Open => false | _, _ => true end.
 
 Definition has_finished (me : local) : bool :=
   match at_ me with LeftLast | Finished => true | _ => false end.
 
-Definition life_of (g h : stage) : Z :=
+Definition status_of (g h : stage) : Z :=
   let left g := match g with Departed | Last => LEFT | _ => 0 end in
   SPLIT + match g, h with Open, Open => 0 | _, _ => CLOSED end + left g + left h.
 
@@ -33,42 +33,42 @@ Definition go_together (g h : stage) : Prop :=
   | _, _ => True
   end.
 
-Inductive life_step (life : Z) : stage -> event -> stage -> Prop :=
+Inductive status_step (status : Z) : stage -> event -> stage -> Prop :=
 | keeps_its_stage g e :
-    written e <> Some Life -> (g = Departed -> accessed e = None) -> life_step life g e g
-| sets_closed : life_step life Open (Modifies Life Release (modified FetchOr life CLOSED)) Closed
+    written e <> Some Status -> (g = Departed -> accessed e = None) -> status_step status g e g
+| sets_closed : status_step status Open (Modifies Status Release (modified FetchOr status CLOSED)) Closed
 | adds_left :
-    life_step life Closed (Modifies Life AcqRel (modified FetchAdd life LEFT))
-              (if one_has_left life then Last else Departed).
+    status_step status Closed (Modifies Status AcqRel (modified FetchAdd status LEFT))
+              (if one_has_left status then Last else Departed).
 
-Section Life.
+Section Status.
 Context {S : setting}.
 
-Lemma life_steps {m t me e next} :
-  leads m t me e next -> life_step (newest m Life) (stage_of me) e (stage_of next).
+Lemma status_steps {m t me e next} :
+  leads m t me e next -> status_step (newest m Status) (stage_of me) e (stage_of next).
 Proof.
-  pose proof (adds_left (newest m Life)). each_step;
+  pose proof (adds_left (newest m Status)). each_step;
     first [assumption | apply sets_closed | apply keeps_its_stage; (discriminate || reflexivity)].
 Qed.
 
 Lemma was_open {m t me e next} : leads m t me e next -> stage_of next = Open -> stage_of me = Open.
-Proof. intros []%life_steps; try easy. now destruct (one_has_left _). Qed.
+Proof. intros []%status_steps; try easy. now destruct (one_has_left _). Qed.
 
 Lemma was_not_last {m t me e next} :
   leads m t me e next -> stage_of next <> Last -> stage_of me <> Last.
-Proof. now intros []%life_steps. Qed.
+Proof. now intros []%status_steps. Qed.
 
-Lemma had_not_alerted {m t me e next} :
-  leads m t me e next -> has_alerted next = false -> has_alerted me = false.
+Lemma had_not_notified {m t me e next} :
+  leads m t me e next -> has_notified next = false -> has_notified me = false.
 Proof. now each_step. Qed.
 
-Lemma life_tells_the_stages : forall {s t me other}, situation s t me other ->
-  newest s Life = life_of (stage_of me) (stage_of other) /\
+Lemma status_tells_the_stages : forall {s t me other}, situation s t me other ->
+  newest s Status = status_of (stage_of me) (stage_of other) /\
   go_together (stage_of me) (stage_of other).
 Proof.
   refine (by_sides _ _ _); [easy|].
   intros s t me other e next offer s' M [Mine Together] [Theirs _].
-  cbn [s' after memory_of]. destruct (life_steps (how M)) as [g e Same _| |].
+  cbn [s' after memory_of]. destruct (status_steps (how M)) as [g e Same _| |].
   - rewrite unwritten_newest by easy. now destruct g, (stage_of other).
   - rewrite newest_modified, Mine by easy. now destruct (stage_of other).
   - rewrite newest_modified, Mine by easy. now destruct (stage_of other).
@@ -77,25 +77,25 @@ Qed.
 Lemma the_last_is_alone {s t me other} :
   situation s t me other -> stage_of me = Last -> stage_of other = Departed.
 Proof.
-  intros [_ Together]%life_tells_the_stages L. rewrite L in *. now destruct (stage_of other).
+  intros [_ Together]%status_tells_the_stages L. rewrite L in *. now destruct (stage_of other).
 Qed.
 
 Lemma the_first_leaves_all_it_saw : forall {s t me other}, situation s t me other ->
-  stage_of me = Departed -> forall l, seen s t l <= published s Life l /\
+  stage_of me = Departed -> forall l, seen s t l <= published s Status l /\
     (stage_of other = Last -> seen s t l <= seen s (peer t) l).
 Proof.
   refine (by_sides _ _ _); [easy|]. intros s t me other e next offer s' M Mine Theirs.
-  destruct (life_tells_the_stages M) as [Life Together].
+  destruct (status_tells_the_stages M) as [Status Together].
   rewrite (peer_of_peer t (of_an_end M)) in *. cbn [s' after memory_of].
   split; intros D l;
     [|specialize (Theirs D l); rewrite (others_see_the_same s t e) by apply peer_differs].
-  - destruct (life_steps (how M)) as [g e _ Idle| |]; [|easy|].
+  - destruct (status_steps (how M)) as [g e _ Idle| |]; [|easy|].
     + rewrite learns_nothing_without_an_access; auto.
     + split; [now apply modifies_passes_on|now destruct (stage_of other)].
-  - pose proof (views_grow s t e t l). destruct (life_steps (how M)) as [g e Same _| |].
+  - pose proof (views_grow s t e t l). destruct (status_steps (how M)) as [g e Same _| |].
     1: rewrite unwritten_published by easy; intuition lia.
     all: match goal with |- context [Modifies _ ?o ?x] =>
-           destruct (modifies_passes_on s t Protocol.Life o x eq_refl l) as (? & Acquires & _) end.
+           destruct (modifies_passes_on s t Protocol.Status o x eq_refl l) as (? & Acquires & _) end.
     + split; [lia|easy].
     + specialize (Acquires eq_refl). lia.
 Qed.
@@ -133,4 +133,4 @@ Proof.
   destruct on_heap, other as [[] ? ? ?]; try easy; now destruct Here; apply Alone.
 Qed.
 
-End Life.
+End Status.
