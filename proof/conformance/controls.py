@@ -79,7 +79,7 @@ CONTROLS: list[Control] = [
     Control(
         "no second check after the close",
         "src/protocol/link.rs",
-        "look().ok()",
+        "attempt().ok()",
         "None",
         # The first load of `rel_cas`'s withdrawal passes for that check, so it is rejected later.
         {"rel_acq Spin": ("", "Load Word Acquire"), "rel_cas Spin": ("", "")},

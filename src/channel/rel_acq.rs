@@ -1,6 +1,7 @@
 //! The fastest rendezvous of one thread with one other.
 //!
-//! A posted message is the receiver's, so a send cannot time out. [`rel_cas`](super::rel_cas) can.
+//! A sender cannot take its message back, so a send cannot time out. If it must, use
+//! [`rel_cas`](super::rel_cas).
 //!
 //! ```
 //! use secrsl_prims::{Labeled, Level, channel::rel_acq};
@@ -14,17 +15,8 @@
 //! assert_eq!(levels, [Level::Public, Level::Secret]);
 //! ```
 //!
-//! # Protocol
-//!
-//! It is the paper's Release/Acquire channel, whose protocol we call the *rel_acq*. Both ends count
-//! n = 0, 3, 6, … and k is 1 for a public message and 2 for a secret one.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Filling, Releasing | sender | write the slot; store `Release` n + k |
-//! | AwaitingMessage | receiver | load `Acquire` until n + 1 or n + 2; the difference is the level |
-//! | Reading, Acknowledging | receiver | read the slot; store `Release` n + 3 |
-//! | AwaitingAcknowledgement, Wiping | sender | load `Acquire` until n + 3; wipe a secret |
+//! It is the paper's Release/Acquire channel. `docs/protocols.md` lists its accesses, under the
+//! names of the steps that the comments here use.
 
 use super::receive::receiving_methods;
 use super::{SendError, opaque_debug, put_back};
@@ -90,7 +82,7 @@ impl<T, W: Wait> Sender<T, W> {
         };
         // Filling, Releasing (Rel-W): the slot is the receiver's.
         let posted: Posted<T, W> = slot.fill(message).release();
-        // AwaitingAcknowledgement (Acq-R), Wiping: and ours again.
+        // AwaitingAcknowledgement (Acq-R), Wiping: the slot is ours again.
         let slot: Empty<T, W> = posted.acquire().map_err(SendError)?;
         put_back(&mut self.slot, slot);
         Ok(())
@@ -111,7 +103,7 @@ impl<T, W: Wait> Receiver<T, W> {
         // AwaitingMessage (Acq-R), Reading: the slot is ours.
         let (message, slot): (Labeled<T>, Emptied<'_, T, W>) =
             self.reader.acquire(deadline)?.read();
-        // Acknowledging (Rel-W): and the sender's again.
+        // Acknowledging (Rel-W): the slot is the sender's again.
         slot.release();
         Ok(message)
     }

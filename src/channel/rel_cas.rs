@@ -1,7 +1,8 @@
 //! A rendezvous of one thread with one other, whose sends can time out.
 //!
-//! A sender that times out races the receiver, and just one end gets the message.
-//! The receiver must come for it, so a timeout shorter than a wake-up rarely reaches one that sleeps.
+//! A sender that times out races the receiver, and exactly one of them gets the message. The
+//! receiver must be running to take it, so a send whose timeout is shorter than a thread's wake-up
+//! rarely reaches a sleeping receiver.
 //!
 //! ```
 //! use std::time::Duration;
@@ -13,19 +14,8 @@
 //! assert!(matches!(result, Err(SendTimeoutError::Timeout(Labeled::Secret(_)))));
 //! ```
 //!
-//! # Protocol
-//!
-//! The paper gives its Release/CAS channel's specification but not its code, so the protocol, the
-//! *rel_cas*, is ours. 0 is taken, k is 1 for a public message and 2 for a secret one, and 3 is the
-//! acknowledgement. Each CAS is `Acquire` on success and `Relaxed` on failure.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Filling, Releasing | sender | write the slot; store `Release` k |
-//! | AwaitingMessage, ClaimingMessage | receiver | load `Relaxed` until 1 or 2; CAS k → 0 |
-//! | Reading, Acknowledging | receiver | read the slot; store `Release` 3 |
-//! | AwaitingAcknowledgement, ClaimingAcknowledgement, Wiping | sender | load `Relaxed` until 3; CAS 3 → 0; wipe a secret |
-//! | Withdrawing, ClaimingBack, ReadingBack, Wiping | a sender that gives up | load `Relaxed`; CAS k → 0; read the slot; wipe a secret |
+//! It meets the specification of the paper's Release/CAS channel, whose code the paper leaves out.
+//! `docs/protocols.md` lists its accesses, under the names of the steps that the comments here use.
 
 use super::receive::receiving_methods;
 use super::send::sending_methods;
@@ -75,7 +65,7 @@ impl<T, W: Wait> Sender<T, W> {
         };
         // Filling, Releasing (Rel-W): either end may claim the slot.
         let posted: Posted<T, W> = slot.fill(message).release();
-        // ClaimingAcknowledgement or ClaimingBack (CAS), Wiping: ours again.
+        // ClaimingAcknowledgement or ClaimingBack (CAS), Wiping: the slot is ours again.
         let (slot, outcome) = posted.claim(deadline);
         put_back(&mut self.slot, slot);
         outcome

@@ -44,17 +44,7 @@
 //! pauses for up to a few microseconds, so that the two ends work in different cache lines. Calls
 //! that each wait for one message, as in a request and its reply, do not pause, nor does a `try_` call.
 //!
-//! # Protocol
-//!
-//! Each slot has a word of its own, and k is 1 for a public message and 2 for a secret one. Both ends
-//! go round the slots in order.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Looking | sender | load `Acquire` the slot's word until 0 |
-//! | Writing, HandingOver | sender | write the slot; store `Release` k |
-//! | Looking | receiver | load `Acquire` the slot's word until 1 or 2 |
-//! | Reading, Wiping, HandingOver | receiver | read the slot; wipe a secret; store `Release` 0 |
+//! `docs/protocols.md` lists the protocol's accesses.
 
 use core::fmt;
 use core::future::poll_fn;

@@ -5,7 +5,7 @@
 //! | access | ordering | why |
 //! |---|---|---|
 //! | `close` | swap `Release` | publishes the end's last steps |
-//! | `is_closed` | load `Acquire` | receives them, so the word read next is final |
+//! | `is_closed` | load `Acquire` | sees those steps, so a later load of the word misses none of them |
 
 use core::panic::RefUnwindSafe;
 use core::sync::atomic::Ordering;
@@ -19,7 +19,7 @@ use crate::wait::Wait;
 const OPEN: u32 = 0;
 const CLOSED: u32 = 1;
 
-/// In this order, so that a round moves a single cache line.
+/// The fields are in this order so that a small message shares a cache line with the word.
 #[repr(C)]
 pub(super) struct Link<T, W> {
     pub(super) word: Word<W>,
@@ -42,18 +42,18 @@ impl<T, W: Wait> Link<T, W> {
         }
     }
 
-    /// Repeats `look` for as long as it may still succeed.
+    /// Repeats `attempt` until it succeeds, the deadline passes or the peer is gone.
     #[inline]
     pub(super) fn wait<R>(
         &self,
         deadline: &Deadline,
-        look: impl Fn() -> Attempt<R>,
+        attempt: impl Fn() -> Attempt<R>,
     ) -> Result<R, Failure> {
         let outcome = self
             .word
-            .wait_with_glances(deadline, |is_glance| match look() {
-                // The peer may have taken its last step between our two loads, so look once more.
-                Err(_) if !is_glance && self.is_closed() => Ok(look().ok()),
+            .wait_with_glances(deadline, |is_glance| match attempt() {
+                // The peer may have taken its last step between our two loads, so try once more.
+                Err(_) if !is_glance && self.is_closed() => Ok(attempt().ok()),
                 first => first.map(Some),
             });
         outcome

@@ -1,4 +1,4 @@
-//! A rel_acq that passes a borrow, which lasts from the release of the slot until its return.
+//! Passes a borrow by `rel_acq`'s protocol. The borrow lasts for as long as the reader has the slot.
 
 use core::ptr::NonNull;
 

@@ -1,16 +1,18 @@
 //! Passes ownership between threads as move-only tokens, by the paper's two rules.
 //!
 //! An atomic word guards a plain slot, and the word's value says who owns the slot and at what
-//! level. To hold a token is to own the slot: a release consumes it, and an acquire yields it. What
-//! this module gives to the rest of the crate is safe, so the primitives need no `unsafe`.
+//! level. A thread that owns the slot holds a token. A `Release` write (the paper's rule Rel-W)
+//! consumes the token, and an `Acquire` load (Acq-R) or a successful CAS yields one. What this
+//! module gives to the rest of the crate is safe, so the primitives need no `unsafe`.
 //!
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|
-//! | A-R, Rel-W, Acq-R | one party, once for each value | `oneshot`, `rel_acq`, `loan`, `ring` | `oneshot`, `rel_acq`, `lend`, `ring` |
-//! | A-M, Rel-W, CAS | the winner of the CAS | `lock` and `guarded`, `rel_cas` | the locks, `rel_cas` |
+//! | Rel-W, Acq-R | one known thread, once for each value | `oneshot`, `rel_acq`, `loan`, `ring` | `oneshot`, `rel_acq`, `lend`, `ring` |
+//! | Rel-W, CAS | the winner of the CAS | `lock` and `guarded`, `rel_cas` | the locks, `rel_cas` |
 //!
-//! The accesses of both rules are written once, in `word`. `lock`, `oneshot`, `rel_acq`, `rel_cas` and
-//! `ring` each have a protocol of the same name in `proof/`, which must change when they do.
+//! The accesses of both rules are written once, in `word`. `docs/protocols.md` lists each
+//! protocol's steps. `lock`, `oneshot`, `rel_acq`, `rel_cas` and `ring` each have a protocol of the
+//! same name in `proof/`, which must change when they do.
 
 pub(crate) mod guarded;
 #[cfg(feature = "alloc")]

@@ -1,4 +1,4 @@
-//! A-R, Rel-W and Acq-R: a slot that goes back and forth between one writer and one reader.
+//! A slot that goes back and forth between one writer and one reader, by Rel-W and Acq-R.
 //!
 //! | word | the slot belongs to | token |
 //! |---|---|---|
@@ -6,7 +6,8 @@
 //! | n + 1, n + 2 | the reader, with a public or a secret value | [`Full`]; the writer has [`Posted`] |
 //! | n + 3 | the writer | [`Empty`] for the next round |
 //!
-//! The counter wraps, and no power of two is a multiple of 3, so only differences mean anything.
+//! The counter wraps at a power of two, which is not a multiple of 3. So `word % 3` says nothing,
+//! and each end compares the word with its own n.
 
 use core::panic::RefUnwindSafe;
 
@@ -23,19 +24,19 @@ use crate::wait::Wait;
 pub(crate) const ROUND: u32 = 3;
 
 #[repr(C)]
-struct RelAcq<T, W: Wait> {
+struct Shared<T, W: Wait> {
     link: Link<T, W>,
     /// The round that the reader would have read next. It writes this as it leaves.
     unread: UnsafeCell<u32>,
 }
 
 // SAFETY: `Link` is `Sync`, and `unread` passes from the reader to the writer by `close`.
-unsafe impl<T: Send, W: Wait> Sync for RelAcq<T, W> {}
-impl<T, W: Wait> RefUnwindSafe for RelAcq<T, W> {}
+unsafe impl<T: Send, W: Wait> Sync for Shared<T, W> {}
+impl<T, W: Wait> RefUnwindSafe for Shared<T, W> {}
 
 /// What each side holds throughout.
 struct End<T, W: Wait> {
-    rel_acq: Arc<CachePadded<RelAcq<T, W>>>,
+    shared: Arc<CachePadded<Shared<T, W>>>,
     /// The paper's n.
     counter: u32,
     made_at: Site,
@@ -69,23 +70,23 @@ pub(crate) struct Emptied<'a, T, W: Wait>(&'a mut End<T, W>);
 
 /// Makes both ends, in one allocation.
 pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
-    let rel_acq = RelAcq {
+    let shared = Shared {
         link: Link::new(counter),
         unread: UnsafeCell::new(counter),
     };
-    let rel_acq = Arc::new(CachePadded::new(rel_acq));
-    let end = |rel_acq| End {
-        rel_acq,
+    let shared = Arc::new(CachePadded::new(shared));
+    let end = |shared| End {
+        shared,
         counter,
         made_at: Site::current(),
     };
     let writer = Writer {
-        end: end(rel_acq.clone()),
+        end: end(shared.clone()),
     };
-    (Empty { writer }, Reader(end(rel_acq)))
+    (Empty { writer }, Reader(end(shared)))
 }
 
-impl<T, W: Wait> RelAcq<T, W> {
+impl<T, W: Wait> Shared<T, W> {
     /// Acq-R, where `accept` is told how far the word is past `counter`.
     #[inline]
     fn acquire<R>(&self, counter: u32, accept: impl FnOnce(u32) -> Option<R>) -> Attempt<R> {
@@ -115,12 +116,12 @@ impl<T, W: Wait> Empty<T, W> {
     #[inline]
     pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
         // SAFETY: this token owns the slot.
-        let level = unsafe { self.writer.end.rel_acq.link.slot.write(message) };
+        let level = unsafe { self.writer.end.shared.link.slot.write(message) };
         Filled(self.writer, level)
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.writer.end.rel_acq.link.is_closed()
+        self.writer.end.shared.link.is_closed()
     }
 }
 
@@ -130,9 +131,9 @@ impl<T, W: Wait> Filled<T, W> {
     pub(crate) fn release(self) -> Posted<T, W> {
         let Self(writer, level) = self;
         let End {
-            rel_acq, counter, ..
+            shared, counter, ..
         } = &writer.end;
-        rel_acq
+        shared
             .link
             .word
             .release(counter.wrapping_add(word::encode(level)));
@@ -142,7 +143,7 @@ impl<T, W: Wait> Filled<T, W> {
 
 impl<T, W: Wait> Writer<T, W> {
     /// Drops this end out of line, so that a round is small enough to inline. `scripts/codegen`
-    /// knows by this name where a successful round cannot go.
+    /// recognises the failing path by this function's name.
     #[cold]
     #[inline(never)]
     fn refuse(self, message: Labeled<T>) -> Labeled<T> {
@@ -155,17 +156,16 @@ impl<T, W: Wait> Posted<T, W> {
     #[inline]
     pub(crate) fn acquire(self) -> Result<Empty<T, W>, Labeled<T>> {
         let Self(mut writer, level) = self;
-        let (rel_acq, counter) = (&writer.end.rel_acq, writer.end.counter);
-        let acknowledged =
-            || rel_acq.acquire(counter, |progress| (progress == ROUND).then_some(()));
-        if rel_acq.link.wait(&Deadline::Never, acknowledged).is_err() {
+        let (shared, counter) = (&writer.end.shared, writer.end.counter);
+        let acknowledged = || shared.acquire(counter, |progress| (progress == ROUND).then_some(()));
+        if shared.link.wait(&Deadline::Never, acknowledged).is_err() {
             // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
-            if let Some(message) = unsafe { rel_acq.take_unread() } {
+            if let Some(message) = unsafe { shared.take_unread() } {
                 return Err(writer.refuse(message));
             }
         }
         // SAFETY: the reader has read the value, and has given the slot back or gone.
-        unsafe { rel_acq.link.slot.wipe(level) };
+        unsafe { shared.link.slot.wipe(level) };
         writer.end.counter = counter.wrapping_add(ROUND);
         Ok(Empty { writer })
     }
@@ -175,15 +175,15 @@ impl<T, W: Wait> Reader<T, W> {
     /// Acq-R of n + 1 or n + 2.
     #[inline]
     pub(crate) fn acquire(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Failure> {
-        let (rel_acq, counter) = (&self.0.rel_acq, self.0.counter);
+        let (shared, counter) = (&self.0.shared, self.0.counter);
         let level = rel_acq
             .link
-            .wait(deadline, || rel_acq.acquire(counter, word::decode))?;
+            .wait(deadline, || shared.acquire(counter, word::decode))?;
         Ok(Full(&mut self.0, level))
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.0.rel_acq.link.is_closed()
+        self.0.shared.link.is_closed()
     }
 }
 
@@ -193,7 +193,7 @@ impl<'a, T, W: Wait> Full<'a, T, W> {
         let Self(end, level) = self;
         end.counter = end.counter.wrapping_add(ROUND);
         // SAFETY: this token owns the slot, and the counter has moved past its value.
-        (unsafe { end.rel_acq.link.slot.read(level) }, Emptied(end))
+        (unsafe { end.shared.link.slot.read(level) }, Emptied(end))
     }
 }
 
@@ -206,14 +206,14 @@ impl<T, W: Wait> Emptied<'_, T, W> {
 impl<T, W: Wait> Drop for Emptied<'_, T, W> {
     #[inline]
     fn drop(&mut self) {
-        self.0.rel_acq.link.word.release(self.0.counter);
+        self.0.shared.link.word.release(self.0.counter);
     }
 }
 
 impl<T, W: Wait> Drop for Writer<T, W> {
     fn drop(&mut self) {
         self.end.made_at.resume();
-        self.end.rel_acq.link.close();
+        self.end.shared.link.close();
     }
 }
 
@@ -222,14 +222,14 @@ impl<T, W: Wait> Drop for Reader<T, W> {
         self.0.made_at.resume();
         // SAFETY: nobody else touches `unread` before the `close` below.
         self.0
-            .rel_acq
+            .shared
             .unread
             .with_mut(|unread| unsafe { *unread = self.0.counter });
-        self.0.rel_acq.link.close();
+        self.0.shared.link.close();
     }
 }
 
-impl<T, W: Wait> Drop for RelAcq<T, W> {
+impl<T, W: Wait> Drop for Shared<T, W> {
     fn drop(&mut self) {
         // SAFETY: both ends are gone.
         drop(unsafe { self.take_unread() });

@@ -1,4 +1,4 @@
-//! A-M, Rel-W and CAS between two ends: whichever claims a posted slot owns it.
+//! A slot that either end can claim, by CAS, once it holds a message. So a writer can take it back.
 //!
 //! | word | the slot belongs to | token |
 //! |---|---|---|
@@ -87,11 +87,11 @@ impl<T, W: Wait> Posted<T, W> {
                 .claim(|value| (value == ACKNOWLEDGED).then_some(()))
         };
         let mut deadline = deadline;
-        while let Err(stop) = link.wait(deadline, acknowledged) {
+        while let Err(failure) = link.wait(deadline, acknowledged) {
             if link.word.claim(word::decode).is_ok() {
                 // SAFETY: we won the claim, so the slot is ours and its value unread.
                 let message = unsafe { link.slot.read_and_wipe(level) };
-                return (Empty(end), Err((message, stop)));
+                return (Empty(end), Err((message, failure)));
             }
             // The reader won, and has only to copy the value out.
             deadline = &Deadline::Never;

@@ -9,7 +9,7 @@ use core::ptr::NonNull;
 use core::sync::atomic::Ordering;
 use core::task::Waker;
 
-use super::stride::{Stride, after};
+use super::spacing::{Spacing, after};
 use super::{CLOSED, EMPTY, LEFT, Place, Ring, WATCHED, level_in};
 use crate::label::{Labeled, Level};
 use crate::protocol::Failure;
@@ -29,9 +29,9 @@ struct End<'a, T, const N: usize, W: Wait> {
     free: Free<T, N, W>,
     /// The slot of this end's next message.
     index: usize,
-    /// Which waker belongs to that message.
+    /// Which of the two waker cells belongs to that message.
     turn: bool,
-    stride: Stride<Place<T, W>, N>,
+    spacing: Spacing<Place<T, W>, N>,
     made_at: Site,
     borrow: PhantomData<&'a ()>,
 }
@@ -58,7 +58,7 @@ pub(super) unsafe fn pair<'a, T, const N: usize, W: Wait>(
         free,
         index: 0,
         turn: false,
-        stride: Stride::new(),
+        spacing: Spacing::new(),
         made_at: Site::current(),
         borrow: PhantomData,
     };
@@ -78,17 +78,17 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
         unsafe { self.ring().places.get_unchecked(self.index) }
     }
 
-    /// `None` means that the call must go on to `wait`.
+    /// Tries once without waiting. `None` means that the call must go on to `wait`.
     #[inline]
-    fn first_look<R>(
+    fn first_attempt<R>(
         &self,
         deadline: &Deadline,
-        look: impl Fn(&Self) -> Attempt<Option<R>>,
+        attempt: impl Fn(&Self) -> Attempt<Option<R>>,
     ) -> Option<Result<R, Failure>> {
-        if let Some(ahead) = self.stride.ahead_of(self.index) {
+        if let Some(ahead) = self.spacing.ahead_of(self.index) {
             sys::prefetch(self.ring().places.as_ptr().wrapping_add(ahead));
         }
-        match look(self) {
+        match attempt(self) {
             Ok(outcome) => Some(outcome.ok_or(Failure::Disconnected)),
             Err(_) => matches!(deadline, Deadline::Now).then_some(Err(Failure::TimedOut)),
         }
@@ -98,10 +98,10 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
     fn wait<R>(
         &mut self,
         deadline: &Deadline,
-        look: impl Fn(&Self) -> Attempt<Option<R>>,
+        attempt: impl Fn(&Self) -> Attempt<Option<R>>,
     ) -> Result<R, Failure> {
-        self.stride.fall_behind(self.index);
-        let outcome = self.place().word.wait(deadline, || look(self));
+        self.spacing.fall_behind(self.index);
+        let outcome = self.place().word.wait(deadline, || attempt(self));
         outcome
             .ok_or(Failure::TimedOut)?
             .ok_or(Failure::Disconnected)
@@ -109,7 +109,7 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
 
     /// Acq-R of an empty slot, or `None` if the reader has gone.
     #[inline]
-    fn look_for_room(&self) -> Attempt<Option<()>> {
+    fn try_acquire_empty(&self) -> Attempt<Option<()>> {
         if self.ring().is_closed() {
             return Ok(None);
         }
@@ -119,10 +119,10 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
 
     /// Acq-R of k, or `None` if the writer has gone and left nothing.
     #[inline]
-    fn look_for_message(&self) -> Attempt<Option<Level>> {
+    fn try_acquire_full(&self) -> Attempt<Option<Level>> {
         let word = &self.place().word;
         match word.acquire(level_in) {
-            // The writer may have sent between our two loads, so look once more.
+            // The writer may have sent between our two loads, so load once more.
             Err(_) if self.ring().is_closed() => Ok(word.acquire(level_in).ok()),
             first => first.map(Some),
         }
@@ -138,8 +138,9 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
         unsafe { &*word }.hand_over(value)
     }
 
-    /// How many slots in a row, from this end's, are full (or empty). The peer can only add to them.
-    fn run_of(&self, full: bool) -> usize {
+    /// How many slots in a row, from this end's, are full (or empty). A binary search is enough,
+    /// because the peer can only make that run longer.
+    fn count_consecutive(&self, full: bool) -> usize {
         let (mut least, mut most) = (0, N);
         while least < most {
             let middle = least + (most - least) / 2;
@@ -156,7 +157,7 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
     /// Tells the peer that this end is going, and returns the value of this end's word.
     fn close(&self) -> Option<u32> {
         self.made_at.resume();
-        self.ring().life.fetch_or(CLOSED, Ordering::Release);
+        self.ring().status.fetch_or(CLOSED, Ordering::Release);
         W::WAKES.then(|| self.place().word.wake_waiters())
     }
 }
@@ -165,9 +166,9 @@ impl<T, const N: usize, W: Wait> Writer<'_, T, N, W> {
     /// Acq-R of an empty slot, the write, and Rel-W of k.
     #[inline]
     pub(crate) fn write(&mut self, message: Labeled<T>, deadline: &Deadline) -> Written<T> {
-        match self.0.first_look(deadline, End::look_for_room) {
-            // SAFETY: `room` is the look's own result.
-            Some(room) => unsafe { self.fill(room, message) },
+        match self.0.first_attempt(deadline, End::try_acquire_empty) {
+            // SAFETY: `acquired` is the result of `try_acquire_empty`.
+            Some(acquired) => unsafe { self.fill(acquired, message) },
             None => self.wait_and_write(message, deadline),
         }
     }
@@ -176,29 +177,29 @@ impl<T, const N: usize, W: Wait> Writer<'_, T, N, W> {
     #[cold]
     #[inline(never)]
     fn wait_and_write(&mut self, message: Labeled<T>, deadline: &Deadline) -> Written<T> {
-        let room = self.0.wait(deadline, End::look_for_room);
-        // SAFETY: `room` is the look's own result.
-        unsafe { self.fill(room, message) }
+        let acquired = self.0.wait(deadline, End::try_acquire_empty);
+        // SAFETY: `acquired` is the result of `try_acquire_empty`.
+        unsafe { self.fill(acquired, message) }
     }
 
     /// # Safety
-    /// `room` is `Ok` only if we have acquired the slot.
+    /// `acquired` is `Ok` only if we have acquired the slot.
     #[inline]
-    unsafe fn fill(&mut self, room: Result<(), Failure>, message: Labeled<T>) -> Written<T> {
-        if let Err(stop) = room {
-            return Err((message, stop));
+    unsafe fn fill(&mut self, acquired: Result<(), Failure>, message: Labeled<T>) -> Written<T> {
+        if let Err(failure) = acquired {
+            return Err((message, failure));
         }
         // SAFETY: the caller's promise.
         let level = unsafe { self.0.place().slot.write(message) };
         if self.0.release(word::encode(level)) == WATCHED {
-            // SAFETY: replacing `WATCHED` made the waker of the turn just ended ours.
+            // SAFETY: replacing `WATCHED` gave us the waker of the message that we have just sent.
             unsafe { wake(self.0.ring(), !self.0.turn) };
         }
         Ok(())
     }
 
     pub(crate) fn len(&self) -> usize {
-        N - self.0.run_of(false)
+        N - self.0.count_consecutive(false)
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -220,7 +221,7 @@ impl<T, const N: usize, W: Wait> Reader<'_, T, N, W> {
     /// Acq-R of k, the read and the wipe, and Rel-W of `EMPTY`.
     #[inline]
     pub(crate) fn read(&mut self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
-        let level = match self.0.first_look(deadline, End::look_for_message) {
+        let level = match self.0.first_attempt(deadline, End::try_acquire_full) {
             Some(level) => level?,
             None => self.wait(deadline)?,
         };
@@ -234,11 +235,11 @@ impl<T, const N: usize, W: Wait> Reader<'_, T, N, W> {
     #[cold]
     #[inline(never)]
     fn wait(&mut self, deadline: &Deadline) -> Result<Level, Failure> {
-        self.0.wait(deadline, End::look_for_message)
+        self.0.wait(deadline, End::try_acquire_full)
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.0.run_of(true)
+        self.0.count_consecutive(true)
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -290,7 +291,7 @@ impl<T, const N: usize, W: Wait> Drop for End<'_, T, N, W> {
             }
         }
 
-        if self.ring().life.fetch_add(LEFT, Ordering::AcqRel) & LEFT != 0 {
+        if self.ring().status.fetch_add(LEFT, Ordering::AcqRel) & LEFT != 0 {
             let _last = Last(self.ring, self.free);
             // SAFETY: we have seen the other end's last access, and only one end is second. Going
             // round from either end's index meets the oldest message first.

@@ -1,6 +1,7 @@
-//! A-R, Rel-W and Acq-R on each of `N` slots, which one writer and one reader visit in turn.
+//! A single-producer, single-consumer queue of `N` slots. Each slot has an atomic word of its own,
+//! which passes the slot between the writer and the reader by Rel-W and Acq-R.
 //!
-//! | a slot's word | the slot belongs to | the waker whose turn it is belongs to |
+//! | a slot's word | the slot belongs to | that message's waker cell belongs to |
 //! |---|---|---|
 //! | `EMPTY` | the writer | the reader |
 //! | `WATCHED` | the writer | the writer, if it fills the slot or closes; else the reader, if it clears the bit |
@@ -8,18 +9,18 @@
 //!
 //! The ends share no counter. Each keeps its own index, and `ends` has their accesses.
 //!
-//! ORDERING: this table covers `life`, here and in `ends`.
+//! ORDERING: this table covers `status`, here and in `ends`.
 //!
 //! | access | ordering | why |
 //! |---|---|---|
 //! | `split` | or `Relaxed` | only picks one caller; the slots are as they were made |
 //! | closing | or `Release` | publishes the end's last steps |
-//! | `is_closed` | load `Acquire` | receives those steps, so the word read next is final |
+//! | `is_closed` | load `Acquire` | sees those steps, so a later load of the word misses none of them |
 //! | leaving | add `AcqRel` | gives all that one end did to the end that leaves second |
 //! | `drop` | load `Relaxed` | the borrow is exclusive |
 
 mod ends;
-mod stride;
+mod spacing;
 
 use core::iter::Chain;
 use core::ops::Range;
@@ -37,10 +38,10 @@ use crate::wait::Wait;
 
 // A slot's word holds `EMPTY` or a level. Under `Park` it may hold `WATCHED` as well.
 const EMPTY: u32 = 0;
-/// The reader has left a waker. On a full slot it came too late, and means nothing.
+/// The reader has registered a waker. The writer ignores this bit if it is set after the slot fills.
 const WATCHED: u32 = 4;
 
-// The bits of `life`.
+// The bits of `status`.
 const SPLIT: u32 = 1;
 const CLOSED: u32 = 2;
 /// Each end adds this as its last access.
@@ -53,16 +54,16 @@ const fn level_in(value: u32) -> Option<Level> {
     word::decode(value & !WATCHED)
 }
 
-/// Side by side, so that a small message moves a single cache line.
+/// A slot beside its word, so that a small message shares a cache line with the word.
 struct Place<T, W> {
     word: Word<W>,
     slot: Slot<T>,
 }
 
 pub(crate) struct Ring<T, const N: usize, W: Wait> {
-    life: AtomicU32,
-    /// Messages use these by turns. So the reader can leave a waker for the next message while the
-    /// writer is still taking the last one's, and neither ever waits for the other.
+    status: AtomicU32,
+    /// Odd and even messages use different cells. So the reader can register a waker for the next
+    /// message while the writer is still taking the last one's, and neither waits for the other.
     wakers: [UnsafeCell<Option<Waker>>; 2],
     places: [Place<T, W>; N],
 }
@@ -91,7 +92,7 @@ impl<T, const N: usize, W: Wait> Ring<T, N, W> {
         pub(crate) const fn new() -> Self {
             let () = Self::HAS_ROOM;
             Self {
-                life: AtomicU32::new(0),
+                status: AtomicU32::new(0),
                 wakers: [UnsafeCell::new(None), UnsafeCell::new(None)],
                 places: array_of![Place::new(); N],
             }
@@ -108,7 +109,7 @@ impl<T, const N: usize, W: Wait> Ring<T, N, W> {
         let ring = Box::into_raw(Box::<Self>::new_uninit()).cast::<Self>();
         // SAFETY: the allocation is ours alone, and every field is written before the ends see it.
         unsafe {
-            (&raw mut (*ring).life).write(AtomicU32::new(SPLIT));
+            (&raw mut (*ring).status).write(AtomicU32::new(SPLIT));
             (&raw mut (*ring).wakers).write([UnsafeCell::new(None), UnsafeCell::new(None)]);
             let places = (&raw mut (*ring).places).cast::<Place<T, W>>();
             (0..N).for_each(|index| places.add(index).write(Place::new()));
@@ -126,14 +127,14 @@ impl<T, const N: usize, W: Wait> Ring<T, N, W> {
 
     /// Both ends, for the first caller only.
     pub(crate) fn split(&self) -> Option<(Writer<'_, T, N, W>, Reader<'_, T, N, W>)> {
-        let is_first = self.life.fetch_or(SPLIT, Ordering::Relaxed) & SPLIT == 0;
+        let is_first = self.status.fetch_or(SPLIT, Ordering::Relaxed) & SPLIT == 0;
         // SAFETY: these are the only ends, and they borrow the ring.
         is_first.then(|| unsafe { ends::pair(self.into(), None) })
     }
 
     #[inline]
     fn is_closed(&self) -> bool {
-        self.life.load(Ordering::Acquire) & CLOSED != 0
+        self.status.load(Ordering::Acquire) & CLOSED != 0
     }
 
     /// # Safety
@@ -186,7 +187,7 @@ impl<T, W: Wait> Drop for Leftovers<'_, T, W> {
 impl<T, const N: usize, W: Wait> Drop for Ring<T, N, W> {
     /// An end that was forgotten has left the draining undone.
     fn drop(&mut self) {
-        if self.life.load(Ordering::Relaxed) & (SPLIT | BOTH_LEFT) == SPLIT {
+        if self.status.load(Ordering::Relaxed) & (SPLIT | BOTH_LEFT) == SPLIT {
             // SAFETY: the borrow is exclusive, and only the second end to leave would have drained.
             unsafe { self.drain(0) };
         }

@@ -7,14 +7,15 @@ use core::marker::PhantomData;
 
 /// How far ahead to fetch: enough lines in flight to hide the trip from the other core.
 const BYTES_AHEAD: usize = 512;
-/// About 200 ns. A stream that is faster than that makes each pause longer than the last, and a
-/// slower one shorter.
+/// How long to pause for each message that passed without a wait: about 200 ns. So the pauses grow
+/// in a stream that is faster than that, and shrink in a slower one.
 const PAUSES_PER_MESSAGE: usize = 8;
-/// A few microseconds, in which the peer gets beyond the reach of any prefetch, yet does not fill a
-/// ring of a thousand places.
+/// The longest pause: a few microseconds. That is enough for the peer to get further ahead than we
+/// prefetch, and too little for it to fill a ring of a thousand places.
 const MOST_PAUSES: usize = 160;
 
-/// The index `steps` places after `index`. Neither may be more than `N`. Some chips cannot divide.
+/// The index `steps` places after `index`. Neither may be more than `N`. It avoids `%`,
+/// because some chips have no division.
 #[inline]
 pub(super) const fn after<const N: usize>(index: usize, steps: usize) -> usize {
     match index + steps {
@@ -24,17 +25,17 @@ pub(super) const fn after<const N: usize>(index: usize, steps: usize) -> usize {
     }
 }
 
-/// One end's pace through a ring of `N` places of type `P`.
-pub(super) struct Stride<P, const N: usize> {
+/// How one end keeps its distance from the other, in a ring of `N` places of type `P`.
+pub(super) struct Spacing<P, const N: usize> {
     /// The index after the one at which this end last waited.
     resumed_at: usize,
     place: PhantomData<fn() -> P>,
 }
 
-impl<P, const N: usize> Stride<P, N> {
+impl<P, const N: usize> Spacing<P, N> {
     const AHEAD: usize = BYTES_AHEAD / size_of::<P>();
     /// Whether places are small, and the ring so long that its ends can keep well apart.
-    const HAS_ROOM: bool = Self::AHEAD > 0 && N >= 8 * Self::AHEAD;
+    const IS_LONG: bool = Self::AHEAD > 0 && N >= 8 * Self::AHEAD;
 
     pub(super) fn new() -> Self {
         Self {
@@ -46,14 +47,14 @@ impl<P, const N: usize> Stride<P, N> {
     /// The index to fetch while working at `index`.
     #[inline]
     pub(super) fn ahead_of(&self, index: usize) -> Option<usize> {
-        Self::HAS_ROOM.then(|| after::<N>(index, Self::AHEAD))
+        Self::IS_LONG.then(|| after::<N>(index, Self::AHEAD))
     }
 
-    /// Called before a wait. An end that has caught up with a stream would take each line from its
-    /// peer several times over, so it first lets the peer get ahead. An end that also waited for its
-    /// last message is not in a stream, and loses no time.
+    /// Called before a wait. If an end has caught up with a stream, one cache line would bounce
+    /// between the two cores for every message, so it first lets its peer get ahead. An end that
+    /// also waited for its previous message is not in a stream, and does not pause.
     pub(super) fn fall_behind(&mut self, index: usize) {
-        if Self::HAS_ROOM {
+        if Self::IS_LONG {
             let without_waiting = after::<N>(index, N - self.resumed_at);
             let pauses = without_waiting.min(MOST_PAUSES) * PAUSES_PER_MESSAGE;
             // A short ring would fill up meanwhile.
