@@ -176,7 +176,7 @@ impl<T, W: Wait> Reader<T, W> {
     #[inline]
     pub(crate) fn acquire(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Failure> {
         let (shared, counter) = (&self.0.shared, self.0.counter);
-        let level = rel_acq
+        let level = shared
             .link
             .wait(deadline, || shared.acquire(counter, word::decode))?;
         Ok(Full(&mut self.0, level))
