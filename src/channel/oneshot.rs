@@ -10,7 +10,7 @@
 //!
 //! # Protocol
 //!
-//! It is the paper's message passing, whose protocol we call the *oneshot*.
+//! It is the paper's message passing.
 //!
 //! | step | who | accesses |
 //! |---|---|---|
@@ -36,7 +36,8 @@ pub struct Sender<T, W: Wait = Park> {
 /// The receiving end. It is also a future of the message.
 ///
 /// Awaiting `&mut receiver` is cancel-safe: the message stays until a poll returns it. After that,
-/// the channel counts as disconnected.
+/// the channel counts as disconnected. It never spends a tokio task's budget, so a loop whose
+/// replies are always ready does not yield: [`sync::oneshot`](crate::sync::oneshot)'s does.
 ///
 /// ```
 /// use secrsl_prims::{Labeled, channel::oneshot};

@@ -43,11 +43,29 @@ struct Oneshot<T, W> {
 impl<T, W> RefUnwindSafe for Oneshot<T, W> {}
 
 impl<T, W: Wait> Oneshot<T, W> {
+    /// Builds a oneshot on the heap. `Box::new` would first build it, slot and all, on the stack.
+    #[inline]
+    fn allocate() -> NonNull<Self> {
+        let mut memory = Box::<Self>::new_uninit();
+        let oneshot = memory.as_mut_ptr();
+        // SAFETY: each field lies in `memory`, and each is written but for the slot. Outside a
+        // model that is a bare `MaybeUninit`, for which any bytes will do.
+        let oneshot = unsafe {
+            (&raw mut (*oneshot).word).write(Word::new(UNSENT));
+            (&raw mut (*oneshot).ends).write(Word::new(OPEN));
+            #[cfg(all(feature = "loom", any(loom, secrsl_loom)))]
+            (&raw mut (*oneshot).slot).write(Slot::new());
+            (&raw mut (*oneshot).waker).write(UnsafeCell::new(None));
+            memory.assume_init()
+        };
+        NonNull::from(Box::leak(oneshot))
+    }
+
     /// Acq-R of k, for a reader that came first. Out of line, so that the rest of a receive inlines.
     #[inline(never)]
     fn wait(&self, deadline: &Deadline) -> Result<Level, Failure> {
         let sent = || self.word.acquire(word::decode).ok();
-        // The writer may have sent between our two loads, so look once more when it is done.
+        // The writer may have sent between our two loads, so load again once it is done.
         let done = |ends| (ends & WRITER_DONE != 0).then(sent);
         let outcome = self
             .ends
@@ -87,12 +105,7 @@ pub(crate) struct Reader<T, W: Wait> {
 /// Makes both ends, in one allocation.
 #[inline]
 pub(crate) fn pair<T, W: Wait>() -> (Writer<T, W>, Reader<T, W>) {
-    let oneshot = NonNull::from(Box::leak(Box::new(Oneshot {
-        word: Word::new(UNSENT),
-        ends: Word::new(OPEN),
-        slot: Slot::new(),
-        waker: UnsafeCell::new(None),
-    })));
+    let oneshot = Oneshot::allocate();
     let end = || End {
         oneshot,
         made_at: Site::current(),
@@ -113,8 +126,8 @@ impl<T, W: Wait> End<T, W> {
 
     #[inline]
     fn sees(&self, bit: u32) -> bool {
-        let look = |ends| (ends & bit != 0).then_some(());
-        self.oneshot().ends.acquire(look).is_ok()
+        let is_set = |ends| (ends & bit != 0).then_some(());
+        self.oneshot().ends.acquire(is_set).is_ok()
     }
 
     /// # Safety
@@ -125,20 +138,53 @@ impl<T, W: Wait> End<T, W> {
         (self.oneshot().waker).with_mut(|waker| unsafe { waker.replace(new) })
     }
 
-    /// Frees the oneshot, and returns the message if one was sent and not taken.
+    /// Frees the oneshot, unless it holds a message that was not taken. It then returns that
+    /// message's level, for `take_and_free`.
     ///
+    /// # Safety
+    /// The other end's leaving happens before this. After `None`, this end is not used again.
+    #[inline]
+    unsafe fn free_if_empty(&self, was_taken: bool) -> Option<Level> {
+        let sent = || self.oneshot().word.acquire(word::decode).ok();
+        let unread = if was_taken { None } else { sent() };
+        if unread.is_none() {
+            // SAFETY: the caller's promise.
+            unsafe { self.free() };
+        }
+        unread
+    }
+
+    /// # Safety
+    /// `free_if_empty` has returned `level`, and this end is not used again.
+    #[cold]
+    unsafe fn take_and_free(&self, level: Level) -> Labeled<T> {
+        // SAFETY: all of it is ours, and the slot holds a value.
+        unsafe {
+            let message = self.oneshot().slot.read_and_wipe(level);
+            self.free();
+            message
+        }
+    }
+
+    /// Out of line, so that dropping an empty oneshot takes no stack for a message.
+    ///
+    /// # Safety
+    /// As for `take_and_free`.
+    #[cold]
+    #[inline(never)]
+    unsafe fn drop_message_and_free(&self, level: Level) {
+        // SAFETY: the caller's promise.
+        drop(unsafe { self.take_and_free(level) });
+    }
+
     /// # Safety
     /// The other end's leaving happens before this, and this end is not used again.
     #[inline]
-    unsafe fn free(&self, was_taken: bool) -> Option<Labeled<T>> {
-        let Oneshot { word, slot, .. } = self.oneshot();
-        let unread = (!was_taken).then(|| word.acquire(word::decode).ok());
-        // SAFETY: all of it is ours, and the slot holds a value if one was sent and not taken.
+    unsafe fn free(&self) {
+        // SAFETY: all of it is ours.
         unsafe {
-            let message = unread.flatten().map(|level| slot.read_and_wipe(level));
             let _unused_waker = self.replace_waker(None);
             drop(Box::from_raw(self.oneshot.as_ptr()));
-            message
         }
     }
 }
@@ -151,18 +197,27 @@ impl<T, W: Wait> Writer<T, W> {
         // SAFETY: this token owns the slot.
         let level = unsafe { slot.write(message) };
         word.release(word::encode(level));
+        let writer = ManuallyDrop::new(self);
         // SAFETY: `ManuallyDrop` keeps the writer from leaving twice.
-        unsafe { ManuallyDrop::new(self).leave() }.map_or(Ok(()), Err)
+        unsafe {
+            match writer.leave() {
+                None => Ok(()),
+                Some(level) => Err(writer.0.take_and_free(level)),
+            }
+        }
     }
 
     pub(crate) fn is_closed(&self) -> bool {
         self.0.sees(READER_GONE)
     }
 
+    /// If the reader has left without a message that was sent, returns its level, as
+    /// `free_if_empty` does.
+    ///
     /// # Safety
-    /// The writer is not used again.
+    /// The writer is not used again, but to take that message.
     #[inline]
-    unsafe fn leave(&self) -> Option<Labeled<T>> {
+    unsafe fn leave(&self) -> Option<Level> {
         match self.0.oneshot().ends.add(WRITER_DONE) {
             (OPEN, None) => None,
             // SAFETY: the caller's promise.
@@ -173,9 +228,9 @@ impl<T, W: Wait> Writer<T, W> {
     /// The rest of `leave`, for a reader that waits or has gone.
     ///
     /// # Safety
-    /// `ends` is what adding `WRITER_DONE` found, and the writer is not used again.
+    /// `ends` is what adding `WRITER_DONE` found, and the rest is as for `leave`.
     #[cold]
-    unsafe fn finish_leaving(&self, mut ends: u32, sleeper: Option<Address>) -> Option<Labeled<T>> {
+    unsafe fn finish_leaving(&self, mut ends: u32, sleeper: Option<Address>) -> Option<Level> {
         let mut waker = None;
         if ends & WATCHED != 0 {
             // SAFETY: with both bits set, the waker is ours and the reader frees nothing.
@@ -184,7 +239,7 @@ impl<T, W: Wait> Writer<T, W> {
         }
         if ends & READER_GONE != 0 {
             // SAFETY: our last `add` has seen the reader's.
-            return unsafe { self.0.free(ends & TAKEN != 0) };
+            return unsafe { self.0.free_if_empty(ends & TAKEN != 0) };
         }
         if let Some(sleeper) = sleeper {
             sys::wake(sleeper, Wake::All);
@@ -199,7 +254,7 @@ impl<T, W: Wait> Writer<T, W> {
 impl<T, W: Wait> Drop for Writer<T, W> {
     fn drop(&mut self) {
         self.0.made_at.resume();
-        // SAFETY: this is the last use.
+        // SAFETY: this is the last use. Nothing was sent, so there is no message to take.
         unsafe { self.leave() };
     }
 }
@@ -251,12 +306,16 @@ impl<T, W: Wait> Reader<T, W> {
     /// The reader is not used again.
     #[inline]
     unsafe fn leave(&self) {
-        let farewell = READER_GONE | self.state & TAKEN;
+        let flags = READER_GONE | self.state & TAKEN;
         let writer_has_left = |ends| (ends == WRITER_DONE).then_some(());
         let ends = &self.end.oneshot().ends;
-        if ends.acquire(writer_has_left).is_ok() || ends.add(farewell).0 == WRITER_DONE {
+        if ends.acquire(writer_has_left).is_ok() || ends.add(flags).0 == WRITER_DONE {
             // SAFETY: we have seen the writer's last `add`, and this is the last use.
-            drop(unsafe { self.end.free(self.has(TAKEN)) });
+            unsafe {
+                if let Some(level) = self.end.free_if_empty(self.has(TAKEN)) {
+                    self.end.drop_message_and_free(level);
+                }
+            }
         }
     }
 

@@ -37,6 +37,8 @@ mod sinks;
 #[cfg(feature = "stream")]
 mod streams;
 mod sync_mutex;
+mod sync_oneshot;
+mod sync_watch;
 mod timeouts;
 mod traits;
 mod turns;

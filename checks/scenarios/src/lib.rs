@@ -15,6 +15,7 @@ mod payload;
 mod ring;
 mod rounds;
 mod stack;
+mod sync_channels;
 mod sync_mutex;
 mod threads;
 mod unfinished;
@@ -108,6 +109,7 @@ fn add_payload<T: Payload>(scenarios: &mut Vec<Scenario>) {
 fn add_messages<T: Payload>(scenarios: &mut Vec<Scenario>) {
     locks::add_spin_lock::<T>(&mut group(T::NAME, scenarios));
     locks::add_from_labeled::<T>(&mut group(T::NAME, scenarios));
+    sync_channels::add::<T>(&mut group(T::NAME, scenarios));
     sync_mutex::add::<T>(&mut group(T::NAME, scenarios));
     add_waiting::<T, Spin>(&mut waiting_group::<T, Spin>(scenarios));
     add_waiting::<T, Park>(&mut waiting_group::<T, Park>(scenarios));

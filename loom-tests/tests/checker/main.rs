@@ -12,5 +12,6 @@ mod ring;
 mod schedules;
 mod secure;
 mod sync_mutex;
+mod sync_values;
 mod unusable;
 mod verdict;

@@ -16,6 +16,8 @@ mod ring;
 mod rounds;
 mod select;
 mod sync_mutex;
+mod sync_oneshot;
+mod sync_watch;
 mod timeouts;
 mod typestate;
 mod wrap;
