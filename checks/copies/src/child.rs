@@ -49,31 +49,48 @@ pub fn run(name: &str, usage: Usage) -> ! {
     let mut stdout = io::stdout();
     stdout.write_all(&output).unwrap();
     stdout.flush().unwrap();
-    // The parent ends this process, or closes the pipe by ending itself.
-    let _ = io::stdin().read(&mut [0]);
+    // The parent ends this process, or closes the pipe by ending itself. This reads nothing, because
+    // the key is still in the pipe if the case took it from the file.
+    let mut closed = libc::pollfd {
+        fd: libc::STDIN_FILENO,
+        events: 0,
+        revents: 0,
+    };
+    // SAFETY: `closed` is valid for the read and the write. Attaching `gcore` may interrupt it.
+    while unsafe { libc::poll(&mut closed, 1, -1) } < 1 {}
     process::exit(0)
 }
 
-/// Reads the key straight into its place, past the buffer of `io::stdin`.
-pub fn load(key: &mut Key) {
-    let mut pipe = File::from(io::stdin().as_fd().try_clone_to_owned().unwrap());
-    pipe.read_exact(key).unwrap();
+/// The pipe that the key comes through, without the buffer of `io::stdin`.
+pub fn pipe() -> File {
+    File::from(io::stdin().as_fd().try_clone_to_owned().unwrap())
 }
 
-/// Runs each side on a thread that then sleeps for ever, so that its stack stays to be searched.
+/// Reads the key straight into its place.
+pub fn load(key: &mut Key) {
+    pipe().read_exact(key).unwrap();
+}
+
+/// Runs `work` on a thread that then sleeps for ever, so that its stack stays to be searched.
+pub fn on_a_thread(work: impl FnOnce() -> Output + Send + 'static) -> Output {
+    start(work).recv().unwrap()
+}
+
+/// The same for two threads, of which the second gives the output.
 pub fn on_two_threads(
-    send: impl FnOnce() + Send + 'static,
-    receive: impl FnOnce() -> Output + Send + 'static,
+    first: impl FnOnce() + Send + 'static,
+    second: impl FnOnce() -> Output + Send + 'static,
 ) -> Output {
-    let (sent, received) = (start(send), start(receive));
-    sent.recv().unwrap();
-    received.recv().unwrap()
+    let (first, second) = (start(first), start(second));
+    first.recv().unwrap();
+    second.recv().unwrap()
 }
 
 fn start<R: Send + 'static>(side: impl FnOnce() -> R + Send + 'static) -> mpsc::Receiver<R> {
     let (done, result) = mpsc::sync_channel(1);
     thread::spawn(move || {
-        done.send(deep_in_the_stack(side)).unwrap();
+        // Far enough down that reporting and sleeping do not overwrite what it leaves.
+        done.send(below::<{ 32 << 10 }, _>(side)).unwrap();
         loop {
             thread::park();
         }
@@ -81,15 +98,15 @@ fn start<R: Send + 'static>(side: impl FnOnce() -> R + Send + 'static) -> mpsc::
     result
 }
 
-/// Runs `side` below a gap, so that reporting and sleeping do not overwrite what it leaves.
+/// Runs `work` with `GAP` bytes of stack between it and the caller.
 #[inline(never)]
-fn deep_in_the_stack<R>(side: impl FnOnce() -> R) -> R {
+pub fn below<const GAP: usize, R>(work: impl FnOnce() -> R) -> R {
     #[inline(never)]
-    fn call<R>(side: impl FnOnce() -> R) -> R {
-        side()
+    fn call<R>(work: impl FnOnce() -> R) -> R {
+        work()
     }
 
-    let mut gap = [0u8; 32 << 10];
+    let mut gap = [0u8; GAP];
     black_box(&mut gap);
-    call(side)
+    call(work)
 }

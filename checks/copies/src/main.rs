@@ -1,11 +1,12 @@
 //! Searches a whole process, stacks included, for copies of a key. Linux only.
 //!
-//! Each case runs in a child, which reads a random key from a pipe, passes it between two threads,
-//! uses it, drops it and then waits. The parent does the searching, so the child never holds
-//! anything to search for but what the case itself made.
+//! Each case runs in a child, which reads a random key from a pipe or a file, perhaps passes it to
+//! another thread, uses it, drops it and then waits. The parent does the searching, so the child never
+//! holds anything to search for but what the case itself made.
 
 mod cases;
 mod child;
+mod key_file;
 mod needles;
 mod routes;
 mod subject;
@@ -49,14 +50,20 @@ fn search(filter: &str) -> bool {
         if !case.name.contains(filter) && case.expect != Expect::Found {
             continue;
         }
-        let counts = Usage::ALL.map(|usage| count(&case, usage));
-        let passed = counts.iter().all(|&count| case.expect.allows(count));
+        let counts =
+            Usage::ALL.map(|usage| case.usages.contains(&usage).then(|| count(&case, usage)));
+        let passed = counts
+            .iter()
+            .flatten()
+            .all(|&count| case.expect.allows(count));
         if passed && case.expect == Expect::Clean {
             clean += 1;
             continue;
         }
         failed += u32::from(!passed);
-        let columns = counts.map(|count| format!("{count:4}")).concat();
+        let columns = counts
+            .map(|count| count.map_or("   -".into(), |count| format!("{count:4}")))
+            .concat();
         let verdict = if passed { "" } else { "FAILED: " };
         println!("{columns}  {verdict}{}", case.name);
     }

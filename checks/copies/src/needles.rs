@@ -1,10 +1,11 @@
-//! Recognising a key, in each form that HMAC and Ed25519 give it.
+//! Recognising a key, in each form that HMAC, Ed25519 and a key file give it.
 
 use std::collections::HashMap;
 
 use sha2::digest::common::hazmat::SerializableState;
 use sha2::{Digest, Sha256, Sha512};
 
+use crate::key_file;
 use crate::usage::Key;
 
 /// A copy counts if this many bytes of it are left, so one that is partly overwritten is found.
@@ -69,7 +70,7 @@ fn prefix(bytes: &[u8]) -> usize {
 
 /// The key, HMAC's two padded keys and the two hash states that follow them, and the halves of
 /// Ed25519's expanded key. Each is also given with the bytes of every word reversed, as SHA-256 and
-/// SHA-512 load it.
+/// SHA-512 load it. Last come the halves of the key file's text.
 fn forms(key: &Key) -> Vec<Key> {
     let expanded = Sha512::digest(key);
     let (scalar, nonce_key) = expanded.split_at(size_of::<Key>());
@@ -86,9 +87,12 @@ fn forms(key: &Key) -> Vec<Key> {
         form.chunks_mut(word).for_each(<[u8]>::reverse);
         form
     };
+    let text = key_file::text(key);
+    let halves = text.as_bytes().chunks(size_of::<Key>());
     plain
         .into_iter()
         .flat_map(|form| [1, 4, 8].map(|word| in_words(form, word)))
+        .chain(halves.map(|half| half.try_into().unwrap()))
         .collect()
 }
 

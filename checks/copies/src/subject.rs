@@ -6,6 +6,7 @@ use std::io::{Read, Write};
 use std::os::unix::fs::FileExt;
 use std::process::{Child, Command, Stdio};
 
+use crate::key_file::KeyFile;
 use crate::needles::Needles;
 use crate::usage::{Key, Output, Usage};
 
@@ -19,6 +20,7 @@ impl Subject {
     pub fn start(case: &str, usage: Usage) -> Self {
         let mut key = Key::default();
         getrandom::fill(&mut key).expect("no random numbers");
+        let _file = KeyFile::write(&key);
         let child = Command::new(env::current_exe().expect("no path to this program"))
             .args(["--child", case, &usage.name()])
             .stdin(Stdio::piped())

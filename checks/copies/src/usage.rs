@@ -12,7 +12,7 @@ pub type Output = [u8; 64];
 
 const MESSAGE: &[u8] = b"a public message";
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Usage {
     Unused,
     Hmac,
@@ -31,6 +31,10 @@ impl Usage {
     pub fn named(name: &str) -> Self {
         let usage = Self::ALL.into_iter().find(|usage| usage.name() == name);
         usage.expect("no usage has this name")
+    }
+
+    pub fn apply_to_bytes(self, key: &[u8]) -> Output {
+        self.apply(key.try_into().expect("a key has 32 bytes"))
     }
 
     pub fn apply(self, key: &Key) -> Output {

@@ -1,7 +1,4 @@
-//! Every way for a key to get from one thread to another.
-
-use std::sync::Arc;
-use std::thread;
+//! The locks and channels that carry a level.
 
 use futures::executor::block_on;
 use futures::{SinkExt, StreamExt};
@@ -11,6 +8,7 @@ use secrsl_prims::lock::{MixedMutex, SpinLock};
 use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Level, typestate};
 
+use super::{eventually, shared};
 use crate::usage::Output;
 
 /// What the receiving thread does with the key.
@@ -142,19 +140,5 @@ fn route<T: 'static, Tx: Send + 'static, Rx: Send + 'static>(
         name,
         send: Box::new(|key| send(tx, key)),
         receive: Box::new(|consume| consume(receive(rx).as_ref())),
-    }
-}
-
-fn shared<L>(lock: L) -> (Arc<L>, Arc<L>) {
-    let lock = Arc::new(lock);
-    (Arc::clone(&lock), lock)
-}
-
-fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
-    loop {
-        match attempt() {
-            Some(value) => return value,
-            None => thread::yield_now(),
-        }
     }
 }

@@ -1,43 +1,16 @@
-//! The ways of holding a key, each on its routes, and what the search must say of them.
+//! The ways of holding a key, each on its routes.
 
 use std::hint::black_box;
 use std::{mem, panic};
 
 use secrecy::{ExposeSecret, SecretBox};
 use secrsl_prims::wait::{Park, Spin, Wait};
-use secrsl_prims::{Boxed, Labeled, Secret};
+use secrsl_prims::{Boxed, Labeled, LockedPool, Secret};
 
+use super::{Case, Expect, boxed_key, loaded, locked_key};
 use crate::child::{load, on_two_threads};
-use crate::routes::{self, Route};
+use crate::routes::labeled::{self as routes, Route};
 use crate::usage::{Key, Output, Usage};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Expect {
-    /// A promise: no copy.
-    Clean,
-    /// A control: at least one.
-    Found,
-    /// A comparison, which is only reported.
-    Measured,
-}
-
-impl Expect {
-    pub fn allows(self, copies: usize) -> bool {
-        match self {
-            Self::Clean => copies == 0,
-            Self::Found => copies > 0,
-            Self::Measured => true,
-        }
-    }
-}
-
-pub struct Case {
-    pub name: String,
-    pub expect: Expect,
-    /// Whether the key stays live, and a core dump is searched.
-    pub dumped: bool,
-    pub run: Box<dyn FnOnce(Usage) -> Output>,
-}
 
 /// A way to hold a key and to use it.
 struct Holder<T> {
@@ -50,12 +23,21 @@ struct Holder<T> {
 const BOXED: Holder<Boxed<Key>> = Holder {
     name: "boxed",
     expect: Expect::Clean,
-    load: || loaded(Secret::boxed(Key::default())),
+    load: boxed_key,
     apply: |key, usage| key.expose_and_scrub(|key| usage.apply(key)),
 };
 const LOCKED: Holder<Boxed<Key>> = Holder {
     name: "locked",
-    load: || loaded(Secret::locked(Key::default()).unwrap()),
+    load: locked_key,
+    ..BOXED
+};
+/// The pool is never freed, so the search sees the place that the key leaves.
+const POOLED: Holder<Boxed<Key>> = Holder {
+    name: "pooled",
+    load: || {
+        let pool = Box::leak(Box::new(LockedPool::new(1000).unwrap()));
+        loaded(pool.insert(Key::default()).unwrap())
+    },
     ..BOXED
 };
 /// The key is made on the stack, and boxed before the scrub.
@@ -89,35 +71,23 @@ const INLINE: Holder<Key> = Holder {
     apply: |key, usage| usage.apply(key.expose()),
 };
 
-pub fn all() -> Vec<Case> {
+pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for holder in [&BOXED, &LOCKED] {
         cases.extend(on_every_route::<Spin>(holder));
         cases.extend(on_every_route::<Park>(holder));
     }
-    cases.extend([&DERIVED, &PANICKING, &UNSCRUBBED].map(over_mpmc));
+    cases.extend([&POOLED, &DERIVED, &PANICKING, &UNSCRUBBED].map(over_mpmc));
     cases.extend([
         over_mpmc(&INLINE),
-        case("SecretBox over crossbeam", Expect::Measured, secret_box),
-        case("control: an unwiped Box", Expect::Found, unwiped_box),
-        case("control: a copy on a stack", Expect::Found, stack_copy),
+        Case::new("SecretBox over crossbeam", Expect::Measured, secret_box),
+        Case::new("an unwiped Box", Expect::Found, unwiped_box),
+        Case::new("a copy on a stack", Expect::Found, stack_copy),
         dumped("core dump of a live locked key", Expect::Clean, &LOCKED),
-        dumped(
-            "control: core dump of a live boxed key",
-            Expect::Found,
-            &BOXED,
-        ),
+        dumped("core dump of a live pooled key", Expect::Clean, &POOLED).only(&[Usage::Hmac]),
+        dumped("core dump of a live boxed key", Expect::Found, &BOXED),
     ]);
     cases
-}
-
-fn case(name: &str, expect: Expect, run: impl FnOnce(Usage) -> Output + 'static) -> Case {
-    Case {
-        name: name.to_owned(),
-        expect,
-        dumped: false,
-        run: Box::new(run),
-    }
 }
 
 fn on_every_route<W: Wait>(holder: &'static Holder<Boxed<Key>>) -> impl Iterator<Item = Case> {
@@ -135,7 +105,7 @@ fn over_mpmc<T: Send + Sync>(holder: &'static Holder<T>) -> Case {
 fn crossing<T>(holder: &'static Holder<T>, route: Route<T>, wait: impl Wait) -> Case {
     let name = format!("{}: {}, {wait:?}", holder.name, route.name);
     let Route { send, receive, .. } = route;
-    case(&name, holder.expect, move |usage| {
+    Case::new(&name, holder.expect, move |usage| {
         let consume = move |key: Labeled<&T>| (holder.apply)(&key.require_secret().unwrap(), usage);
         on_two_threads(
             move || send((holder.load)().into()),
@@ -151,15 +121,7 @@ fn dumped(name: &str, expect: Expect, holder: &'static Holder<Boxed<Key>>) -> Ca
         mem::forget(key);
         output
     };
-    Case {
-        dumped: true,
-        ..case(name, expect, hold)
-    }
-}
-
-fn loaded(mut key: Secret<Boxed<Key>>) -> Secret<Boxed<Key>> {
-    load(key.expose_mut());
-    key
+    Case::new(name, expect, hold).dumped()
 }
 
 fn secret_box(usage: Usage) -> Output {
