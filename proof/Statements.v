@@ -11,10 +11,10 @@ From Secrsl Require Import Model.Secrecy Lock.Promises Channel.Promises Ring.Pro
 From Secrsl Require Lock.Waking Channel.OneshotProof Channel.RelAcqProof Channel.RelCasProof.
 From Secrsl Require Ring.Correct.
 
-(** * [SpinLock] and [MixedMutex] *)
+(** * [SpinLock], [MixedMutex] and [sync::Mutex] *)
 
 Section Locks.
-(** [Spin] or [Park]; [Public] for a [SpinLock] and [Secret] for a [MixedMutex]; any [threads]. *)
+(** [Spin] or [Park]; [Secret] for a [MixedMutex] and [Public] for the others; any [threads]. *)
 Context (w : wait) (highest : level) (threads : nat).
 Let lock := Lock.Protocol.lock w highest threads.
 
@@ -35,6 +35,11 @@ Proof. apply Lock.Value.found_as_left. Qed.
 Theorem a_lock_loses_no_wake_up : forall s t, reachable lock s -> at_rest s -> is_asleep s t ->
   exists holder, has_guard holder (history s) = true /\ ~ is_asleep s holder.
 Proof. apply Lock.Waking.no_lost_wake_up. Qed.
+
+(** So that no thread can keep the lock from coming to rest by stopping, with a wake-up still owed. *)
+Theorem a_lock_is_never_stuck : forall s t, reachable lock s ->
+  in_call t (history s) = true -> is_asleep s t \/ can_move lock s t.
+Proof. apply Lock.Waking.lock_is_never_stuck. Qed.
 
 (** Change only the secret payloads of a run. It is still a run, with the same accesses, calls,
     results, levels and public payloads. *)

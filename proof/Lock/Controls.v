@@ -1,6 +1,6 @@
 (** For each of the lock's promises, a flaw and a run in which it breaks that promise. *)
 
-From Secrsl Require Import Lock.Examples.
+From Secrsl Require Import Model.Progress Lock.Examples.
 
 Definition taking_turns (k : level) : list (cue local) :=
   [does 0 Lock; does_with 0 Unlock k; does 1 Lock].
@@ -53,10 +53,18 @@ Proof.
   vm_compute. repeat split; try easy; now intros [|[|[|]]].
 Qed.
 
-Theorem waking_one_strands_the_reserver :
-  ~ sleeps_only_behind_a_guard (lock_with WakeOneDespiteReservation Park Secret 3).
+Theorem a_reservation_that_outlives_its_waiter_strands_a_newcomer :
+  ~ sleeps_only_behind_a_guard (lock_with KeepReservation Park Secret 2).
 Proof.
-  apply (strands_by _ [does 0 Lock; sleeps_with_a_reservation 1; sleeps_in Lock 2;
-                       unlocks_and_wakes 0 Public 2; goes_to_sleep 2] 1).
-  vm_compute. repeat split; try easy; now intros [|[|[|]]].
+  apply (strands_by _ [does 0 Lock; reserves_in LockUntil 1; gives_up 1; does_with 0 Unlock Public;
+                       sleeps_in Lock 0] 0).
+  vm_compute. repeat split; try easy; now intros [|[|]].
+Qed.
+
+Theorem an_unlock_that_stops_before_waking_is_stuck :
+  ~ never_stuck (lock_with StopBeforeWaking Park Secret 2).
+Proof.
+  apply (gets_stuck_by _ [does 0 Lock; sleeps_in Lock 1; gives 0 Unlock Public;
+                          reaches 0 is_waking] 0).
+  now vm_compute.
 Qed.

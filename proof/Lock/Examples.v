@@ -3,19 +3,20 @@
 From Secrsl Require Export Model.Script Lock.Protocol Lock.Promises.
 
 Definition is_contending (me : local) : bool := match at_ me with Contend => true | _ => false end.
-Definition is_waking (me : local) : bool := match at_ me with Waking _ => true | _ => false end.
+Definition is_waking (me : local) : bool := match at_ me with Waking => true | _ => false end.
 
-Definition announces (reserves gives_up : bool) t : cue local :=
-  in_turn [reaches t is_contending;
-           decides t (fun me => match at_ me with
-                                | AnnounceSleep r e => eqb r reserves && eqb e gives_up
-                                | _ => false
-                                end)].
+Definition goes_on_to (wanted : Lock.Protocol.step -> bool) t : cue local :=
+  in_turn [reaches t is_contending; decides t (fun me => wanted (at_ me))].
+Definition announces (reserves : bool) :=
+  goes_on_to (fun next => match next with AnnounceSleep r => eqb r reserves | _ => false end).
+Definition times_out :=
+  goes_on_to (fun next => match next with ClearingReserved | PassingOn => true | _ => false end).
 
-Definition goes_to_sleep t := in_turn [announces false false t; falls_asleep t].
+Definition goes_to_sleep t := in_turn [announces false t; falls_asleep t].
 Definition sleeps_in op t := in_turn [calls t op; goes_to_sleep t].
-Definition sleeps_with_a_reservation t :=
-  in_turn [sleeps_in Lock t; wakes_early t; announces true false t; falls_asleep t].
+Definition reserves_in op t :=
+  in_turn [sleeps_in op t; wakes_early t; announces true t; falls_asleep t].
+Definition gives_up t := in_turn [wakes_early t; times_out t; returns t].
 Definition unlocks_and_wakes t k sleeper :=
   in_turn [gives t Unlock k; reaches t is_waking; wakes t sleeper; returns t].
 
@@ -48,7 +49,7 @@ Theorem a_reservation_holds_off_a_newcomer :
   exists s, reachable (lock Park Secret 2) s /\
     firstn 2 (history s) = [Returned 1 Lock Done (Some secret); Returned 0 TryLock WouldBlock None].
 Proof.
-  apply (exists_by _ [does 0 Lock; sleeps_with_a_reservation 1; does_with 0 Unlock Secret;
+  apply (exists_by _ [does 0 Lock; reserves_in Lock 1; unlocks_and_wakes 0 Secret 1;
                       does 0 TryLock; returns 1]).
   now vm_compute.
 Qed.
@@ -57,8 +58,24 @@ Theorem a_sleeper_can_time_out :
   exists s, reachable (lock Park Secret 2) s /\
     hd_error (history s) = Some (Returned 1 LockUntil TimedOut None).
 Proof.
-  apply (exists_by _ [does 0 Lock; sleeps_in LockUntil 1; wakes_early 1; announces false true 1;
-                      returns 1]).
+  apply (exists_by _ [does 0 Lock; sleeps_in LockUntil 1; gives_up 1]).
+  now vm_compute.
+Qed.
+
+Theorem a_waiter_that_times_out_gives_its_reservation_back :
+  exists s, reachable (lock Park Secret 2) s /\ has_just_got 0 TryLock secret s.
+Proof.
+  apply (exists_by _ [does 0 Lock; reserves_in LockUntil 1; gives_up 1; does_with 0 Unlock Secret;
+                      does 0 TryLock]).
+  now vm_compute.
+Qed.
+
+Theorem a_reserved_lock_passes_from_sleeper_to_sleeper :
+  exists s, reachable (lock Park Secret 3) s /\ has_just_got 1 Lock secret s.
+Proof.
+  apply (exists_by _ [does 0 Lock; sleeps_in Lock 2; reserves_in Lock 1;
+                      unlocks_and_wakes 0 Public 2; sleeps_in Lock 0; returns 2;
+                      unlocks_and_wakes 2 Secret 1; returns 1]).
   now vm_compute.
 Qed.
 

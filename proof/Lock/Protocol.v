@@ -1,7 +1,7 @@
-(** The protocol of [SpinLock] and [MixedMutex]: [protocol/lock.rs], [word.rs] and [guarded.rs].
+(** The protocol of every lock: [protocol/lock.rs], [word.rs] and [guarded.rs].
 
     The guarded value is the message in [Slot]. Locking hands it to the caller, and unlocking gives
-    back any value at any level up to [highest], which is [Public] for a [SpinLock]. *)
+    back any value at any level up to [highest], which is [Secret] only for a [MixedMutex]. *)
 
 From Secrsl Require Export Model.Protocol.
 
@@ -13,11 +13,12 @@ Inductive step :=
 (* locking *)
 | ClaimAtOnce | ExchangeAtOnce (k : level)
 | Claim | Exchange (seen : Z) (k : level)
-| Contend | AnnounceSleep (reserve expired : bool) | Sleeping (announced : Z) | GiveUp
+| Contend | AnnounceSleep (reserve : bool) | Sleeping (announced : Z)
+| ClearingReserved | PassingOn | GiveUp
 | TakeValue (k : level) | Locked (k : level)
 | Holding
 (* unlocking *)
-| PutValue (k : level) | Unlocking (k : level) | Rouse | Waking (w : whom) | Unlocked
+| PutValue (k : level) | Unlocking (k : level) | ClearingSleeper | Waking | Unlocked
 (* asking *)
 | Peeking | Peeked (is_locked : bool)
 (* leaving *)
@@ -31,20 +32,21 @@ Record local := Local {
   at_ : step;
   until : deadline;
   has_slept : bool;
-  ours : bool }.  (* the reservation is this thread's *)
+  has_reserved : bool }.
 
 (** Every flaw but [NoFlaw] is for a control. *)
 Inductive flaw :=
 | NoFlaw | RelaxedUnlock | RelaxedClaim | ClaimByStore | UnlockAsPublic
-| KeepWakeUp | WakeOneDespiteReservation.
+| KeepWakeUp | KeepReservation | StopBeforeWaking.
 
 Section Lock.
 Context (f : flaw) (w : wait) (highest : level).
 
 Definition bit (is_set : bool) (mask : Z) : Z := if is_set then mask else 0.
 Definition value_of (v : Z) : Z := if sleeps w then Z.land v (SLEEPER - 1) else v.
-Definition accept (ours : bool) (v : Z) : option level :=
-  decode (Z.ldiff (value_of v) (bit ours RESERVED)).
+(** [RESERVED] hides a free lock from a thread that has not slept. *)
+Definition accept (has_slept : bool) (v : Z) : option level :=
+  decode (Z.ldiff (value_of v) (bit has_slept RESERVED)).
 
 Definition levels : list level := match highest with Public => [Public] | _ => [Public; Secret] end.
 Definition is_timed (d : deadline) : bool := match d with Never => false | _ => true end.
@@ -63,7 +65,7 @@ Definition exchange (seen new : Z) (won lost : local) : action local :=
   end.
 
 Definition lock_actions (me : local) : list (action local) :=
-  let go next := Local next (until me) (has_slept me) (ours me) in
+  let go next := Local next (until me) (has_slept me) (has_reserved me) in
   let stop_waiting next := Local next (until me) false false in
   match at_ me with
   | Idle =>
@@ -84,28 +86,34 @@ Definition lock_actions (me : local) : list (action local) :=
   | ExchangeAtOnce k => [exchange (encode k) CLAIMED (go (TakeValue k)) (go Claim)]
   | Claim =>
       [Load Word Relaxed (fun v => go
-         match accept (ours me) v with Some k => Exchange v k | None => Contend end)]
+         match accept (has_slept me) v with Some k => Exchange v k | None => Contend end)]
   | Exchange seen k =>
       (* A thread that has slept may have been woken on behalf of others. *)
       let passes_on := match f with KeepWakeUp => false | _ => has_slept me end in
-      let new := Z.lor (seen - value_of seen) (bit passes_on SLEEPER) in
+      let flags := Z.ldiff (seen - encode k) (bit (has_reserved me) RESERVED) in
+      let new := Z.lor flags (bit passes_on SLEEPER) in
       [exchange seen new (stop_waiting (TakeValue k)) (go Claim)]
   | Contend =>
-      let timed := is_timed (until me) in
-      only_if (can_wait (until me))
-        (Decide (go Claim) :: only_if (sleeps w) [Decide (go (AnnounceSleep false false))]) ++
-      if has_slept me then [Decide (go (AnnounceSleep (negb timed) timed))]
-      else only_if timed [Decide (go GiveUp)]
-  | AnnounceSleep reserve expired =>
+      let leave :=
+        if has_reserved me then match f with KeepReservation => PassingOn | _ => ClearingReserved end
+        else if has_slept me then PassingOn else GiveUp in
+      only_if (can_wait (until me) && negb (has_reserved me))
+        (Decide (go Claim) :: only_if (sleeps w) [Decide (go (AnnounceSleep false))]) ++
+      only_if (has_slept me) [Decide (go (AnnounceSleep true))] ++
+      only_if (is_timed (until me)) [Decide (go leave)]
+  | AnnounceSleep reserve =>
       let flags := Z.lor SLEEPER (bit reserve RESERVED) in
       [Modify Word Acquire FetchOr flags (fun seen =>
-         let ours := ours me || reserve && negb (is_reserved seen) in
-         match accept ours seen with
-         | Some _ => Local Claim (until me) (has_slept me) ours
-         | None => if expired then stop_waiting GiveUp
-                   else Local (Sleeping (Z.lor seen flags)) (until me) (has_slept me) ours
-         end)]
-  | Sleeping announced => [Sleep Word announced (Local Claim (until me) true (ours me))]
+         let next := if accept (has_slept me) seen then Claim else Sleeping (Z.lor seen flags) in
+         Local next (until me) (has_slept me) (has_reserved me || reserve && negb (is_reserved seen)))]
+  | Sleeping announced => [Sleep Word announced (Local Claim (until me) true (has_reserved me))]
+  | ClearingReserved =>
+      [Modify Word Acquire FetchAnd (2 ^ 32 - 1 - RESERVED) (fun _ =>
+         Local PassingOn (until me) (has_slept me) false)]
+  | PassingOn =>
+      (* Only a holder's unlock can wake another in this thread's place. With none, it must claim. *)
+      [Modify Word Acquire FetchOr SLEEPER (fun seen =>
+         if accept (has_slept me) seen then go Claim else stop_waiting GiveUp)]
   | GiveUp =>
       let why := if can_wait (until me) then TimedOut else WouldBlock in
       [Return (locking (until me)) why None (afresh Idle)]
@@ -119,13 +127,12 @@ Definition lock_actions (me : local) : list (action local) :=
       let free := encode match f with UnlockAsPublic => Public | _ => k end in
       [if sleeps w
        then Modify Word order FetchAdd free (fun old =>
-              go (if has_sleeper old then Rouse else Unlocked))
+              go (if has_sleeper old then ClearingSleeper else Unlocked))
        else Store Word order free (go Unlocked)]
-  | Rouse =>
-      let all := match f with WakeOneDespiteReservation => One | _ => All end in
+  | ClearingSleeper =>
       [Modify Word Release FetchAnd (SLEEPER - 1) (fun old =>
-         go (if has_sleeper old then Waking (if is_reserved old then all else One) else Unlocked))]
-  | Waking whom => [Wake Word whom (go Unlocked)]
+         go (if has_sleeper old then Waking else Unlocked))]
+  | Waking => match f with StopBeforeWaking => [] | _ => [Wake Word One (go Unlocked)] end
   | Unlocked => [Return Unlock Done None (afresh Idle)]
 
   | Peeking =>
@@ -161,5 +168,6 @@ Definition lock_with (users : nat) : protocol local :=
 
 End Lock.
 
-(** As it ships. [SpinLock] is [lock Spin Public], and [MixedMutex<T, W>] is [lock W Secret]. *)
+(** As it ships. [SpinLock] is [lock Spin Public], [sync::Mutex] is [lock Park Public], and
+    [MixedMutex<T, W>] is [lock W Secret]. *)
 Definition lock : wait -> level -> nat -> protocol local := lock_with NoFlaw.

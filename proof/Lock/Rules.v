@@ -49,17 +49,15 @@ Definition is_peeking_level (me : local) : bool :=
 Definition may_be_asleep (me : local) : bool :=
   match at_ me with Claim => has_slept me | _ => false end.
 
-(** The word makes sure of a later wake-up: the next unlock will rouse, or someone has reserved. *)
-Definition promises_wake_up (for_reserver : bool) (v : Z) : bool :=
-  has_sleeper v && is_held v || negb for_reserver && is_reserved v.
+(** The word makes sure of a later wake-up: the next unlock will find [SLEEPER]. *)
+Definition promises_wake_up (v : Z) : bool := has_sleeper v && is_held v.
 
-(** A thread that is awake will wake sleepers, or will make the word promise to. *)
-Definition owes_wake_up (for_reserver : bool) (v : Z) (me : local) : bool :=
+(** A thread that is awake will wake a sleeper, or will make the word promise to. *)
+Definition owes_wake_up (v : Z) (me : local) : bool :=
   match at_ me with
-  | Rouse => has_sleeper v
-  | Waking All => true
-  | Waking One => negb for_reserver
-  | _ => negb for_reserver && has_slept me
+  | ClearingSleeper => has_sleeper v
+  | Waking => true
+  | _ => has_slept me
   end.
 
 Section Rules.
@@ -72,22 +70,22 @@ Definition is_word (v : Z) : bool := existsb (Z.eqb v) words.
 
 Definition well_formed (me : local) : bool :=
   let allowed k := existsb (same_level k) (levels highest) in
-  let may_reserve := has_slept me && negb (is_timed (until me)) in
-  implb (ours me) may_reserve && implb (has_slept me) (sleeps w) &&
+  implb (has_reserved me) (has_slept me) && implb (has_slept me) (sleeps w) &&
   match at_ me with
   | Claim | Contend => true
-  | Exchange seen k => is_word seen && is_level (accept w (ours me) seen) k
-  | AnnounceSleep reserve expired =>
-      sleeps w && implb reserve may_reserve && implb expired (is_timed (until me))
-  | Sleeping v => is_word v && promises_wake_up (ours me) v
+  | Exchange seen k => is_word seen && is_level (accept w (has_slept me) seen) k
+  | AnnounceSleep reserve => sleeps w && implb reserve (has_slept me)
+  | Sleeping v => is_word v && (promises_wake_up v || is_reserved v && negb (has_slept me))
+  | ClearingReserved => has_reserved me
+  | PassingOn => has_slept me && negb (has_reserved me)
   | PutValue k | Unlocking k => allowed k && negb (has_slept me)
-  | Rouse => sleeps w && negb (has_slept me)
+  | ClearingSleeper => sleeps w && negb (has_slept me)
   | _ => negb (has_slept me)
   end.
 
 (** The thread's state agrees with the word's newest value. *)
 Definition fits (me : local) (v : Z) : bool :=
-  implb (has_lock me) (is_held v) && implb (ours me) (is_reserved v) &&
+  implb (has_lock me) (is_held v) && implb (has_reserved me) (is_reserved v) &&
   implb (is_peeking_level me) (negb (is_held v) && negb (is_reserved v)).
 
 Section Step.
@@ -99,9 +97,10 @@ Definition event_rule : bool :=
   match e with
   | Stores Word _ _ => negb (sleeps w) && (v =? CLAIMED)
   | Reads Word _ _ | Modifies (Word | Owners) _ _ | Puts Slot | Takes Slot | StaysAwake Word
-  | WakesAll Word | WakesOne Word _ | WakesNobody Word | WakesEarly
+  | WakesOne Word _ | WakesNobody Word | WakesEarly
   | Decided | Calls _ _ | Returns _ _ _ | Frees => true
-  | FallsAsleep Word => may_be_asleep next && promises_wake_up (ours next) v
+  | FallsAsleep Word =>
+      may_be_asleep next && (promises_wake_up v || is_reserved v && negb (has_reserved next))
   | _ => false
   end.
 
@@ -129,19 +128,14 @@ Definition phase_rule : bool :=
   | _, _, _ => false
   end.
 
-Definition gives_wake_up (for_reserver : bool) : bool :=
-  match e with
-  | WakesAll _ | WakesNobody _ => true
-  | WakesOne _ _ => negb for_reserver
-  | _ => false
-  end.
+Definition gives_wake_up : bool :=
+  match e with WakesOne _ _ | WakesNobody _ => true | _ => false end.
+Definition stays_awake : bool := match e with FallsAsleep _ => false | _ => true end.
 
 (** A wake-up that was promised or owed is given, or is still promised or owed. *)
-Definition wake_rule (for_reserver : bool) : bool :=
-  let due v me := promises_wake_up for_reserver v || owes_wake_up for_reserver v me in
-  implb (implb for_reserver (is_reserved v && negb (ours me)))
-        (implb (due v me || has_sleeper v && negb (has_sleeper v'))
-               (gives_wake_up for_reserver || due v' next)).
+Definition wake_rule : bool :=
+  implb (promises_wake_up v || owes_wake_up v me || has_sleeper v && negb (has_sleeper v'))
+        (gives_wake_up || promises_wake_up v' || stays_awake && owes_wake_up v' next).
 
 Definition call_rule : bool :=
   eqb (is_busy next)
@@ -153,9 +147,9 @@ Definition call_rule : bool :=
 
 Definition rules : bool :=
   well_formed next && is_word v' && event_rule &&
-  token_rule has_lock is_held && token_rule ours is_reserved &&
+  token_rule has_lock is_held && token_rule has_reserved is_reserved &&
   match e with WakesEarly => true | _ => phase_rule end &&
-  wake_rule true && wake_rule false && call_rule.
+  wake_rule && call_rule.
 
 End Step.
 
@@ -181,7 +175,6 @@ Definition action_obeys (me : local) (v : Z) (a : action local) : bool :=
   | Put l next => ok (Puts l) next
   | Take l next => ok (Takes l) next
   | Sleep Word x next => ok (if v =? x then FallsAsleep Word else StaysAwake Word) next
-  | Wake l All next => ok (WakesAll l) next
   | Wake l One next => ok (WakesOne l 0%nat) next && ok (WakesNobody l) next
   | Free next => ok Frees next
   | _ => false
@@ -198,15 +191,15 @@ Lemma is_word_in w highest v : is_word w highest v = true -> In v (words w highe
 Proof. now intros (x & ? & ->%Z.eqb_eq)%existsb_exists. Qed.
 
 Definition step_obeys w highest (at_ : step) : bool :=
-  forallb (fun '(until, (has_slept, ours)) => state_obeys w highest (Local at_ until has_slept ours))
+  forallb (fun '(until, (has_slept, has_reserved)) => state_obeys w highest (Local at_ until has_slept has_reserved))
           (list_prod [Never; Now; At] (list_prod [true; false] [true; false])).
 
 Lemma by_step w highest me :
   step_obeys w highest (at_ me) = true -> state_obeys w highest me = true.
 Proof.
-  destruct me as [at_ until has_slept ours]. unfold step_obeys. rewrite forallb_forall. intros H.
-  apply (H (until, (has_slept, ours))).
-  repeat apply in_prod; [destruct until|destruct has_slept|destruct ours]; cbn; auto.
+  destruct me as [at_ until has_slept has_reserved]. unfold step_obeys. rewrite forallb_forall. intros H.
+  apply (H (until, (has_slept, has_reserved))).
+  repeat apply in_prod; [destruct until|destruct has_slept|destruct has_reserved]; cbn; auto.
 Qed.
 
 (** Leaves the computation to [Qed], which would otherwise repeat it. *)
@@ -222,11 +215,11 @@ Lemma every_state_obeys w highest me :
 Proof.
   intros [_ Formed]%andb_prop. apply by_step.
   pose proof (proj1 (forallb_forall _ _) (steps_with_a_word_obey w highest)) as WithWord.
-  destruct (at_ me) as [| | | |v k| | |v| | | | | | | | | | | | | | | | | | |].
+  destruct (at_ me) as [| | | |v k| | |v| | | | | | | | | | | | | | | | | | | | |].
   5, 8: apply andb_prop in Formed as [Word%is_word_in%WithWord _];
         apply (proj1 (forallb_forall _ _) Word); try destruct k; cbn; auto.
   all: clear; repeat match goal with
        | x : option _ |- _ => destruct x | x : level |- _ => destruct x
-       | x : bool |- _ => destruct x | x : whom |- _ => destruct x | x : wait |- _ => destruct x
+       | x : bool |- _ => destruct x | x : wait |- _ => destruct x
        end; by_computing.
 Qed.

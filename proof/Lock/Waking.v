@@ -1,6 +1,6 @@
 (** While anyone sleeps, the word promises a wake-up or a thread that is awake owes one. *)
 
-From Secrsl Require Export Lock.Value.
+From Secrsl Require Export Model.Progress Lock.Value.
 
 Lemma has_guard_after (d : data) t e offer u :
   has_guard u (history (data_after d t e offer)) =
@@ -14,11 +14,11 @@ Proof.
     now destruct (Nat.eqb u t).
 Qed.
 
-Lemma sleeper_owes me v : may_be_asleep me = true -> owes_wake_up false v me = true.
+Lemma sleeper_owes me v : may_be_asleep me = true -> owes_wake_up v me = true.
 Proof. unfold may_be_asleep, owes_wake_up. now destruct (at_ me). Qed.
 
-Lemma still_owes b v v' me : owes_wake_up b v me = true ->
-  owes_wake_up b v' me = true \/ has_sleeper v && negb (has_sleeper v') = true.
+Lemma still_owes v v' me : owes_wake_up v me = true ->
+  owes_wake_up v' me = true \/ has_sleeper v && negb (has_sleeper v') = true.
 Proof.
   unfold owes_wake_up. destruct (at_ me); auto. intros ->. destruct (has_sleeper v'); auto.
 Qed.
@@ -50,14 +50,12 @@ Proof.
   intros E. rewrite E in A'. congruence.
 Qed.
 
-Definition wake_up_is_due (for_reserver : bool) (s : state local) : Prop :=
-  promises_wake_up for_reserver (newest s Word) = true \/
-  exists t, asleep_on s t = None /\ owes_wake_up for_reserver (newest s Word) (local_of s t) = true.
+Definition wake_up_is_due (s : state local) : Prop :=
+  promises_wake_up (newest s Word) = true \/
+  exists t, asleep_on s t = None /\ owes_wake_up (newest s Word) (local_of s t) = true.
 
-(** Waking one sleeper does not do for the reserver, since nobody else can claim. *)
-Definition sleepers_are_served (for_reserver : bool) (s : state local) : Prop :=
-  forall u, asleep_on s u = Some Word -> implb for_reserver (ours (local_of s u)) = true ->
-  wake_up_is_due for_reserver s.
+Definition sleepers_are_served (s : state local) : Prop :=
+  forall u, asleep_on s u = Some Word -> wake_up_is_due s.
 
 Lemma awake_after (s : state local) t e u :
   asleep_on s u = None -> (u = t -> forall l, e <> FallsAsleep l) ->
@@ -72,94 +70,92 @@ Context (s : state local) (t : thread) (e : event) (next : local) (offer : level
 Context (T : (t < n)%nat) (O : orderly w highest n s) (L : lawful w highest n s t e next).
 Notation s' := (after s t e next offer).
 
-Lemma falling_asleep_is_safe b l : e = FallsAsleep l -> implb b (ours next) = true \/ b = false ->
-  promises_wake_up b (newest s Word) = true.
-Proof.
-  intros E B. destruct (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)) as (_ & _ & Event & _).
-  rewrite E in Event. destruct l; try discriminate. apply andb_prop in Event as [_ Promise].
-  unfold promises_wake_up in *. destruct b, (ours next), (has_sleeper _ && _), B; easy.
-Qed.
-
-Lemma mover_is_not_the_reserver b u : asleep_on s u = Some Word -> u <> t ->
-  implb b (ours (local_of s u)) = true ->
-  implb b (is_reserved (newest s Word) && negb (ours (local_of s t))) = true.
-Proof.
-  intros [U _]%(sleepers_wait _ _ _ s O) N. destruct b; [cbn [implb]; intros Ours|easy].
-  destruct (reservation_token _ _ _ s O) as [Unique Set']. rewrite (proj2 Set') by eauto.
-  destruct (ours (local_of s t)) eqn:Too; [now destruct N; apply Unique|easy].
-Qed.
-
 Notation v := (newest s Word).
 Notation v' := (word_after v e).
 
 Lemma step_obeys_event_rule : event_rule w v e next = true.
 Proof. apply (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)). Qed.
 
-Lemma due_by_word b : promises_wake_up b v' = true -> wake_up_is_due b s'.
+Lemma due_by_word : promises_wake_up v' = true -> wake_up_is_due s'.
 Proof. left. cbn [after memory_of]. now rewrite (newest_after w _ _ _ _ step_obeys_event_rule). Qed.
 
-Lemma due_by_thread b u : asleep_on s' u = None ->
-  owes_wake_up b v' (set_for (local_of s) t next u) = true -> wake_up_is_due b s'.
+Lemma due_by_thread u : asleep_on s' u = None ->
+  owes_wake_up v' (set_for (local_of s) t next u) = true -> wake_up_is_due s'.
 Proof.
   right. exists u. cbn [after memory_of].
   now rewrite (newest_after w _ _ _ _ step_obeys_event_rule).
 Qed.
 
-(** If the mover has fallen asleep, the word has taken on its debt. *)
-Lemma due_by_mover b : owes_wake_up b v' next = true -> wake_up_is_due b s'.
+Lemma due_by_mover : stays_awake e && owes_wake_up v' next = true -> wake_up_is_due s'.
 Proof.
-  intros Owes. destruct (asleep_on s' t) as [l|] eqn:Mover;
-    [|apply (due_by_thread b t); now rewrite ?set_for_self].
+  intros [Awake Owes]%andb_prop. apply (due_by_thread t); [|now rewrite set_for_self].
+  destruct (asleep_on s' t) as [l|] eqn:Mover; [|easy].
   destruct (asleep_after _ _ _ _ _ _ _ _ _ (is_possible _ _ _ _ _ _ _ L) Mover) as [[[] _]|[_ E]];
-    [easy|].
-  pose proof step_obeys_event_rule as Event. apply due_by_word.
-  replace v' with v by now rewrite E. apply (falling_asleep_is_safe b l E). right.
-  rewrite E in Event. destruct l; try discriminate. apply andb_prop in Event as [May _].
-  unfold may_be_asleep, owes_wake_up in *. now destruct b, (at_ next).
+    [easy|now rewrite E in Awake].
 Qed.
 
 (** A wake that leaves [u] asleep has woken another, which now owes [u] a wake-up. *)
-Lemma due_by_the_woken b u : gives_wake_up e b = true ->
-  asleep_on s u = Some Word -> asleep_on s' u = Some Word -> wake_up_is_due b s'.
+Lemma due_by_the_woken u : gives_wake_up e = true -> asleep_on s u = Some Word -> wake_up_is_due s'.
 Proof.
-  intros Given Was Still. pose proof (due_by_thread b) as Due.
+  intros Given Was. pose proof due_by_thread as Due.
   pose proof step_obeys_event_rule as Event. pose proof (is_possible _ _ _ _ _ _ _ L) as Possible.
-  clear L. destruct e; try discriminate; destruct l; try discriminate; cbn in Still, Possible.
-  - now rewrite Was in Still.
-  - destruct Possible as [? Woken], b; [easy|]. apply (Due sleeper); [apply set_for_self|].
+  clear L. destruct e; try discriminate; destruct l; try discriminate; cbn in Possible.
+  - destruct Possible as [? Woken]. apply (Due sleeper); [apply set_for_self|].
     rewrite set_for_other by congruence. eapply sleeper_owes, (sleepers_wait _ _ _ s O), Woken.
   - destruct (proj2 Possible u); [apply (sleepers_wait _ _ _ s O _ _ Was)|easy].
 Qed.
 
-Lemma debts_last b u : u <> t -> asleep_on s u = Some Word -> asleep_on s' u = Some Word ->
-  implb b (ours (local_of s u)) = true ->
-  (promises_wake_up b v = true \/ owes_wake_up b v (local_of s t) = true) \/
-  has_sleeper v && negb (has_sleeper v') = true -> wake_up_is_due b s'.
+Lemma debts_last u : asleep_on s u = Some Word ->
+  (promises_wake_up v = true \/ owes_wake_up v (local_of s t) = true) \/
+  has_sleeper v && negb (has_sleeper v') = true -> wake_up_is_due s'.
 Proof.
-  intros N Was Still Needs.
-  assert (Rule : wake_rule (local_of s t) v e next b = true)
+  intros Was.
+  assert (Rule : wake_rule (local_of s t) v e next = true)
     by apply (the_rules _ _ _ _ _ _ (obeys_rules _ _ _ _ _ _ _ L)).
-  unfold wake_rule in Rule. rewrite (mover_is_not_the_reserver b u Was N Needs) in Rule.
-  cbn [implb] in Rule. rewrite implb_true_iff, !orb_true_iff in Rule.
-  intros [|[|]]%Rule; eauto using due_by_the_woken, due_by_word, due_by_mover.
+  unfold wake_rule in Rule. rewrite implb_true_iff, !orb_true_iff in Rule.
+  intros [[|]|]%Rule; eauto using due_by_the_woken, due_by_word, due_by_mover.
 Qed.
 
-Lemma still_served b : sleepers_are_served b s -> sleepers_are_served b s'.
+Context (Served : sleepers_are_served s).
+
+Lemma an_earlier_sleeper_is_served u : asleep_on s u = Some Word -> wake_up_is_due s'.
 Proof.
-  intros Served u Still Needs. cbn [after local_of] in Needs.
-  destruct (asleep_after _ _ _ _ _ _ _ _ _ (is_possible _ _ _ _ _ _ _ L) Still) as [[N Was]|[-> E]].
-  - rewrite set_for_other in Needs by easy. pose proof (debts_last b u N Was Still Needs) as Lasts.
-    destruct (Served u Was Needs) as [?|(debtor & Awake & Owes)]; [auto|].
-    destruct (Nat.eq_dec debtor t) as [->|]; [auto|].
-    destruct (still_owes _ _ v' _ Owes); [|auto].
-    apply (due_by_thread b debtor); [now apply awake_after|now rewrite set_for_other].
-  - rewrite set_for_self in Needs. apply due_by_word.
-    replace v' with v by now rewrite E. apply (falling_asleep_is_safe b Word); auto.
+  intros Was. pose proof (debts_last u Was) as Lasts.
+  destruct (Served u Was) as [?|(debtor & Awake & Owes)]; [auto|].
+  destruct (Nat.eq_dec debtor t) as [->|]; [auto|].
+  destruct (still_owes _ v' _ Owes); [|auto].
+  apply (due_by_thread debtor); [now apply awake_after|now rewrite set_for_other].
+Qed.
+
+(** A newcomer may fall asleep on a free lock that another has reserved. That other has slept, so
+    it either owes a wake-up or is an earlier sleeper. *)
+Lemma due_by_the_reserver : is_reserved v' = true -> has_reserved next = false -> wake_up_is_due s'.
+Proof.
+  intros Reserved NotMover. pose proof (orderly_after _ _ _ _ _ _ _ offer T O L) as O'.
+  rewrite <- (newest_after w s t _ _ step_obeys_event_rule) in Reserved.
+  apply (reservation_token _ _ _ _ O') in Reserved as (u & _ & Has). cbn [after local_of] in Has.
+  is_mover u t; [congruence|]. destruct (asleep_on s u) as [l|] eqn:Asleep.
+  - destruct (sleepers_wait _ _ _ s O _ _ Asleep) as (_ & -> & _).
+    now apply (an_earlier_sleeper_is_served u).
+  - apply (due_by_thread u); [now apply awake_after|]. rewrite set_for_other by easy.
+    apply (slept_is_waiting w highest), (reserver_has_slept w highest); auto; apply O.
+Qed.
+
+Lemma still_served : sleepers_are_served s'.
+Proof.
+  intros u Still.
+  destruct (asleep_after _ _ _ _ _ _ _ _ _ (is_possible _ _ _ _ _ _ _ L) Still) as [[_ Was]|[_ E]];
+    [now apply (an_earlier_sleeper_is_served u)|].
+  pose proof step_obeys_event_rule as Event. rewrite E in Event.
+  assert (Same : v' = v) by now rewrite E.
+  apply andb_prop in Event as [_ [Promise|[Reserved ?%negb_true_iff]%andb_prop]%orb_prop].
+  - apply due_by_word. now rewrite Same.
+  - apply due_by_the_reserver; now rewrite ?Same.
 Qed.
 
 End Step.
 
-Lemma always_served b s : reachable P s -> sleepers_are_served b s.
+Lemma always_served s : reachable P s -> sleepers_are_served s.
 Proof. apply by_lawful_steps; [easy|]. intros. now apply still_served. Qed.
 
 Section AtRest.
@@ -173,25 +169,19 @@ Proof.
   destruct (asleep_on s t) eqn:E; [|easy]. now apply (sleepers_wait _ _ _ s O) in E as (_ & -> & ?).
 Qed.
 
-Lemma nobody_owes b : wake_up_is_due b s -> promises_wake_up b (newest s Word) = true.
+Lemma nobody_owes : wake_up_is_due s -> promises_wake_up (newest s Word) = true.
 Proof.
   intros [|(t & Awake & Owes)]; [easy|]. destruct (busy_is_asleep t); [|congruence].
   destruct (has_slept (local_of s t)) eqn:Slept;
     [now apply (slept_is_waiting w highest); [apply O|]|].
-  unfold owes_wake_up, is_busy in *. rewrite Slept, andb_false_r in Owes. now destruct (at_ _).
+  unfold owes_wake_up, is_busy in *. rewrite Slept in Owes. now destruct (at_ _).
 Qed.
 
 Lemma sleeper_means_held t : is_asleep s t -> is_held (newest s Word) = true.
 Proof.
   unfold is_asleep. destruct (asleep_on s t) as [l|] eqn:A; [intros _|easy].
   destruct (sleepers_wait _ _ _ s O _ _ A) as (_ & -> & _).
-  pose proof (nobody_owes _ (always_served false s R t A eq_refl)) as Promise.
-  apply orb_prop in Promise as [[_ ?]%andb_prop|Reserved]; [easy|].
-  apply (reservation_token _ _ _ s O) in Reserved as (u & _ & Ours).
-  destruct (busy_is_asleep u) as [A' _].
-  { apply (slept_is_waiting w highest), (ours_has_slept w highest); auto; apply O. }
-  pose proof (nobody_owes _ (always_served true s R u A' Ours)) as Promise.
-  now apply orb_prop in Promise as [[_ ?]%andb_prop|].
+  now destruct (andb_prop _ _ (nobody_owes (always_served s R t A))).
 Qed.
 
 End AtRest.
@@ -208,6 +198,15 @@ Proof.
     destruct (at_ _); try easy; now destruct Busy.
   - unfold is_asleep. destruct (asleep_on s u) eqn:A; [|auto].
     apply (sleepers_wait _ _ _ s O) in A as (_ & _ & ?). congruence.
+Qed.
+
+Lemma lock_is_never_stuck : never_stuck P.
+Proof.
+  apply never_stuck_if_it_has_actions. intros s t R _. rewrite (proj1 (history_agrees s R t)).
+  pose proof (reserver_has_slept w highest _ (all_well_formed _ _ _ s (always_orderly _ _ _ s R) t))
+    as Slept.
+  cbn [actions lock lock_with]. unfold is_busy, lock_actions. destruct (at_ _); try easy.
+  destruct (has_reserved _); [rewrite Slept by easy|destruct (has_slept _)]; now destruct (until _).
 Qed.
 
 End Waking.

@@ -14,8 +14,7 @@ Ltac is_mover u t :=
 Ltac open_choices :=
   repeat match goal with
   | |- context [sleeps ?w] => destruct (sleeps w)
-  | |- context [if can_wait ?d then _ else []] => destruct (can_wait d)
-  | |- context [if has_slept ?me then _ else _] => destruct (has_slept me), (is_timed (until me))
+  | |- context [if ?condition then _ else []] => destruct condition
   | |- context [match ?k with Public => _ | Secret => _ end] => is_var k; destruct k
   end; cbn [map app].
 
@@ -35,7 +34,7 @@ Record orderly (s : state local) : Prop := {
   stores_follow_claims : forall i, by_store s Word (i + 1) = true ->
     sleeps w = false /\ i < latest s Word /\ value s Word i = CLAIMED;
   lock_token : token has_lock is_held s;
-  reservation_token : token ours is_reserved s;
+  reservation_token : token has_reserved is_reserved s;
   owners_counted : counted P stage_of s;
   sleepers_wait : forall t l, asleep_on s t = Some l ->
     (t < n)%nat /\ l = Word /\ may_be_asleep (local_of s t) = true }.
@@ -48,20 +47,19 @@ Record lawful (s : state local) t e next : Prop := {
 Lemma the_rules me v e next : rules w highest me v e next = true ->
   well_formed w highest next = true /\ is_word w highest (word_after v e) = true /\
   event_rule w v e next = true /\ token_rule me v e next has_lock is_held = true /\
-  token_rule me v e next ours is_reserved = true /\
+  token_rule me v e next has_reserved is_reserved = true /\
   (e = WakesEarly \/ phase_rule w me v e next = true) /\
-  (forall b, wake_rule me v e next b = true) /\ call_rule me e next = true.
+  wake_rule me v e next = true /\ call_rule me e next = true.
 Proof.
   unfold rules. rewrite !andb_true_iff. intros H. decompose [and] H. repeat split; auto.
-  - destruct e; auto.
-  - now intros [].
+  destruct e; auto.
 Qed.
 
-Lemma ours_has_slept me : well_formed w highest me = true -> ours me = true -> has_slept me = true.
+Lemma reserver_has_slept me : well_formed w highest me = true -> has_reserved me = true -> has_slept me = true.
 Proof. unfold well_formed. intros F O. rewrite O in F. cbn in F. now split_ands. Qed.
 
 Lemma slept_is_waiting me : well_formed w highest me = true -> has_slept me = true ->
-  stage_of me = Sharing /\ is_busy me = true /\ forall v, owes_wake_up false v me = true.
+  stage_of me = Sharing /\ is_busy me = true /\ forall v, owes_wake_up v me = true.
 Proof.
   unfold well_formed, stage_of, is_busy, owes_wake_up. intros [_ F]%andb_prop S. rewrite S in *.
   destruct (at_ me); now rewrite ?andb_false_r in F.
@@ -93,7 +91,7 @@ Proof.
   - intros L%peeking_is_last.
     rewrite (last_finds_no_token _ _ (lock_token s O)),
             (last_finds_no_token _ _ (reservation_token s O)); auto using has_lock_shares.
-    intros u ?. apply slept_is_waiting; auto using ours_has_slept, all_well_formed.
+    intros u ?. apply slept_is_waiting; auto using reserver_has_slept, all_well_formed.
 Qed.
 
 Lemma reads_are_readable i : seen s t Word <= i <= latest s Word ->

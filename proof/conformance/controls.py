@@ -122,9 +122,16 @@ CONTROLS: list[Control] = [
     Control(
         "a woken thread that does not pass the wake-up on",
         "src/protocol/lock.rs",
-        "sleeps > 0",
-        "false",
+        "CLAIMED | SLEEPER | seen & RESERVED",
+        "CLAIMED | seen & (SLEEPER | RESERVED)",
         {"lock Park": ("Cas Word", "Cas Word")},
+    ),
+    Control(
+        "a timed waiter that leaves its reservation behind",
+        "src/protocol/lock.rs",
+        "core::mem::take(&mut waiter.has_reserved)",
+        "false",
+        {"lock Park": ("", "Modify Word Acquire FetchAnd")},
     ),
     Control(
         "a difference of counters that ignores the wrap",

@@ -81,7 +81,7 @@ def run_coverage_controls(checker: Path, traces: str, work: Path) -> None:
             "no trace with a `Wake One`",
             without("Wake Word One"),
             EXCUSES,
-            "UNTAKEN lock Park: Local(Rouse",
+            "UNTAKEN lock Park: Local(ClearingSleeper",
         ),
         ("no trace of a protocol", without("^oneshot Park"), EXCUSES, "UNTRACED oneshot Park"),
         ("a stale excuse", traces, stale, f"STALE EXCUSE {taken}"),

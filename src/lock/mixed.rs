@@ -10,9 +10,9 @@ use crate::wait::{Park, Wait};
 
 /// A mutex whose value is public at some times and secret at others. The lock's word says which.
 ///
-/// Under [`Park`], a running thread may overtake a sleeping one, but a caller of
-/// [`lock`](Self::lock) that keeps losing reserves the next turn. Locking it twice from one thread
-/// never returns. A mutex that must [cross a `fork`](super#locks-and-fork) waits with
+/// Under [`Park`], a running thread may overtake a sleeping one, but not for ever: a waiter that
+/// keeps losing, timed or not, reserves the lock, and newcomers then queue behind it. Locking it twice
+/// from one thread never returns. A mutex that must [cross a `fork`](super#locks-and-fork) waits with
 /// [`Spin`](crate::wait::Spin).
 ///
 /// | operation | accesses (0 is held, 1 is free and public, 2 is free and secret) |
@@ -91,7 +91,7 @@ impl<T, W: Wait> MixedMutex<T, W> {
         MixedGuard::new(self.0.lock())
     }
 
-    /// Takes the lock if it is free, and not reserved for a waiter.
+    /// Takes the lock if it is free, and not reserved for those who are waiting.
     #[inline]
     #[track_caller]
     pub fn try_lock(&self) -> Option<MixedGuard<'_, T, W>> {

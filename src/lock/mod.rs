@@ -1,10 +1,12 @@
 //! Locks for shared data: [`MixedMutex`] for a value that may be secret, [`SpinLock`] for short sections.
 //!
-//! Neither is poisoned by a panic. Unwinding unlocks, at the guard's level at that moment.
+//! For a value whose type says what is secret, [`sync::Mutex`](crate::sync::Mutex) is simpler.
+//!
+//! No lock is poisoned by a panic. Unwinding unlocks, at the guard's level at that moment.
 //!
 //! # Guards and `.await`
 //!
-//! The guards are `Send`, so a task that holds one across an `.await` compiles, even in
+//! The guards here are `Send`, so a task that holds one across an `.await` compiles, even in
 //! `tokio::spawn`. It deadlocks once another task blocks the executor's thread on the same lock.
 //! Drop the guard first. Clippy finds the mistake, given this in your `clippy.toml`:
 //!
@@ -23,7 +25,7 @@
 //!
 //! A lock that is held across a `fork`, and used again in the child, must wait with
 //! [`Spin`](crate::wait::Spin). Under [`Park`](crate::wait::Park) a waiter may have reserved the
-//! next turn. The child has the reservation but not that thread, so it would wait for ever.
+//! lock. The child has the reservation but not that thread, so it would wait for ever.
 
 #![forbid(unsafe_code)]
 

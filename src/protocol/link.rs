@@ -69,7 +69,7 @@ impl<T, W: Wait> Link<T, W> {
     /// Tells the peer that this end is gone.
     pub(super) fn close(&self) {
         if self.flag.swap(CLOSED, Ordering::Release) == OPEN {
-            self.word.wake_sleepers(|_| Wake::All);
+            self.word.wake_sleepers(Wake::All);
         }
     }
 }

@@ -39,7 +39,7 @@ pub(super) const PUBLIC: u32 = 1;
 pub(super) const SECRET: u32 = 2;
 
 /// Someone may be asleep on the word. Only `Park` sets this bit aside.
-const SLEEPER: u32 = 1 << 31;
+pub(super) const SLEEPER: u32 = 1 << 31;
 
 #[inline]
 pub(super) const fn encode(level: Level) -> u32 {
@@ -122,28 +122,22 @@ impl<W: Wait> Word<W> {
     /// The value, with no right to the slot.
     #[inline]
     pub(crate) fn peek(&self) -> u32 {
-        self.atomic.load(Ordering::Relaxed) & Self::VALUE
+        self.peek_with_sleeper() & Self::VALUE
+    }
+
+    /// As `peek`, but `SLEEPER` is left in.
+    #[inline]
+    pub(super) fn peek_with_sleeper(&self) -> u32 {
+        self.atomic.load(Ordering::Relaxed)
     }
 
     /// CAS: replaces a value that `accept` likes with `CLAIMED`.
     #[inline]
     pub(crate) fn claim<R>(&self, accept: impl Fn(u32) -> Option<R>) -> Attempt<R> {
-        self.claim_after_sleep(false, accept)
-    }
-
-    /// As `claim`. A thread that `has_slept` may have been woken on behalf of other sleepers, so it
-    /// sets `SLEEPER` again for them.
-    #[inline]
-    pub(super) fn claim_after_sleep<R>(
-        &self,
-        has_slept: bool,
-        accept: impl Fn(u32) -> Option<R>,
-    ) -> Attempt<R> {
         loop {
             let seen = self.atomic.load(Ordering::Relaxed);
             let accepted = accept(seen & Self::VALUE).ok_or(seen & Self::VALUE)?;
-            let new = CLAIMED | (seen & !Self::VALUE) | if has_slept { SLEEPER } else { 0 };
-            if self.exchange(seen, new) {
+            if self.exchange(seen, CLAIMED | (seen & !Self::VALUE)) {
                 return Ok(accepted);
             }
         }
@@ -285,13 +279,13 @@ impl<W: Wait> Word<W> {
         sys::sleep(&self.atomic, value | SLEEPER, deadline);
     }
 
-    /// Wakes sleepers without changing the value, which decides `whom`.
+    /// Wakes sleepers without changing the value.
     #[cold]
-    pub(super) fn wake_sleepers(&self, whom: impl FnOnce(u32) -> Wake) {
+    pub(super) fn wake_sleepers(&self, whom: Wake) {
         if W::SLEEPS {
             let old = self.atomic.fetch_and(!SLEEPER, Ordering::Release);
             if old & SLEEPER != 0 {
-                sys::wake(self.address(), whom(old & Self::VALUE));
+                sys::wake(self.address(), whom);
             }
         }
     }

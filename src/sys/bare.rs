@@ -24,6 +24,10 @@ pub(crate) struct Pace(());
 pub(crate) type Backoff = Pace;
 
 impl Pace {
+    pub(crate) fn after_sleep() -> Self {
+        Self(())
+    }
+
     pub(crate) fn pause(&mut self) -> bool {
         core::hint::spin_loop();
         true

@@ -120,6 +120,22 @@ fn a_timed_waiter_leaves_no_reservation_behind() {
     });
 }
 
+#[cfg(secrsl_test_hooks)]
+#[test]
+fn a_timed_waiter_that_was_overtaken_reserves_the_lock_and_gives_it_back() {
+    use secrsl_prims::access_log::{Pacing, set_pacing};
+
+    let expected = ["none | ok", "none | none", "reserved | ok"];
+    Model::preemptions(4).reaches(&expected, || {
+        // The waiter backs off, sleeps, and then finds that it still has time.
+        set_pacing(Pacing {
+            pauses: 0b100,
+            ..Pacing::HASTY
+        });
+        overtake(&[|mutex| mutex.try_lock_for(A_WHILE)])
+    });
+}
+
 #[test]
 fn a_reservation_strands_no_other_sleeper() {
     Model::preemptions(2).reaches(&["none | ok | ok", "reserved | ok | ok"], || {

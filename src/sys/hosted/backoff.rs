@@ -18,21 +18,37 @@ pub(crate) fn nap(word: &AtomicU32, held: u32, naps: u32) {
 }
 
 /// Paces a wait for a lock. Each look takes the holder's cache line away, so looks grow rarer.
-#[derive(Default)]
 pub(crate) struct Backoff {
-    looks: u32,
+    turns: u32,
+    longest: u32,
+}
+
+impl Default for Backoff {
+    fn default() -> Self {
+        Self {
+            turns: 32,
+            longest: 512,
+        }
+    }
 }
 
 impl Backoff {
+    /// For a thread that has been woken and has lost the lock. The holder may keep it for long, and
+    /// every unlock wakes such a thread, so it spins for only about a microsecond.
+    pub(crate) fn after_sleep() -> Self {
+        Self {
+            turns: 4,
+            longest: 32,
+        }
+    }
+
     /// Waits a moment, or returns `false` if it is time to sleep.
     pub(crate) fn pause(&mut self) -> bool {
-        const FIRST_PAUSE: u32 = 32;
-        const LOOKS: u32 = 5;
-        if self.looks == LOOKS {
+        if self.turns > self.longest {
             return false;
         }
-        (0..FIRST_PAUSE << self.looks).for_each(|_| spin_loop());
-        self.looks += 1;
+        (0..self.turns).for_each(|_| spin_loop());
+        self.turns *= 2;
         true
     }
 }

@@ -70,6 +70,10 @@ pub(crate) struct Pace(());
 pub(crate) type Backoff = Pace;
 
 impl Pace {
+    pub(crate) fn after_sleep() -> Self {
+        Self(())
+    }
+
     pub(crate) fn pause(&mut self) -> bool {
         #[cfg(secrsl_test_hooks)]
         if super::access_log::take_pause() {

@@ -32,6 +32,7 @@ run_on!(waits under [park = Park]:
     a_sender_sleeps_on_a_full_ring_and_survives_interruptions,
     a_locker_sleeps_and_survives_interruptions,
     an_interrupted_lock_keeps_its_deadline,
+    a_waiter_that_reserves_and_times_out_holds_nobody_up,
 );
 
 fn disturb<R: Send + 'static>(waiter: &Watched<R>) {
@@ -154,4 +155,14 @@ fn an_interrupted_lock_keeps_its_deadline<W: Wait>() {
     assert!(times_out_though_disturbed(move |timeout| theirs
         .try_lock_for(timeout)
         .is_none()));
+}
+
+/// Each interruption counts as a lost turn, so the waiter soon reserves the lock.
+fn a_waiter_that_reserves_and_times_out_holds_nobody_up<W: Wait>() {
+    let [ours, theirs] = shared_mutex::<W>();
+    let guard = ours.lock();
+    let gives_up = move |timeout| theirs.try_lock_for(timeout).is_none();
+    assert!(times_out_though_disturbed(gives_up));
+    drop(guard);
+    assert!(ours.try_lock().is_some());
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use secrsl_prims::lock::{MixedGuard, MixedMutex, SpinLock, SpinLockGuard};
+use secrsl_prims::sync::{Mutex, MutexGuard};
 use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Level};
 
@@ -15,7 +16,7 @@ pub trait Lock: Sized + 'static {
     type Guard;
 
     fn take(&'static self, call: Call) -> Option<Self::Guard>;
-    fn look(guard: &Self::Guard) -> (Level, u64);
+    fn read(guard: &Self::Guard) -> (Level, u64);
     /// Unlocks, with `new` in place of the value.
     fn leave(guard: Self::Guard, new: Labeled<u64>);
     fn into_value(self) -> Labeled<u64>;
@@ -32,7 +33,32 @@ impl Lock for SpinLock<u64> {
         }
     }
 
-    fn look(guard: &Self::Guard) -> (Level, u64) {
+    fn read(guard: &Self::Guard) -> (Level, u64) {
+        (Level::Public, **guard)
+    }
+
+    fn leave(mut guard: Self::Guard, new: Labeled<u64>) {
+        *guard = new.declassify();
+    }
+
+    fn into_value(self) -> Labeled<u64> {
+        Labeled::Public(self.into_inner())
+    }
+}
+
+impl Lock for Mutex<u64> {
+    type Guard = MutexGuard<'static, u64>;
+
+    fn take(&'static self, call: Call) -> Option<Self::Guard> {
+        match call {
+            Call::Lock => Some(self.lock()),
+            Call::TryLock => self.try_lock(),
+            Call::LockUntil => self.try_lock_for(A_WHILE),
+            _ => panic!("a mutex has no {call:?}"),
+        }
+    }
+
+    fn read(guard: &Self::Guard) -> (Level, u64) {
         (Level::Public, **guard)
     }
 
@@ -57,7 +83,7 @@ impl<W: Wait> Lock for MixedMutex<u64, W> {
         }
     }
 
-    fn look(guard: &Self::Guard) -> (Level, u64) {
+    fn read(guard: &Self::Guard) -> (Level, u64) {
         match guard {
             MixedGuard::Public(value) => (Level::Public, **value),
             MixedGuard::Secret(value) => (Level::Secret, *value.expose()),
@@ -105,7 +131,7 @@ impl<L: Lock> User for LockUser<L> {
                 // SAFETY: the guard is dropped before this reference to the lock.
                 self.guard = unsafe { &*Rc::as_ptr(&self.lock) }.take(call);
                 match &self.guard {
-                    Some(guard) => Reply(Outcome::Done, Some(L::look(guard))),
+                    Some(guard) => Reply(Outcome::Done, Some(L::read(guard))),
                     None if call == Call::TryLock => Reply(Outcome::WouldBlock, None),
                     None => Reply(Outcome::TimedOut, None),
                 }

@@ -4,6 +4,7 @@ use std::mem::needs_drop;
 
 use secrsl_prims::channel::{lend, oneshot, rel_acq, rel_cas, ring};
 use secrsl_prims::lock::{MixedMutex, SpinLock};
+use secrsl_prims::sync::Mutex;
 use secrsl_prims::typestate;
 use secrsl_prims::wait::Wait;
 
@@ -54,6 +55,10 @@ fn locks<W: Wait>() {
     for &scenario in SPINLOCK.iter().filter(|_| !sleeps::<W>()) {
         let make = || users(SpinLock::new(u64::new(0)), 2);
         explore("lock Spin Public 2", &locations, scenario, make);
+    }
+    for &scenario in BARE_MUTEX.iter().filter(|_| sleeps::<W>()) {
+        let make = || users(Mutex::new(u64::new(0)), 2);
+        explore("lock Park Public 2", &locations, scenario, make);
     }
 }
 

@@ -29,9 +29,8 @@ const fn glancing(preemptions: usize, scripts: &'static [&'static [Call]]) -> Sc
     scenario
 }
 
-/// A scenario in which a waiter sleeps a second time before it reserves a lock.
-const fn patient(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scenario {
-    let mut scenario = racing(preemptions, scripts);
+/// The same scenario, in which a waiter sleeps a second time before it reserves a lock.
+const fn reserving_late(mut scenario: Scenario) -> Scenario {
     scenario.pacing.sleeps_before_reserving = 2;
     scenario
 }
@@ -84,12 +83,21 @@ pub const MUTEX: &[Scenario] = &[
 pub const SLEEPING_MUTEX: &[Scenario] = &[
     racing(2, &[CLASSIFY, LOCK, TIMED_LOCK]),
     racing(0, &[BARGE, LOCK, LOCK]),
-    patient(3, &[BARGE, LOCK]),
+    reserving_late(racing(3, &[BARGE, LOCK])),
+    reserving_late(pausing(0b0100, &[HOLD, TIMED_LOCK])),
+    // A timed waiter outlasts its first sleep, and so reserves.
+    pausing(0b0100, &[BARGE, TIMED_LOCK]),
+    pausing(0b1100, &[BARGE, TIMED_LOCK]),
+    pausing(0b1_0100, &[HOLD, TIMED_LOCK]),
     // Both waiters wake spuriously, and so both try to reserve.
-    Scenario {
-        preemptions: 0,
-        ..pausing(0b0010_0010, &[HOLD, LOCK, LOCK])
-    },
+    pausing(0b01_0010, &[HOLD, LOCK, LOCK]),
+    pausing(0b10_0010, &[HOLD, LOCK, TIMED_LOCK]),
+];
+
+pub const BARE_MUTEX: &[Scenario] = &[
+    racing(2, &[&[Lock, Unlock(Public), IntoInner], LOCK]),
+    racing(2, &[LOCK, &[TryLock, Unlock(Public)]]),
+    racing(2, &[HOLD, TIMED_LOCK]),
 ];
 
 pub const ONESHOT: &[Scenario] = &[

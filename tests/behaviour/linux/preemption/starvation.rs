@@ -6,9 +6,12 @@ use secrsl_prims::lock::MixedMutex;
 use secrsl_prims::wait::Wait;
 
 use super::stoppable::Stoppable;
-use crate::support::threads::{SHORT, must_finish};
+use crate::support::threads::{LONG, SHORT, must_finish};
 
-run_on!(waits under [park = Park]: a_thread_that_relocks_at_once_cannot_starve_a_sleeping_locker);
+run_on!(waits under [park = Park]:
+    a_thread_that_relocks_at_once_cannot_starve_a_sleeping_locker,
+    a_thread_that_relocks_at_once_cannot_starve_a_timed_locker,
+);
 
 /// Whether we can keep `lock` from a waiter by retaking it each time before the waiter can run.
 fn can_starve<Guard>(
@@ -41,6 +44,13 @@ fn a_thread_that_relocks_at_once_cannot_starve_a_sleeping_locker<W: Wait>() {
         mutex.try_lock().is_some(),
         "the reservation outlived its waiter"
     );
+}
+
+fn a_thread_that_relocks_at_once_cannot_starve_a_timed_locker<W: Wait>() {
+    let mutex = Arc::new(MixedMutex::with_wait((), W::default()));
+    let theirs = mutex.clone();
+    let lock = move || drop(theirs.try_lock_for(LONG).unwrap());
+    assert!(!can_starve(|| mutex.try_lock(), lock));
 }
 
 #[test]
