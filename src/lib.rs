@@ -99,9 +99,9 @@ pub mod channel;
 pub mod check;
 mod label;
 pub mod lock;
-mod protocol;
 #[cfg(feature = "alloc")]
-mod room;
+mod mpmc;
+mod protocol;
 pub mod sync;
 mod sys;
 #[cfg(feature = "alloc")]

@@ -8,7 +8,7 @@ const LAYERS: [&str; 10] = [
     "label",
     "wait",
     "protocol",
-    "room",
+    "mpmc",
     "lock",
     "channel",
     "sync",

@@ -32,6 +32,9 @@ pub(crate) use error::send_errors;
 pub use error::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
+pub(crate) use receive::receiving_methods;
+#[cfg(feature = "alloc")]
+pub(crate) use send::sending_methods;
 
 /// Implements a `Debug` that shows a type's name alone, and so asks nothing of its parameters.
 #[cfg(feature = "alloc")]

@@ -1,71 +1,22 @@
-//! The receiving methods that `rel_acq`, `rel_cas`, `ring` and `mpmc` share.
+//! The receiving methods that the channels share.
 
-/// Writes them over the `Receiver`'s own `receive(deadline) -> Result<Labeled<T>, Failure>`.
+/// Writes them over the receiver's own `receive(deadline) -> Result<message, Failure>`.
 ///
 /// A macro, because they must be inherent methods, and take `&self` in `mpmc` and `&mut self`
-/// elsewhere. A ring's receiver also names its lifetime and its size.
+/// elsewhere. The short form is for a `Receiver` of labelled messages, and adds its iterators. A
+/// ring's receiver also names its lifetime and its size.
 macro_rules! receiving_methods {
     (& $($mut:ident)? $(; $a:lifetime, $size:ident)?) => {
+        $crate::channel::receiving_methods!(
+            impl[$($a,)? T, $(const $size: usize,)? W: Wait] & $($mut)? (Receiver<$($a,)? T, $($size,)? W>),
+            Labeled<T>
+        );
+
         // A scope for the imports.
         const _: () = {
             use $crate::channel::iter::Messages;
-            use $crate::channel::{RecvError, TryRecvError};
-            use $crate::sys::{Deadline, note_caller};
 
             impl<$($a,)? T, $(const $size: usize,)? W: Wait> Receiver<$($a,)? T, $($size,)? W> {
-                /// Waits for a message.
-                ///
-                /// # Errors
-                /// The channel is disconnected.
-                #[inline]
-                #[track_caller]
-                pub fn recv(& $($mut)? self) -> Result<Labeled<T>, RecvError> {
-                    note_caller();
-                    self.receive(&Deadline::Never).map_err(|_| RecvError)
-                }
-
-                /// Takes a message if one is on offer, and never waits for one. On an `mpmc` channel with
-                /// a buffer, it does wait for a thread that was preempted inside the channel.
-                ///
-                /// # Errors
-                /// None is on offer, or the channel is disconnected.
-                #[inline]
-                #[track_caller]
-                pub fn try_recv(& $($mut)? self) -> Result<Labeled<T>, TryRecvError> {
-                    note_caller();
-                    self.receive(&Deadline::Now).map_err(TryRecvError::new)
-                }
-
-                /// Waits for a message for at most `timeout`.
-                ///
-                /// # Errors
-                /// None came in time, or the channel is disconnected.
-                #[cfg(feature = "std")]
-                #[track_caller]
-                pub fn recv_timeout(
-                    & $($mut)? self,
-                    timeout: core::time::Duration,
-                ) -> Result<Labeled<T>, $crate::channel::RecvTimeoutError> {
-                    note_caller();
-                    self.receive(&Deadline::after(timeout))
-                        .map_err($crate::channel::RecvTimeoutError::new)
-                }
-
-                /// Waits for a message until `deadline`.
-                ///
-                /// # Errors
-                /// None came in time, or the channel is disconnected.
-                #[cfg(feature = "std")]
-                #[track_caller]
-                pub fn recv_deadline(
-                    & $($mut)? self,
-                    deadline: $crate::sys::Instant,
-                ) -> Result<Labeled<T>, $crate::channel::RecvTimeoutError> {
-                    note_caller();
-                    self.receive(&Deadline::at(deadline))
-                        .map_err($crate::channel::RecvTimeoutError::new)
-                }
-
                 /// Waits for each message in turn, until the channel is disconnected.
                 #[track_caller]
                 pub fn iter(& $($mut)? self) -> impl Iterator<Item = Labeled<T>> {
@@ -94,5 +45,66 @@ macro_rules! receiving_methods {
             }
         };
     };
+    (impl[$($generics:tt)*] & $($mut:ident)? ($receiver:ty), $message:ty) => {
+        const _: () = {
+            use $crate::channel::{RecvError, TryRecvError};
+            use $crate::sys::{Deadline, note_caller};
+
+            impl<$($generics)*> $receiver {
+                /// Waits for a message.
+                ///
+                /// # Errors
+                /// The channel is disconnected.
+                #[inline]
+                #[track_caller]
+                pub fn recv(& $($mut)? self) -> Result<$message, RecvError> {
+                    note_caller();
+                    self.receive(&Deadline::Never).map_err(|_| RecvError)
+                }
+
+                /// Takes a message if one is available, and never waits for one. On an `mpmc` channel with
+                /// a buffer, it does wait for a thread that was preempted inside the channel.
+                ///
+                /// # Errors
+                /// None is available, or the channel is disconnected.
+                #[inline]
+                #[track_caller]
+                pub fn try_recv(& $($mut)? self) -> Result<$message, TryRecvError> {
+                    note_caller();
+                    self.receive(&Deadline::Now).map_err(TryRecvError::new)
+                }
+
+                /// Waits for a message for at most `timeout`.
+                ///
+                /// # Errors
+                /// None came in time, or the channel is disconnected.
+                #[cfg(feature = "std")]
+                #[track_caller]
+                pub fn recv_timeout(
+                    & $($mut)? self,
+                    timeout: core::time::Duration,
+                ) -> Result<$message, $crate::channel::RecvTimeoutError> {
+                    note_caller();
+                    self.receive(&Deadline::after(timeout))
+                        .map_err($crate::channel::RecvTimeoutError::new)
+                }
+
+                /// Waits for a message until `deadline`.
+                ///
+                /// # Errors
+                /// None came in time, or the channel is disconnected.
+                #[cfg(feature = "std")]
+                #[track_caller]
+                pub fn recv_deadline(
+                    & $($mut)? self,
+                    deadline: $crate::sys::Instant,
+                ) -> Result<$message, $crate::channel::RecvTimeoutError> {
+                    note_caller();
+                    self.receive(&Deadline::at(deadline))
+                        .map_err($crate::channel::RecvTimeoutError::new)
+                }
+            }
+        };
+    };
 }
-pub(super) use receiving_methods;
+pub(crate) use receiving_methods;

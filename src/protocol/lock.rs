@@ -52,7 +52,7 @@ impl Waiter {
 
 impl<W: Wait> RawLock<W> {
     const_unless_loom! {
-        pub(super) const fn new() -> Self {
+        pub(crate) const fn new() -> Self {
             Self(Word::new(word::PUBLIC))
         }
     }
@@ -148,6 +148,18 @@ impl<W: Wait> RawLock<W> {
             self.0.clear_flag(RESERVED);
         }
         waiter.accept(self.0.announce_sleep(0)).is_none()
+    }
+
+    /// One try, for `mpmc`, which has its own way of pausing between tries.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    pub(crate) fn try_lock_public(&self) -> bool {
+        self.0.claim_at_once(Level::Public).is_some()
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn word(&self) -> &Word<W> {
+        &self.0
     }
 
     /// Only the holder may call this.

@@ -54,6 +54,8 @@
 #[cfg(feature = "alloc")]
 mod budget;
 mod error;
+#[cfg(feature = "alloc")]
+pub mod mpmc;
 mod mutex;
 #[cfg(feature = "alloc")]
 pub mod oneshot;

@@ -49,7 +49,7 @@ pub(crate) enum Wake {
 }
 
 /// Spreads consecutive numbers over 32 bits, by Fibonacci hashing. Not for secrets.
-fn scramble(count: u32) -> u32 {
+pub(crate) fn scramble(count: u32) -> u32 {
     const GOLDEN_RATIO: u32 = 0x9E37_79B9;
     let spread = count.wrapping_mul(GOLDEN_RATIO);
     let folded = (spread ^ (spread >> 15)).wrapping_mul(GOLDEN_RATIO);

@@ -1,10 +1,9 @@
 //! Sending and receiving from a task.
 
-use core::fmt;
 use core::pin::Pin;
 use core::task::{Context, Poll};
 
-use super::{Receiver, RecvFuture, SendFuture, Sender, received, sent};
+use super::{Receiver, RecvFuture, SendFuture, Sender, note_sent, received, sent};
 use crate::channel::{RecvError, SendError};
 use crate::label::Labeled;
 use crate::sys::note_caller;
@@ -17,18 +16,22 @@ impl<T, W: Wait> Sender<T, W> {
     /// An inline secret that an `async move` block captures stays in the task's memory after it is
     /// sent, because a move wipes nothing. A [boxed](crate::Secret::boxed) secret leaves no copy.
     ///
+    /// It [never yields](super#async-and-cancellation) while there is room.
+    ///
     /// # Panics
     /// The future panics if it is polled after it has completed or been cancelled.
     #[inline]
     #[track_caller]
     pub fn send_async(&self, message: Labeled<T>) -> SendFuture<'_, T, W> {
         note_caller();
-        SendFuture::new(&self.0.room, message)
+        note_sent(&message);
+        SendFuture::new(&self.0.channel, Some(message))
     }
 }
 
 impl<T, W: Wait> Receiver<T, W> {
     /// [`recv`](Self::recv) as a future. Dropping it [loses no message](super#async-and-cancellation).
+    /// It never yields while there is a message, so a backlog can keep other tasks waiting.
     ///
     /// ```
     /// use secrsl_prims::{Labeled, Level, channel::mpmc};
@@ -43,7 +46,7 @@ impl<T, W: Wait> Receiver<T, W> {
     #[track_caller]
     pub fn recv_async(&self) -> RecvFuture<'_, T, W> {
         note_caller();
-        RecvFuture::new(&self.0.room)
+        RecvFuture::new(&self.0.channel, None)
     }
 }
 
@@ -65,7 +68,7 @@ impl<T, W: Wait> SendFuture<'_, T, W> {
     /// # }
     /// ```
     pub fn cancel(self: Pin<&mut Self>) -> Option<Labeled<T>> {
-        self.cancel_visit()
+        self.operation().cancel()
     }
 }
 
@@ -74,11 +77,7 @@ impl<T, W: Wait> Future for SendFuture<'_, T, W> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        assert!(
-            !self.is_finished(),
-            "a send future was polled after it completed or was cancelled"
-        );
-        self.poll_visit(context.waker()).map(sent)
+        self.operation().poll_once(context.waker()).map(sent)
     }
 }
 
@@ -87,22 +86,6 @@ impl<T, W: Wait> Future for RecvFuture<'_, T, W> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        self.poll_visit(context.waker()).map(received)
-    }
-}
-
-impl<T, W: Wait> fmt::Debug for SendFuture<'_, T, W> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SendFuture")
-            .field("is_finished", &self.is_finished())
-            .finish_non_exhaustive()
-    }
-}
-
-impl<T, W: Wait> fmt::Debug for RecvFuture<'_, T, W> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RecvFuture")
-            .field("is_finished", &self.is_finished())
-            .finish_non_exhaustive()
+        self.operation().poll(context.waker()).map(received)
     }
 }

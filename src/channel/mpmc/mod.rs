@@ -1,6 +1,9 @@
 //! A channel for any number of senders and receivers, threads and tasks alike.
 //!
-//! [`channel`] makes a rendezvous, where a message passes only when a sender and a receiver meet.
+//! Each message carries its level at run time. Where the type already says what is secret, use
+//! [`sync::mpmc`](crate::sync::mpmc), which is the same channel for a bare `T`.
+//!
+//! [`channel`] makes a rendezvous (unlike std's function of that name), where a message passes only when a sender and a receiver meet.
 //! [`bounded`] adds a buffer, and returns the same types. Messages leave in the order that they
 //! came, and waiters get their turns in that order too. The channel is disconnected when either
 //! side's last end is dropped, or when any end calls `close`. It is not from the paper, though it
@@ -24,7 +27,7 @@
 //! |---|---|---|
 //! | a send gave `Ok` | a receiver has the message: its call is returning it | the channel has the message, or a receiver does |
 //! | a send gave `Err` | no receiver saw the message, and the error holds it | the same |
-//! | a secret stays in the channel | while its sender waits | until it is received; its slot is then wiped |
+//! | a message stays in the channel | while its sender waits | until it is received; its slot is then zeroed, whatever its level |
 //! | after a disconnect or `close` | receivers get `Disconnected` | receivers drain the buffer first |
 //! | the last receiver is dropped | waiting senders get their messages back | the same, and what is in the buffer is dropped and wiped at once |
 //! | `try_send` succeeds | if a *thread* waits in a receive or a [`Select`], never for a task | if there is room |
@@ -55,6 +58,10 @@
 //! that none of them takes wakes *every* waiting stream, so for a large pool of workers, loop over
 //! [`Receiver::recv_async`] instead.
 //!
+//! These futures never yield while there is a message or room, so a loop over a backlog keeps other
+//! tasks of its thread waiting, timers included. Yield now and then, or use `sync::mpmc` with feature
+//! `tokio`.
+//!
 //! # Wakers that panic
 //!
 //! Wakers, and the destructors of messages, run outside the channel's lock, so they may use the
@@ -77,24 +84,24 @@ pub use self::sink::SendSink;
 #[cfg(feature = "stream")]
 pub use self::stream::RecvStream;
 pub use self::weak::WeakSender;
-pub use crate::room::{RecvFuture, SendFuture};
+pub use crate::mpmc::newtypes::labeled::{RecvFuture, SendFuture};
 
-use self::end::{End, end_methods};
+pub(crate) use self::end::end_methods;
 use super::iter::Messages;
 use super::receive::receiving_methods;
 use super::send::sending_methods;
-use super::{RecvError, SendError, TrySendError, opaque_debug};
-use crate::label::Labeled;
+use super::{RecvError, SendError, TrySendError};
+use crate::label::{Labeled, Level};
+use crate::mpmc::{Capacity, End};
 use crate::protocol::Failure;
-use crate::room::Side;
-use crate::sys::{Deadline, note_caller};
+use crate::sys::{Deadline, note_caller, note_public};
 use crate::wait::{Park, Wait};
 
 /// A sending end. Clone it, or share it by reference.
-pub struct Sender<T, W: Wait = Park>(End<T, W>);
+pub struct Sender<T, W: Wait = Park>(End<Labeled<T>, W>);
 
 /// A receiving end. Clone it, or share it by reference. Each message goes to one receiver.
-pub struct Receiver<T, W: Wait = Park>(End<T, W>);
+pub struct Receiver<T, W: Wait = Park>(End<Labeled<T>, W>);
 
 /// Makes a rendezvous whose threads wait with [`Park`]. It is `bounded(0)`.
 #[doc(alias = "rendezvous")]
@@ -136,9 +143,18 @@ pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
 /// If the buffer is too large to allocate.
 #[track_caller]
 pub fn bounded_with<T, W: Wait>(capacity: usize, _wait: W) -> (Sender<T, W>, Receiver<T, W>) {
-    note_caller();
-    let (sending, receiving) = End::pair(capacity);
+    let (sending, receiving) = End::pair(Capacity::Bounded(capacity));
     (Sender(sending), Receiver(receiving))
+}
+
+/// A level is public, but here it travels in a slot, where the leak checker would not see it.
+#[inline]
+fn note_sent<T>(message: &Labeled<T>) {
+    note_public(match message.level() {
+        Level::Public => "offer a public message",
+        Level::Secret => "offer a secret message",
+    });
+    message.note_sent();
 }
 
 /// A sender that still holds its message has failed.
@@ -154,14 +170,19 @@ fn received<T>(taken: Option<Labeled<T>>) -> Result<Labeled<T>, RecvError> {
 
 sending_methods!(&);
 receiving_methods!(&);
-end_methods!(Sender);
-end_methods!(Receiver);
+end_methods!(Sender<T, W>);
+end_methods!(Receiver<T, W>);
 
 impl<T, W: Wait> Sender<T, W> {
     #[inline]
     fn offer(&self, message: Labeled<T>, deadline: &Deadline) -> Result<(), (Labeled<T>, Failure)> {
-        let (left, meeting) = self.0.room.exchange(Side::Send, Some(message), deadline);
-        left.map_or(Ok(()), |message| Err((message, meeting.stop())))
+        note_sent(&message);
+        self.0.channel.send(message, deadline)
+    }
+
+    /// How many messages the channel can hold: 0 for a rendezvous.
+    pub fn capacity(&self) -> usize {
+        self.0.channel.capacity().unwrap_or(usize::MAX)
     }
 
     /// Puts `message` in the buffer, or hands it to a thread that is waiting to receive. Without a
@@ -182,8 +203,12 @@ impl<T, W: Wait> Sender<T, W> {
 impl<T, W: Wait> Receiver<T, W> {
     #[inline]
     fn receive(&self, deadline: &Deadline) -> Result<Labeled<T>, Failure> {
-        let (taken, meeting) = self.0.room.exchange(Side::Receive, None, deadline);
-        taken.ok_or_else(|| meeting.stop())
+        self.0.channel.recv(deadline)
+    }
+
+    /// How many messages the channel can hold: 0 for a rendezvous.
+    pub fn capacity(&self) -> usize {
+        self.0.channel.capacity().unwrap_or(usize::MAX)
     }
 
     /// Takes messages for as long as [`try_recv`](Self::try_recv) finds them.

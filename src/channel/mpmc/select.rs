@@ -1,12 +1,11 @@
 //! Waiting on several sends and receives at once.
 
-use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Receiver, Sender, received, sent};
+use super::{Receiver, Sender, note_sent, received, sent};
 use crate::channel::{RecvError, SendError};
 use crate::label::Labeled;
-use crate::room::{self, Arm};
+use crate::mpmc::Selector;
 use crate::sys::{Deadline, note_caller};
 use crate::wait::Wait;
 
@@ -41,40 +40,31 @@ use crate::wait::Wait;
 /// assert!(key.is_some()); // its arm lost, so the key is still ours
 /// ```
 #[must_use = "a select does nothing until it waits"]
-pub struct Select<'a, R> {
-    arms: Vec<Arm<'a, R>>,
-    is_fair: bool,
-}
+pub struct Select<'a, R>(Selector<'a, R>);
 
 impl<'a, R> Select<'a, R> {
     /// A fair select: of the arms that are ready at once, each is as likely to win.
     pub fn new() -> Self {
-        Self {
-            arms: Vec::new(),
-            is_fair: true,
-        }
+        Self(Selector::new(true))
     }
 
     /// A biased select: of the arms that are ready at once, the one added first wins.
     pub fn biased() -> Self {
-        Self {
-            arms: Vec::new(),
-            is_fair: false,
-        }
+        Self(Selector::new(false))
     }
 
     /// Adds an arm that receives from `receiver`.
     #[inline]
     #[track_caller]
     pub fn recv<T, W: Wait>(
-        self,
+        mut self,
         receiver: &'a Receiver<T, W>,
         then: impl FnOnce(Result<Labeled<T>, RecvError>) -> R + 'a,
     ) -> Self {
         note_caller();
-        self.with_arm(Arm::new(&receiver.0.room, None, |taken| {
-            then(received(taken))
-        }))
+        self.0
+            .add(&receiver.0.channel, None, |taken| then(received(taken)));
+        self
     }
 
     /// Adds an arm that sends `message`, which is taken only if this arm wins.
@@ -83,18 +73,18 @@ impl<'a, R> Select<'a, R> {
     #[inline]
     #[track_caller]
     pub fn send<T, W: Wait>(
-        self,
+        mut self,
         sender: &'a Sender<T, W>,
         message: &'a mut Option<Labeled<T>>,
         then: impl FnOnce(Result<(), SendError<T>>) -> R + 'a,
     ) -> Self {
         note_caller();
-        if message.is_none() {
-            return self;
+        if let Some(pending) = message {
+            note_sent(pending);
+            self.0
+                .add(&sender.0.channel, Some(message), |left| then(sent(left)));
         }
-        self.with_arm(Arm::new(&sender.0.room, Some(message), |left| {
-            then(sent(left))
-        }))
+        self
     }
 
     /// Waits until an arm completes.
@@ -103,50 +93,27 @@ impl<'a, R> Select<'a, R> {
     /// If there is no arm, since it would wait for ever.
     #[track_caller]
     pub fn wait(self) -> R {
-        assert!(
-            !self.arms.is_empty(),
-            "a `Select` with no arm would wait for ever"
-        );
-        self.run(&Deadline::Never)
-            .expect("a wait with no deadline ends with a winner")
+        self.0.wait()
     }
 
     /// Completes an arm if one is ready, as `try_send` and `try_recv` would.
     #[track_caller]
     pub fn try_wait(self) -> Option<R> {
-        self.run(&Deadline::Now)
+        self.0.run(&Deadline::Now)
     }
 
     /// Waits for an arm for at most `timeout`.
     #[cfg(feature = "std")]
     #[track_caller]
     pub fn wait_timeout(self, timeout: core::time::Duration) -> Option<R> {
-        self.run(&Deadline::after(timeout))
+        self.0.run(&Deadline::after(timeout))
     }
 
     /// Waits for an arm until `deadline`.
     #[cfg(feature = "std")]
     #[track_caller]
     pub fn wait_deadline(self, deadline: crate::sys::Instant) -> Option<R> {
-        self.run(&Deadline::at(deadline))
-    }
-
-    #[inline]
-    fn with_arm(mut self, arm: Arm<'a, R>) -> Self {
-        // Growing is most of the cost of an arm, so the list grows in few steps.
-        const GROWTH: usize = 12;
-        if self.arms.len() == self.arms.capacity() {
-            self.arms
-                .reserve_exact((self.arms.len() * GROWTH).clamp(GROWTH, self.arms.len().max(1024)));
-        }
-        self.arms.push(arm);
-        self
-    }
-
-    #[track_caller]
-    fn run(mut self, deadline: &Deadline) -> Option<R> {
-        note_caller();
-        room::select(&mut self.arms, self.is_fair, deadline)
+        self.0.run(&Deadline::at(deadline))
     }
 }
 
@@ -158,9 +125,6 @@ impl<R> Default for Select<'_, R> {
 
 impl<R> fmt::Debug for Select<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Select")
-            .field("arms", &self.arms.len())
-            .field("is_fair", &self.is_fair)
-            .finish()
+        self.0.fmt(f)
     }
 }

@@ -2,14 +2,14 @@
 
 use alloc::boxed::Box;
 use core::pin::Pin;
-use core::task::{Context, Poll, Waker};
+use core::task::{Context, Poll};
 
 use futures_sink::Sink;
 
-use super::{Sender, sent};
+use super::{Sender, note_sent, sent};
 use crate::channel::{SendError, opaque_debug};
 use crate::label::Labeled;
-use crate::room::{Owned, Sending};
+use crate::mpmc::{Operation, OwnedOperation, Sending};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -17,7 +17,7 @@ use crate::wait::{Park, Wait};
 #[must_use = "a sink does nothing until it is given a message"]
 pub struct SendSink<T, W: Wait = Park> {
     /// One send, used again for each message.
-    last: Pin<Box<Owned<T, W, Sending>>>,
+    last: OwnedOperation<Labeled<T>, W, Sending>,
     _keeps_connected: Sender<T, W>,
 }
 
@@ -46,19 +46,13 @@ impl<T, W: Wait> Sender<T, W> {
     pub fn into_sink(self) -> SendSink<T, W> {
         note_caller();
         SendSink {
-            last: Box::pin(Owned::new(self.0.room.clone(), None)),
+            last: Box::pin(Operation::new(self.0.channel.clone(), None)),
             _keeps_connected: self,
         }
     }
 }
 
 type Progress<T> = Poll<Result<(), SendError<T>>>;
-
-impl<T, W: Wait> SendSink<T, W> {
-    fn drive(&mut self, waker: &Waker) -> Progress<T> {
-        self.last.as_mut().poll(waker).map(sent)
-    }
-}
 
 impl<T, W: Wait> Sink<Labeled<T>> for SendSink<T, W> {
     type Error = SendError<T>;
@@ -68,19 +62,13 @@ impl<T, W: Wait> Sink<Labeled<T>> for SendSink<T, W> {
     }
 
     fn start_send(mut self: Pin<&mut Self>, message: Labeled<T>) -> Result<(), SendError<T>> {
-        assert!(
-            self.last.is_finished(),
-            "`start_send` was called before `poll_ready` gave `Ok`"
-        );
-        self.last.as_mut().reload(message);
-        match self.drive(Waker::noop()) {
-            Poll::Ready(result) => result,
-            Poll::Pending => Ok(()),
-        }
+        self.last.made_at().resume();
+        note_sent(&message);
+        sent(self.last.as_mut().start_send(message))
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {
-        self.drive(context.waker())
+        self.last.as_mut().poll(context.waker()).map(sent)
     }
 
     fn poll_close(self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {

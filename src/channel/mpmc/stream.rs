@@ -1,31 +1,23 @@
-//! A receiver as a stream, and the futures as fused ones.
+//! A receiver as a stream.
 
 use alloc::boxed::Box;
 use core::pin::Pin;
 use core::task::{Context, Poll};
 
-use futures_core::{FusedFuture, FusedStream, Stream};
+use futures_core::{FusedStream, Stream};
 
-use super::{Receiver, RecvFuture, SendFuture};
+use super::Receiver;
 use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::room::{Kind, Owned, Side};
+use crate::mpmc::{Operation, OwnedOperation, Streaming};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
-
-/// A receive that has no turn, and so holds up nobody.
-struct Streaming;
-
-impl Kind for Streaming {
-    const SIDE: Side = Side::Receive;
-    const TAKES_TURNS: bool = false;
-}
 
 /// The stream of [`Receiver::into_stream`]. Needs feature `stream`.
 #[must_use = "a stream does nothing until it is polled"]
 pub struct RecvStream<T, W: Wait = Park> {
     /// One receive, polled again for each message.
-    next: Pin<Box<Owned<T, W, Streaming>>>,
+    next: OwnedOperation<Labeled<T>, W, Streaming>,
     has_ended: bool,
     _keeps_connected: Receiver<T, W>,
 }
@@ -35,7 +27,7 @@ impl<T, W: Wait> Receiver<T, W> {
     /// empty. Needs feature `stream`.
     ///
     /// It loses no message when it is dropped, and [holds up nobody](super#async-and-cancellation)
-    /// when it is no longer polled.
+    /// when it is no longer polled. It never yields while there is a message.
     ///
     /// ```
     /// use futures::StreamExt;
@@ -51,7 +43,7 @@ impl<T, W: Wait> Receiver<T, W> {
     pub fn into_stream(self) -> RecvStream<T, W> {
         note_caller();
         RecvStream {
-            next: Box::pin(Owned::new(self.0.room.clone(), None)),
+            next: Box::pin(Operation::new(self.0.channel.clone(), None)),
             has_ended: false,
             _keeps_connected: self,
         }
@@ -78,15 +70,3 @@ impl<T, W: Wait> FusedStream for RecvStream<T, W> {
 impl<T, W: Wait> Unpin for RecvStream<T, W> {}
 
 opaque_debug!(RecvStream<T>);
-
-impl<T, W: Wait> FusedFuture for SendFuture<'_, T, W> {
-    fn is_terminated(&self) -> bool {
-        self.is_finished()
-    }
-}
-
-impl<T, W: Wait> FusedFuture for RecvFuture<'_, T, W> {
-    fn is_terminated(&self) -> bool {
-        self.is_finished()
-    }
-}

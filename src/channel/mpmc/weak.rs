@@ -1,9 +1,9 @@
 //! A sender that does not keep the channel connected.
 
 use super::Sender;
-use super::end::End;
 use crate::channel::opaque_debug;
-use crate::room::{Room, Side};
+use crate::label::Labeled;
+use crate::mpmc::{Channel, End, Side};
 use crate::sys::{Arc, note_caller};
 use crate::wait::{Park, Wait};
 
@@ -19,14 +19,14 @@ use crate::wait::{Park, Wait};
 /// assert!(rx.is_disconnected() && weak.upgrade().is_none());
 /// ```
 pub struct WeakSender<T, W: Wait = Park> {
-    room: Arc<Room<T, W>>,
+    channel: Arc<Channel<Labeled<T>, W>>,
 }
 
 impl<T, W: Wait> Sender<T, W> {
     /// Makes a handle that does not keep the channel connected.
     pub fn downgrade(&self) -> WeakSender<T, W> {
         WeakSender {
-            room: self.0.room.clone(),
+            channel: self.0.channel.clone(),
         }
     }
 }
@@ -37,14 +37,14 @@ impl<T, W: Wait> WeakSender<T, W> {
     #[track_caller]
     pub fn upgrade(&self) -> Option<Sender<T, W>> {
         note_caller();
-        End::another(&self.room, Side::Send).map(Sender)
+        End::another(&self.channel, Side::Send).map(Sender)
     }
 }
 
 impl<T, W: Wait> Clone for WeakSender<T, W> {
     fn clone(&self) -> Self {
         Self {
-            room: self.room.clone(),
+            channel: self.channel.clone(),
         }
     }
 }

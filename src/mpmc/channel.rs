@@ -1,0 +1,305 @@
+//! A channel's shared part, and the slow path: one step of the state machine under all the locks.
+//!
+//! The locks are taken in the order state, tail, head. The fast path holds only one at a time.
+
+use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::sync::atomic::Ordering;
+
+use super::buffer::{Buffer, Capacity, FastPath, LockedBuffer};
+use super::lock::{Guard, Retry, SpinLock};
+use super::place::{Outcome, Side};
+use super::state::{State, Step, Turns};
+use super::wakeups::{Resume, Wakeups};
+use crate::sys::{Address, AtomicU32};
+use crate::wait::Wait;
+
+#[repr(C)]
+pub(crate) struct Channel<M, W: Wait> {
+    /// `None` in a rendezvous.
+    pub(super) buffer: Option<Buffer<M, W>>,
+    state: SpinLock<State<M, W>, W, Readiness>,
+}
+
+// No panic can leave the state half changed, because no code of the user's runs under a lock.
+impl<M, W: Wait> RefUnwindSafe for Channel<M, W> {}
+impl<M, W: Wait> UnwindSafe for Channel<M, W> {}
+
+/// What can be known of the state without its lock. Only the lock's holder writes it.
+struct Readiness(AtomicU32);
+
+impl Readiness {
+    /// The two lowest bits say whether a rendezvous has a partner for each `Side`.
+    const CLOSED: u32 = 1 << 2;
+    /// The higher bits count the changes.
+    const ONE_CHANGE: u32 = 1 << 3;
+
+    #[inline]
+    fn load(&self) -> u32 {
+        // ORDERING: `Acquire`, so that whoever sees the channel closed sees what the closer did first.
+        self.0.load(Ordering::Acquire)
+    }
+
+    #[inline]
+    fn update(&self, flags: u32) {
+        // ORDERING: `Relaxed`, since we hold the lock.
+        let old = self.0.load(Ordering::Relaxed);
+        if old % Self::ONE_CHANGE != flags {
+            let changes = (old - old % Self::ONE_CHANGE).wrapping_add(Self::ONE_CHANGE);
+            // ORDERING: `Release`, for `load`.
+            self.0.store(changes | flags, Ordering::Release);
+        }
+    }
+}
+
+impl<M, W: Wait> Channel<M, W> {
+    /// A channel with one end on each side.
+    #[inline]
+    #[track_caller]
+    pub(super) fn new(capacity: Capacity) -> Self {
+        Self {
+            buffer: Buffer::new(capacity),
+            state: SpinLock::new(State::new(), Readiness(AtomicU32::new(0))),
+        }
+    }
+
+    /// `None` if it is unbounded.
+    #[inline]
+    pub(crate) fn capacity(&self) -> Option<usize> {
+        self.buffer.as_ref().map_or(Some(0), Buffer::capacity)
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.buffer.as_ref().map_or(0, Buffer::len)
+    }
+
+    #[inline]
+    pub(crate) fn is_closed(&self) -> bool {
+        self.state.unguarded.load() & Readiness::CLOSED != 0
+    }
+
+    pub(crate) fn close(&self) {
+        self.slow_path(None, Retry::Soon, |step| step.close());
+    }
+
+    pub(crate) fn end_count(&self, side: Side) -> usize {
+        let count = (self.state.lock(Retry::Soon)).with(|state| state.ends[side as usize]);
+        usize::try_from(count).unwrap_or(usize::MAX)
+    }
+
+    /// Fails once the side's last end has gone.
+    pub(super) fn add_end(&self, side: Side) -> bool {
+        self.state.lock(Retry::Soon).with(|state| {
+            let ends = &mut state.ends[side as usize];
+            *ends += u64::from(*ends > 0);
+            *ends > 0
+        })
+    }
+
+    /// The last end of a side closes the channel. The last receiver also drops the buffer's messages
+    /// and frees its memory, which a weak sender would otherwise keep.
+    pub(super) fn remove_end(&self, side: Side) {
+        // Dropped in the opposite order: the locks, then the wake-ups, then the messages.
+        let _leftovers;
+        let mut wakeups = Wakeups::new(self);
+        let mut state = self.state.lock(Retry::Soon);
+        let (is_last, was_closed) = state.with(|state| {
+            state.ends[side as usize] -= 1;
+            (state.ends[side as usize] == 0, state.is_closed())
+        });
+        if !is_last || (was_closed && side == Side::Send) {
+            return;
+        }
+        let mut locked = self.lock_buffer_too(state);
+        locked.step(&mut wakeups, |step| step.close());
+        if let (Side::Receive, Some(buffer)) = (side, &mut locked.buffer) {
+            // SAFETY: a side's count reaches zero once, and a closed channel pushes nothing.
+            _leftovers = unsafe { buffer.take_all() };
+        }
+    }
+
+    /// Whether a `try_` call would probably do something other than report `Full` or `Empty`. The
+    /// answer is exact while the caller holds the locks.
+    #[inline]
+    pub(super) fn seems_ready(&self, side: Side) -> bool {
+        (self.buffer.as_ref()).is_some_and(|buffer| buffer.seems_ready(side))
+            || self.state.unguarded.load() & (Readiness::CLOSED | 1 << side as u32) != 0
+    }
+
+    /// A number that changes whenever `side` may have become ready.
+    pub(super) fn version(&self, side: Side) -> usize {
+        let limit = (self.buffer.as_ref()).map_or(0, |buffer| buffer.current_limit(side));
+        limit.wrapping_add((self.state.unguarded.load() / Readiness::ONE_CHANGE) as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn fast_path(&self, side: Side, place: &mut Option<M>) -> FastPath {
+        (self.buffer.as_ref()).map_or(FastPath::HasWaiters, |buffer| {
+            buffer.fast_path(side, place, || true)
+        })
+    }
+
+    /// Sends from `place` or receives into it, and joins no queue. `may_proceed` has the last word,
+    /// under the lock.
+    #[inline(always)]
+    pub(super) fn attempt(
+        &self,
+        side: Side,
+        place: &mut Option<M>,
+        turns: Turns,
+        may_proceed: impl Fn() -> bool,
+    ) -> Outcome {
+        if let Some(buffer) = &self.buffer {
+            if buffer.is_blocked(side) && !self.is_closed() {
+                return Outcome::WouldBlock;
+            }
+            if buffer.fast_path(side, place, &may_proceed) == FastPath::Done {
+                return Outcome::Done;
+            }
+        }
+        self.attempt_slowly(side, place, turns, may_proceed)
+    }
+
+    fn attempt_slowly(
+        &self,
+        side: Side,
+        place: &mut Option<M>,
+        turns: Turns,
+        may_proceed: impl Fn() -> bool,
+    ) -> Outcome {
+        let attempt = |step: &mut Step<'_, '_, '_, M, W>| {
+            if self.seems_ready(side) && may_proceed() {
+                step.attempt(side, place, turns)
+            } else {
+                Outcome::WouldBlock
+            }
+        };
+        if self.buffer.is_some() || turns == Turns::Respect {
+            return self.slow_path(Some(side), Retry::Soon, attempt);
+        }
+        // A `try_` call on a rendezvous does not wait even for a preempted holder of the lock.
+        let mut wakeups = Wakeups::new(self);
+        match self.state.try_lock() {
+            Some(state) => self.lock_buffer_too(state).step(&mut wakeups, attempt),
+            None if self.is_closed() && may_proceed() => Outcome::Closed,
+            None => Outcome::WouldBlock,
+        }
+    }
+
+    /// Runs `work` under the locks, and then wakes whom it has served. If `work` may send a new
+    /// message, `side` must say so, and the buffer then has a chunk for it.
+    #[inline(always)]
+    pub(super) fn slow_path<R: Copy>(
+        &self,
+        side: Option<Side>,
+        retry: Retry,
+        work: impl FnOnce(&mut Step<'_, '_, '_, M, W>) -> R,
+    ) -> R {
+        let mut wakeups = Wakeups::new(self);
+        loop {
+            let mut locked = self.lock(retry);
+            let needs_chunk = side == Some(Side::Send)
+                && locked
+                    .buffer
+                    .as_mut()
+                    .is_some_and(LockedBuffer::needs_chunk);
+            if !needs_chunk {
+                return locked.step(&mut wakeups, work);
+            }
+            drop(locked);
+            self.buffer.iter().for_each(Buffer::grow);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn lock(&self, retry: Retry) -> Locked<'_, M, W> {
+        self.lock_buffer_too(self.state.lock(retry))
+    }
+
+    #[inline(always)]
+    fn lock_buffer_too<'a>(&'a self, state: StateGuard<'a, M, W>) -> Locked<'a, M, W> {
+        Locked {
+            buffer: self.buffer.as_ref().map(Buffer::lock),
+            state,
+            readiness: &self.state.unguarded,
+        }
+    }
+
+    /// # Safety
+    /// The caller has called `lock` and forgotten its result, and holds no other.
+    pub(super) unsafe fn assume_locked(&self) -> Locked<'_, M, W> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            Locked {
+                buffer: self.buffer.as_ref().map(|buffer| buffer.assume_locked()),
+                state: self.state.assume_locked(),
+                readiness: &self.state.unguarded,
+            }
+        }
+    }
+
+    /// An order in which to lock several channels.
+    pub(super) fn address(&self) -> Address {
+        self.state.address()
+    }
+}
+
+impl<M, W: Wait> Resume for Channel<M, W> {
+    fn resume(&self, wakeups: &mut Wakeups<'_>) {
+        self.buffer.iter().for_each(Buffer::shrink);
+        self.lock(Retry::Soon).step(wakeups, |step| step.dispatch());
+    }
+}
+
+type StateGuard<'a, M, W> = Guard<'a, State<M, W>, W, Readiness>;
+
+/// Holds all of a channel's locks.
+pub(super) struct Locked<'a, M, W> {
+    buffer: Option<LockedBuffer<'a, M, W>>,
+    state: StateGuard<'a, M, W>,
+    readiness: &'a Readiness,
+}
+
+impl<M, W: Wait> Locked<'_, M, W> {
+    pub(super) fn must_wait_its_turn(&mut self, side: Side) -> bool {
+        let buffered = self.buffer.as_ref().map(LockedBuffer::len);
+        self.state
+            .with(|state| state.must_wait_its_turn(side, buffered))
+    }
+
+    /// Runs `work`, and then brings up to date everything that is read without the state lock.
+    #[inline(always)]
+    pub(super) fn step<R>(
+        &mut self,
+        wakeups: &mut Wakeups<'_>,
+        work: impl FnOnce(&mut Step<'_, '_, '_, M, W>) -> R,
+    ) -> R {
+        self.state.with(
+            #[inline(always)]
+            |state| {
+                let buffer = self.buffer.as_mut();
+                let result = work(&mut Step {
+                    state,
+                    buffer,
+                    wakeups,
+                });
+                let mut flags = u32::from(state.is_closed()) * Readiness::CLOSED;
+                for side in [Side::Send, Side::Receive] {
+                    match &mut self.buffer {
+                        Some(buffer) => buffer.set_has_waiters(side, state.needs_slow_path(side)),
+                        None => flags |= u32::from(state.has_partner_for(side)) << side as u32,
+                    }
+                }
+                self.readiness.update(flags);
+                if self
+                    .buffer
+                    .as_mut()
+                    .is_some_and(LockedBuffer::has_used_chunks)
+                {
+                    wakeups.set_unfinished();
+                }
+                result
+            },
+        )
+    }
+}

@@ -1,0 +1,263 @@
+//! The memory of a buffer: a linked list of chunks, each an array of slots.
+//!
+//! A bounded buffer is one chunk that links to itself. An unbounded buffer gets new chunks at its
+//! tail, and frees those that its head has left. No message ever moves to make room.
+
+use alloc::alloc::{Layout, alloc, dealloc};
+use core::mem::{self, MaybeUninit};
+use core::ptr::NonNull;
+
+use super::place::{drop_and_wipe, put_message};
+use crate::sys::{self, UnsafeCell};
+
+/// Whether this is a build for loom, whose cells have state of their own to initialise.
+pub(super) const IS_MODEL: bool = size_of::<UnsafeCell<()>>() > 0;
+
+type Slot<M> = UnsafeCell<MaybeUninit<M>>;
+
+/// The start of one allocation, in which `len` slots follow.
+#[repr(C)]
+struct Chunk<M> {
+    len: usize,
+    /// The tail writes it before it passes on. The head reads it only on its way to a later message.
+    next: UnsafeCell<Option<NonNull<Chunk<M>>>>,
+    slots: [Slot<M>; 0],
+}
+
+impl<M> Chunk<M> {
+    fn layout(len: usize) -> Option<Layout> {
+        let slots = Layout::array::<Slot<M>>(len).ok()?;
+        Some(Layout::new::<Self>().extend(slots).ok()?.0)
+    }
+
+    /// Only an address, so any `index` will do.
+    #[inline(always)]
+    fn slot(chunk: NonNull<Self>, index: usize) -> *mut Slot<M> {
+        let first = chunk
+            .as_ptr()
+            .wrapping_byte_add(mem::offset_of!(Self, slots));
+        first.cast::<Slot<M>>().wrapping_add(index)
+    }
+
+    /// # Safety
+    /// The chunk is alive, and nobody is writing its link.
+    unsafe fn next(chunk: NonNull<Self>) -> Option<NonNull<Self>> {
+        // SAFETY: the caller's promise.
+        unsafe { chunk.as_ref().next.with(|next| *next) }
+    }
+}
+
+/// Owns chunks that hold no message, from `first` up to `end` or the end of the list, and frees them.
+pub(super) struct Chunks<M> {
+    first: NonNull<Chunk<M>>,
+    end: Option<NonNull<Chunk<M>>>,
+}
+
+impl<M> Chunks<M> {
+    /// Allocates one chunk without touching its slots. Fails if it is too large.
+    #[inline]
+    pub(super) fn allocate(len: usize) -> Option<Self> {
+        // SAFETY: the layout includes the header, so its size is not zero.
+        let first = NonNull::new(unsafe { alloc(Chunk::<M>::layout(len)?) })?.cast();
+        let next = UnsafeCell::new(None);
+        // SAFETY: the allocation is new, and has room for the header and `len` slots.
+        unsafe {
+            first.write(Chunk {
+                len,
+                next,
+                slots: [],
+            });
+            if IS_MODEL {
+                (0..len).for_each(|index| {
+                    Chunk::slot(first, index).write(UnsafeCell::new(MaybeUninit::uninit()));
+                });
+            }
+        }
+        Some(Self { first, end: None })
+    }
+}
+
+impl<M> Drop for Chunks<M> {
+    fn drop(&mut self) {
+        let mut next = Some(self.first);
+        while let Some(chunk) = next.filter(|_| next != self.end) {
+            // SAFETY: we own the chunk, and `allocate` made it with this layout.
+            unsafe {
+                next = Chunk::next(chunk).filter(|&following| following != chunk);
+                let layout = Chunk::<M>::layout(chunk.as_ref().len).unwrap_unchecked();
+                dealloc(chunk.as_ptr().cast(), layout);
+            }
+        }
+    }
+}
+
+/// Where the tail writes its next message, or where the head reads it.
+pub(super) struct Cursor<M> {
+    chunk: NonNull<Chunk<M>>,
+    /// It equals `len` once the chunk is used up. The cursor moves on only with the next message.
+    index: usize,
+    /// A copy of the chunk's, whose own shares a cache line with slots.
+    len: usize,
+    /// The head's oldest chunk that has not been freed. The tail does not use it.
+    oldest: NonNull<Chunk<M>>,
+}
+
+// SAFETY: a cursor only moves messages in and out, so it may go wherever they may.
+unsafe impl<M: Send> Send for Cursor<M> {}
+
+impl<M> Cursor<M> {
+    /// The tail and the head of an empty buffer. Its memory leaks unless `take_all` is called.
+    #[inline]
+    pub(super) fn pair(chunk: Chunks<M>, is_ring: bool) -> [Self; 2] {
+        let first = chunk.first;
+        mem::forget(chunk);
+        // SAFETY: we own the chunk.
+        let header = unsafe { first.as_ref() };
+        // SAFETY: nobody else knows of the chunk yet.
+        (header.next).with_mut(|next| unsafe { *next = is_ring.then_some(first) });
+        [Self::at(first, header.len), Self::at(first, header.len)]
+    }
+
+    fn at(chunk: NonNull<Chunk<M>>, len: usize) -> Self {
+        Self {
+            chunk,
+            index: 0,
+            len,
+            oldest: chunk,
+        }
+    }
+
+    /// For the tail: whether `link` must come before the next `write`.
+    #[inline(always)]
+    pub(super) fn needs_chunk(&self) -> bool {
+        // SAFETY: the head frees only chunks that the tail has left, and only the tail writes links.
+        self.index == self.len && unsafe { Chunk::next(self.chunk) }.is_none()
+    }
+
+    /// For the tail: appends `chunk`, or gives it back if none is needed.
+    pub(super) fn link(&mut self, chunk: Chunks<M>) -> Option<Chunks<M>> {
+        if !self.needs_chunk() {
+            return Some(chunk);
+        }
+        // SAFETY: as in `needs_chunk`. The head reads the link only after a later message.
+        unsafe { (self.chunk.as_ref().next).with_mut(|next| *next = Some(chunk.first)) };
+        mem::forget(chunk);
+        None
+    }
+
+    /// For the head: whether it has left chunks that are not yet freed.
+    #[inline(always)]
+    pub(super) fn has_used_chunks(&self) -> bool {
+        self.oldest != self.chunk
+    }
+
+    /// For the head: takes the chunks that it has left.
+    pub(super) fn take_used_chunks(&mut self) -> Chunks<M> {
+        Chunks {
+            first: mem::replace(&mut self.oldest, self.chunk),
+            end: Some(self.chunk),
+        }
+    }
+
+    /// Asks the processor for the slot that lies `ahead` of the next one.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, ahead: usize, is_ring: bool) {
+        let index = self.index.wrapping_add(ahead);
+        match index.checked_sub(self.len) {
+            None => sys::prefetch(Chunk::slot(self.chunk, index)),
+            Some(wrapped) if is_ring => sys::prefetch(Chunk::slot(self.chunk, wrapped)),
+            Some(_) => {}
+        }
+    }
+
+    /// # Safety
+    /// This is the tail, it needs no chunk, and the head has finished with the next slot.
+    #[inline(always)]
+    pub(super) unsafe fn write(&mut self, message: M) {
+        // SAFETY: the caller's promise.
+        unsafe { self.with_next_slot(|slot| _ = slot.write(message)) }
+    }
+
+    /// Moves the next message to `place`, which is empty, and zeroes its slot.
+    ///
+    /// # Safety
+    /// This is the head, and the tail has filled the next slot.
+    #[inline(always)]
+    pub(super) unsafe fn read(&mut self, place: &mut Option<M>) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.with_next_slot(|slot| {
+                put_message(slot.assume_init_read(), place);
+                sys::wipe(slot);
+            });
+        }
+    }
+
+    /// # Safety
+    /// There is a next slot, and it is the caller's.
+    #[inline(always)]
+    unsafe fn with_next_slot(&mut self, work: impl FnOnce(&mut MaybeUninit<M>)) {
+        // SAFETY: a next slot is in this chunk, or starts the next one, which is then linked.
+        unsafe {
+            if self.index == self.len {
+                self.chunk = Chunk::next(self.chunk).unwrap_unchecked();
+                (self.index, self.len) = (0, self.chunk.as_ref().len);
+            }
+            let slot = &*Chunk::slot(self.chunk, self.index);
+            self.index += 1;
+            slot.with_mut(|slot| work(&mut *slot));
+        }
+    }
+
+    /// Takes a buffer's messages and memory, and leaves cursors that point to nothing.
+    ///
+    /// # Safety
+    /// The cursors are a pair with `len` messages between them. This is their first `take_all`, and
+    /// no `read` or `write` follows it.
+    pub(super) unsafe fn take_all(tail: &mut Self, head: &mut Self, len: usize) -> Leftovers<M> {
+        // It never needs a chunk and has none to free, so no safe method follows its pointer.
+        let nowhere = || Self::at(NonNull::dangling(), 1);
+        *tail = nowhere();
+        let head = mem::replace(head, nowhere());
+        Leftovers {
+            _chunks: Chunks {
+                first: head.oldest,
+                end: None,
+            },
+            head,
+            len,
+        }
+    }
+}
+
+/// What was left in a buffer. Its drop drops the messages, oldest first, and frees the memory.
+pub(super) struct Leftovers<M> {
+    head: Cursor<M>,
+    len: usize,
+    _chunks: Chunks<M>,
+}
+
+impl<M> Leftovers<M> {
+    fn drop_messages(&mut self) {
+        while self.len > 0 {
+            self.len -= 1;
+            // SAFETY: the next slot holds a message, which is no longer counted.
+            unsafe { self.head.with_next_slot(|slot| drop_and_wipe(slot)) };
+        }
+    }
+}
+
+impl<M> Drop for Leftovers<M> {
+    fn drop(&mut self) {
+        /// Goes on with the other messages if the destructor of one panics.
+        struct DropTheRest<'a, M>(&'a mut Leftovers<M>);
+
+        impl<M> Drop for DropTheRest<'_, M> {
+            fn drop(&mut self) {
+                self.0.drop_messages();
+            }
+        }
+
+        DropTheRest(self).0.drop_messages();
+    }
+}

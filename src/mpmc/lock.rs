@@ -1,0 +1,139 @@
+//! The paper's spinlock, around data that is held only briefly and never by the user's code.
+//!
+//! The protocol is [`RawLock`] under `Spin`, so an unlock is one plain store. This file decides only
+//! how long to pause between two tries. The lock stays held for long only if its holder was
+//! preempted. Under `Park`, a waiter then sleeps for a short time, and nobody has to wake it.
+
+use core::marker::PhantomData;
+
+use crate::label::Level;
+use crate::protocol::lock::RawLock;
+use crate::protocol::word::CLAIMED;
+use crate::sys::{self, Address, Backoff, Deadline, UnsafeCell};
+use crate::wait::{Spin, Wait};
+
+/// About as long as one hold of the lock.
+const PAUSES_BETWEEN_QUICK_TRIES: u32 = 4;
+/// Tuned for several senders on one buffer: long enough for the holder to pass a few hundred messages.
+const PAUSES_BEFORE_A_LATE_TRY: u32 = 224;
+
+/// When a thread that finds the lock held tries again.
+#[derive(Clone, Copy)]
+pub(crate) enum Retry {
+    /// For a thread that another may be waiting for.
+    Soon,
+    /// Lets the holder pass many messages in a row, while the lock stays in its cache.
+    Late,
+}
+
+/// The fields are in this order so that `unguarded` and the start of the value share the lock's
+/// cache line.
+#[repr(C)]
+pub(crate) struct SpinLock<V, W, U> {
+    raw: RawLock<Spin>,
+    /// Atomics that the holder writes, and that anyone may read.
+    pub(super) unguarded: U,
+    value: UnsafeCell<V>,
+    wait: PhantomData<W>,
+}
+
+// SAFETY: the lock gives the value to one thread at a time, which is the same as sending it.
+unsafe impl<V: Send, W: Wait, U: Sync> Sync for SpinLock<V, W, U> {}
+
+/// Unlocks when it is dropped.
+pub(crate) struct Guard<'a, V, W, U>(&'a SpinLock<V, W, U>);
+
+impl<V, W: Wait, U> SpinLock<V, W, U> {
+    #[inline]
+    pub(crate) fn new(value: V, unguarded: U) -> Self {
+        Self {
+            raw: RawLock::new(),
+            unguarded,
+            value: UnsafeCell::new(value),
+            wait: PhantomData,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn lock(&self, retry: Retry) -> Guard<'_, V, W, U> {
+        if !self.raw.try_lock_public() {
+            self.lock_contended(retry);
+        }
+        Guard(self)
+    }
+
+    /// As `lock`, but gives up rather than wait for a holder that was preempted.
+    #[inline]
+    pub(super) fn try_lock(&self) -> Option<Guard<'_, V, W, U>> {
+        for _ in 0..sys::BRIEF_ATTEMPTS {
+            if self.raw.try_lock_public() {
+                return Some(Guard(self));
+            }
+            pause(1);
+        }
+        None
+    }
+
+    /// # Safety
+    /// The caller has locked it and forgotten the guard, and holds no other.
+    pub(super) unsafe fn assume_locked(&self) -> Guard<'_, V, W, U> {
+        Guard(self)
+    }
+
+    /// If it is not, the caller sees all that the last holder did.
+    #[inline]
+    pub(super) fn is_locked(&self) -> bool {
+        let is_free = |value| (value != CLAIMED).then_some(());
+        self.raw.word().acquire(is_free).is_err()
+    }
+
+    pub(super) fn address(&self) -> Address {
+        self.raw.word().address()
+    }
+
+    #[cold]
+    fn lock_contended(&self, retry: Retry) {
+        let quick_try = |_| {
+            pause(PAUSES_BETWEEN_QUICK_TRIES);
+            self.raw.try_lock_public()
+        };
+        match retry {
+            Retry::Soon if (0..sys::QUICK_LOOKS).any(quick_try) => return,
+            Retry::Soon => {}
+            Retry::Late => pause(PAUSES_BEFORE_A_LATE_TRY),
+        }
+        let (mut backoff, mut sleeps) = (Backoff::default(), 0_u32);
+        loop {
+            if !W::SLEEPS {
+                sys::spin(&Deadline::Never);
+            } else if !backoff.pause() {
+                self.raw.word().nap_while_claimed(sleeps);
+                sleeps = sleeps.saturating_add(1);
+            }
+            if self.raw.try_lock_public() {
+                return;
+            }
+        }
+    }
+}
+
+fn pause(times: u32) {
+    (0..times).for_each(|_| sys::spin(&Deadline::Now));
+}
+
+impl<V, W, U> Guard<'_, V, W, U> {
+    /// Gives access to the value. It takes a closure so that loom sees when the access ends.
+    #[inline(always)]
+    pub(crate) fn with<R>(&mut self, work: impl FnOnce(&mut V) -> R) -> R {
+        // SAFETY: we hold the lock, and its only guard is borrowed exclusively.
+        self.0.value.with_mut(|value| work(unsafe { &mut *value }))
+    }
+}
+
+impl<V, W, U> Drop for Guard<'_, V, W, U> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.raw.unlock(Level::Public);
+        sys::note_release(self.0.raw.word().address());
+    }
+}

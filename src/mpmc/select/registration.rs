@@ -1,0 +1,149 @@
+//! A select's wait node in one channel, with the type of its message erased.
+
+use core::mem::{self, ManuallyDrop};
+use core::ptr::NonNull;
+
+use crate::mpmc::channel::Channel;
+use crate::mpmc::lock::Retry;
+use crate::mpmc::node::{Kind, QueueId, Selected};
+use crate::mpmc::place::{Side, move_message, take_message};
+use crate::mpmc::waiter::Waiter;
+use crate::mpmc::wakeups::Wakeups;
+use crate::sys::{Address, Wiped};
+use crate::wait::Wait;
+
+/// Its drop takes the node back, and returns a message that was not sent to its owner.
+pub(super) trait AnyRegistration<R> {
+    fn side(&self) -> Side;
+    fn address(&self) -> Address;
+    fn seems_ready(&self) -> bool;
+    /// Takes the channel's locks, and keeps them until `unlock`.
+    fn lock(&self);
+    /// Takes the node back.
+    fn cancel(&self);
+    fn is_served(&self) -> bool;
+    /// Runs the arm's closure.
+    fn finish(&mut self) -> R;
+
+    /// # Safety
+    /// The caller has locked this channel, and gives the locks up.
+    unsafe fn unlock(&self);
+
+    /// # Safety
+    /// The caller has locked this channel.
+    unsafe fn must_wait_its_turn(&self) -> bool;
+
+    /// Returns wake-ups, which must be dropped after every channel is unlocked.
+    ///
+    /// # Safety
+    /// The caller has locked this channel. It calls this once, and does not move or forget `self`.
+    unsafe fn enqueue(&self) -> Wakeups<'_>;
+}
+
+pub(super) struct Registration<'a, M, W: Wait, F> {
+    waiter: Waiter<&'a Channel<M, W>, M, W>,
+    selected: &'a Selected,
+    /// Where a send's message came from. A receive has none.
+    source: Option<&'a mut Option<M>>,
+    then: &'a mut Option<F>,
+}
+
+impl<'a, M, W: Wait, F> Registration<'a, M, W, F> {
+    pub(super) fn boxed(
+        channel: &'a Channel<M, W>,
+        selected: &'a Selected,
+        source: Option<&'a mut Option<M>>,
+        then: &'a mut Option<F>,
+    ) -> alloc::boxed::Box<Wiped<Self>> {
+        let waiter = Waiter::new(channel, None);
+        let mut boxed = alloc::boxed::Box::new(Wiped::new(Self {
+            waiter,
+            selected,
+            source,
+            then,
+        }));
+        // Only now, so that the message goes straight to the box and leaves no copy on the way.
+        if let Self {
+            waiter,
+            source: Some(source),
+            ..
+        } = boxed.get_mut()
+        {
+            waiter.with_place(|place| move_message(source, place));
+        }
+        boxed
+    }
+}
+
+impl<M, W: Wait, F> Drop for Registration<'_, M, W, F> {
+    fn drop(&mut self) {
+        self.waiter.cancel();
+        if let Some(source) = &mut self.source {
+            self.waiter.with_place(|place| move_message(place, source));
+        }
+    }
+}
+
+impl<M, W: Wait, R, F: FnOnce(Option<M>) -> R> AnyRegistration<R>
+    for Wiped<Registration<'_, M, W, F>>
+{
+    fn side(&self) -> Side {
+        Side::of(&self.get().source)
+    }
+
+    fn address(&self) -> Address {
+        self.get().waiter.channel.address()
+    }
+
+    fn seems_ready(&self) -> bool {
+        self.get().waiter.channel.seems_ready(self.side())
+    }
+
+    fn lock(&self) {
+        mem::forget(self.get().waiter.channel.lock(Retry::Soon));
+    }
+
+    fn cancel(&self) {
+        self.get().waiter.cancel();
+    }
+
+    fn is_served(&self) -> bool {
+        self.get().waiter.is_served(self.side())
+    }
+
+    fn finish(&mut self) -> R {
+        let this = self.get_mut();
+        this.then.take().expect("an arm wins once")(this.waiter.with_place(take_message))
+    }
+
+    unsafe fn unlock(&self) {
+        // SAFETY: the caller's promise.
+        drop(unsafe { self.get().waiter.channel.assume_locked() });
+    }
+
+    unsafe fn must_wait_its_turn(&self) -> bool {
+        // SAFETY: the caller holds the locks, and keeps them.
+        let mut locked = ManuallyDrop::new(unsafe { self.get().waiter.channel.assume_locked() });
+        locked.must_wait_its_turn(self.side())
+    }
+
+    unsafe fn enqueue(&self) -> Wakeups<'_> {
+        let Registration {
+            waiter, selected, ..
+        } = self.get();
+        let (queue, kind) = (
+            QueueId::for_thread(self.side()),
+            Kind::Select(NonNull::from(*selected)),
+        );
+        let mut wakeups = Wakeups::new(waiter.channel);
+        // SAFETY: the caller holds the locks, and keeps them. `selected` outlives our drop, which
+        // takes the node back, and which the caller promises.
+        unsafe {
+            ManuallyDrop::new(waiter.channel.assume_locked()).step(&mut wakeups, |step| {
+                let ticket = step.state.new_ticket();
+                waiter.enqueue(step, queue, ticket, kind);
+            });
+        }
+        wakeups
+    }
+}
