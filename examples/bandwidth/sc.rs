@@ -1,7 +1,7 @@
 //! The paper's baseline: the Rel/Acq channel for 4-byte values, with every shared access `SeqCst`.
 //!
 //! It exists to be timed, so it has no disconnection and no sleep. Each call takes `relax`, which
-//! runs between two looks at the word; `std::hint::spin_loop` gives the paper's busy wait.
+//! runs between two loads of the word; `std::hint::spin_loop` gives the paper's busy wait.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
@@ -11,7 +11,7 @@ const PUBLIC: u32 = 1;
 const SECRET: u32 = 2;
 const ACKNOWLEDGED: u32 = 3;
 
-/// The layout is the kindest one: a round moves a single cache line, as in the library.
+/// This is its fastest layout: a round moves a single cache line, as in the library.
 #[derive(Default)]
 struct Shared {
     line: Line,

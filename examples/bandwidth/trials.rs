@@ -76,7 +76,7 @@ impl Bench<'_> {
         mut trial_bytes: Option<u64>,
         trials: u32,
     ) -> Result<(f64, Vec<Figures>), Mismatch> {
-        let pairing_stride: u64 = trial_bytes.map_or(1, |bytes: u64| {
+        let pairing_interval: u64 = trial_bytes.map_or(1, |bytes: u64| {
             (bytes.div_ceil(SLICE_BYTES) * u64::from(trials)).div_ceil(MOST_PAIRS)
         });
         let mut tallies: Vec<Tally> = self.rows.iter().map(|_| Tally::default()).collect();
@@ -90,7 +90,7 @@ impl Bench<'_> {
             while done < 1.0 {
                 let bytes: u64 =
                     trial_bytes.map_or(SLICE_BYTES, |all: u64| SLICE_BYTES.min(all - sent));
-                self.slice_each_row(&mut tallies, bytes, slices, slices % pairing_stride == 0)?;
+                self.slice_each_row(&mut tallies, bytes, slices, slices % pairing_interval == 0)?;
                 slices += 1;
                 sent += bytes;
                 done = match trial_bytes {

@@ -19,7 +19,7 @@ pub struct Load {
 #[derive(Default)]
 #[repr(align(128))]
 struct Flags {
-    resting: AtomicBool,
+    paused: AtomicBool,
     finished: AtomicBool,
 }
 
@@ -36,7 +36,7 @@ impl Load {
                     core_affinity::set_for_current(core);
                 }
                 while !flags.finished.load(Relaxed) {
-                    if flags.resting.load(Relaxed) {
+                    if flags.paused.load(Relaxed) {
                         thread::park();
                     }
                 }
@@ -49,14 +49,14 @@ impl Load {
     }
 
     /// Times `rounds` rounds from the start of the first new thread to the end of the last. Nothing
-    /// is warmed up, so whatever a thread pays to learn that the machine is busy counts.
+    /// is warmed up, so the time includes whatever a thread spends adapting to the load.
     ///
-    /// After `patience` the load rests until the jobs end, which can only shorten their time.
+    /// After `load_limit` the busy threads pause until the jobs end, which can only shorten their time.
     pub fn run<T: Send>(
         &self,
         mut jobs: Vec<Job<T>>,
         rounds: u64,
-        patience: Duration,
+        load_limit: Duration,
     ) -> Result<(Duration, Vec<T>), Mismatch> {
         let (running, all_ended) = mpsc::channel::<()>();
         let spans: Vec<_> = thread::scope(|scope| {
@@ -71,8 +71,8 @@ impl Load {
                 })
                 .collect();
             drop(running);
-            if all_ended.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-                self.flags.resting.store(true, Relaxed);
+            if all_ended.recv_timeout(load_limit) == Err(RecvTimeoutError::Timeout) {
+                self.flags.paused.store(true, Relaxed);
             }
             threads
                 .into_iter()
@@ -88,7 +88,7 @@ impl Load {
     }
 
     fn resume(&self) {
-        self.flags.resting.store(false, Relaxed);
+        self.flags.paused.store(false, Relaxed);
         self.threads.iter().for_each(|busy| busy.thread().unpark());
     }
 }

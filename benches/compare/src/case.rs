@@ -52,8 +52,8 @@ impl Target {
         }
     }
 
-    /// How near `ratio` is to a miss, which is anything above 1.
-    pub fn strain(self, ratio: f64) -> f64 {
+    /// `ratio` as a share of what the target allows: above 1 is a miss.
+    pub fn share_of_limit(self, ratio: f64) -> f64 {
         match self {
             Self::AtMost(limit) => ratio / limit,
             Self::Even => 0.99 + (ratio - 1.0).abs(),
@@ -95,7 +95,7 @@ pub struct Case {
     pub runs: Runs,
 }
 
-/// One line of the table and one bar of the chart. Its worst case speaks for it.
+/// One line of the table and one bar of the chart. Both show its worst case.
 pub struct Row {
     pub title: String,
     pub method: Method,

@@ -1,4 +1,4 @@
-//! One side of a comparison: what it runs in a slice, and what its slices have shown.
+//! One side of a comparison: what it runs in a slice, and the times of its slices.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ use crate::measure::slice::{self, Job, WARM_UP_ROUNDS};
 use crate::method::{Sample, Slices, mean};
 use crate::stopwatch::{Stopwatch, percentile};
 
-/// Every count of rounds is a multiple of this, so that 2, 4 or 8 parties can share it evenly.
+/// Every count of rounds is a multiple of this, so that 2, 4 or 8 workers can share it evenly.
 const ROUNDS_STEP: u64 = WARM_UP_ROUNDS;
 const SIZING_SLICES: usize = 4;
 /// How many of the latest slices decide the size of the next.
@@ -23,7 +23,7 @@ type Jobs<L> = Box<dyn Fn() -> Vec<Job<L>>>;
 pub struct Contender {
     pub name: &'static str,
     /// Whether a rival counts for the target. One that does not is still reported and charted.
-    pub is_judged: bool,
+    pub sets_target: bool,
     bare: Jobs<()>,
     lapped: Option<Jobs<Stopwatch>>,
     cpu_clock: fn() -> Duration,
@@ -42,7 +42,7 @@ impl Contender {
     pub fn new(name: &'static str, jobs: impl Fn() -> Vec<Job<()>> + 'static) -> Self {
         Self {
             name,
-            is_judged: true,
+            sets_target: true,
             bare: Box::new(jobs),
             lapped: None,
             cpu_clock: || ThreadTime::now().as_duration(),
@@ -56,9 +56,9 @@ impl Contender {
         }
     }
 
-    pub fn beside_the_target(self) -> Self {
+    pub fn for_reference(self) -> Self {
         Self {
-            is_judged: false,
+            sets_target: false,
             ..self
         }
     }
@@ -120,15 +120,15 @@ impl<'a> Runner<'a> {
         Ok(runner)
     }
 
-    /// Runs a slice with no clock reads inside it. Busy threads rest once it has taken `patience`.
-    pub fn bare_slice(&mut self, patience: Duration) -> Result<Sample, Mismatch> {
+    /// Runs a slice with no clock reads inside it. Busy threads pause once it has taken `load_limit`.
+    pub fn bare_slice(&mut self, load_limit: Duration) -> Result<Sample, Mismatch> {
         let jobs = (self.contender.bare)()
             .into_iter()
             .map(|job| cpu_timed(job, self.contender.cpu_clock))
             .collect();
         let rounds = self.slice_rounds;
         let (wall, cpu) = match self.bench.slices {
-            Slices::Busy { .. } => self.bench.load.run(jobs, rounds, patience)?,
+            Slices::Busy { .. } => self.bench.load.run(jobs, rounds, load_limit)?,
             Slices::Lasting(_) | Slices::Rounds(_) => slice::run(jobs, self.bench.cores, rounds)?,
         };
         let [wall, cpu] =

@@ -121,8 +121,8 @@ fn receiving<Tx, Rx: Send, T, E>(
     sending(time, (rx, tx), wait)
 }
 
-/// `wait` must block until `obstacle` is dropped.
-fn share<O>(time: Duration, obstacle: O, wait: impl FnOnce() + Send) -> f64 {
+/// `wait` must block until `blocker` is dropped.
+fn share<O>(time: Duration, blocker: O, wait: impl FnOnce() + Send) -> f64 {
     thread::scope(|scope| {
         let waiter: ScopedJoinHandle<'_, f64> = scope.spawn(|| {
             let (cpu, wall): (ThreadTime, Instant) = (ThreadTime::now(), Instant::now());
@@ -131,7 +131,7 @@ fn share<O>(time: Duration, obstacle: O, wait: impl FnOnce() + Send) -> f64 {
         });
         thread::sleep(time);
         assert!(!waiter.is_finished(), "the wait did not block");
-        drop(obstacle);
+        drop(blocker);
         waiter.join().expect("no waiter panics")
     })
 }

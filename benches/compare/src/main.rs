@@ -7,13 +7,13 @@ mod cases;
 mod chart;
 mod contender;
 mod idle;
+mod interleave;
 #[path = "../../../examples/bandwidth/measure/mod.rs"]
 #[allow(dead_code, reason = "the bandwidth example uses more of it")]
 mod measure;
 mod method;
 mod outcome;
 mod page;
-mod race;
 mod report;
 mod stopwatch;
 mod workloads;
@@ -126,7 +126,7 @@ fn run(options: &Options) -> Result<(), Box<dyn Error>> {
         can_run
     });
 
-    workloads::peers::let_them_count_cores();
+    workloads::peers::count_cores_before_pinning();
     let runs = options.runs.unwrap_or(if page.is_some() { 3 } else { 1 });
     let mut idle = Vec::new();
     for run in 1..=runs {
@@ -164,7 +164,7 @@ fn run_each_case(
             .placement
             .cores(machine)
             .expect("the others were skipped");
-        let outcome = race::run(case, cores, seconds)
+        let outcome = interleave::run(case, cores, seconds)
             .map_err(|mismatch| format!("{}: {mismatch}", case.name))?;
         case.runs.0.push(outcome);
         show_progress(case);
@@ -177,8 +177,8 @@ fn show_progress(case: &Case) {
     let outcome = case.runs.0.last().expect("the case has run");
     let mut line = format!("{:<44}", case.name);
     for (among, lead_in) in [
-        (Among::Judged, ""),
-        (Among::BesideTheTarget, "; beside the target,"),
+        (Among::Target, ""),
+        (Among::Reference, "; beside the target,"),
     ] {
         if let Some(rival) = outcome.fastest(among) {
             line += &format!("{lead_in} {:.3} × {}", rival.pair.ratio(), rival.times.name);

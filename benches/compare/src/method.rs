@@ -41,7 +41,7 @@ pub enum Figure {
     Median,
     /// The same for the CPU time of all threads.
     MedianCpu,
-    /// Mean wall time over at least this many pairs, for where the slow slices are the point.
+    /// Mean wall time over at least this many pairs, for cases in which the slow slices matter.
     Mean { fewest_pairs: usize },
 }
 

@@ -6,7 +6,7 @@ use crate::method::Pair;
 
 pub struct Rival {
     pub times: Times,
-    pub is_judged: bool,
+    pub sets_target: bool,
     /// The case's figure against this rival.
     pub pair: Pair,
 }
@@ -17,19 +17,19 @@ pub struct Outcome {
     pub rivals: Vec<Rival>,
 }
 
-/// The rivals of which the fastest is wanted.
+/// Which rivals to choose the fastest from: those that set the target, the others, or all.
 #[derive(Clone, Copy)]
 pub enum Among {
-    Judged,
-    BesideTheTarget,
+    Target,
+    Reference,
     All,
 }
 
 impl Outcome {
     pub fn fastest(&self, among: Among) -> Option<&Rival> {
         self.rivals.iter().find(|rival| match among {
-            Among::Judged => rival.is_judged,
-            Among::BesideTheTarget => !rival.is_judged,
+            Among::Target => rival.sets_target,
+            Among::Reference => !rival.sets_target,
             Among::All => true,
         })
     }
@@ -50,13 +50,13 @@ impl Runs {
     }
 
     /// Panics if there has been no run.
-    pub fn judged(&self) -> Spread<'_> {
-        self.spread(Among::Judged).expect("a case has a rival")
+    pub fn against_target(&self) -> Spread<'_> {
+        self.spread(Among::Target).expect("a case has a rival")
     }
 }
 
 impl<'a> Spread<'a> {
-    /// Of an even number of runs, the one that is kinder to the rival.
+    /// Of an even number of runs, it takes the middle one that is worse for us.
     pub fn median(&self) -> &'a Rival {
         self.0[self.0.len() / 2]
     }
@@ -80,7 +80,7 @@ impl<'a> Spread<'a> {
             .count()
     }
 
-    /// In two runs of three.
+    /// Whether the target held in at least two runs of three.
     pub fn holds(&self, target: Target) -> bool {
         3 * self.times_held(target) >= 2 * self.runs()
     }

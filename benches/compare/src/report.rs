@@ -8,7 +8,7 @@ use crate::outcome::{Among, Spread};
 /// The page's table, and the lines that go with it. `idle` has an entry for each run, or none.
 pub fn summary(sections: &[Section], idle: &[Idle], conditions: &str) -> String {
     let verdicts: Vec<bool> = case::all(sections)
-        .filter_map(|case| Some(case.runs.judged().holds(case.target?)))
+        .filter_map(|case| Some(case.runs.against_target().holds(case.target?)))
         .collect();
     let held = verdicts.iter().filter(|&&holds| holds).count();
     let mut text = format!(
@@ -42,9 +42,9 @@ pub fn summary(sections: &[Section], idle: &[Idle], conditions: &str) -> String 
 
 fn summary_line(row: &Row) -> [String; 9] {
     let badness = |case: &Case| {
-        let spread = case.runs.judged();
+        let spread = case.runs.against_target();
         case.target.map_or((false, spread.ratio()), |target| {
-            (!spread.holds(target), target.strain(spread.ratio()))
+            (!spread.holds(target), target.share_of_limit(spread.ratio()))
         })
     };
     let worst = row.cases.iter().max_by(|a, b| {
@@ -53,7 +53,7 @@ fn summary_line(row: &Row) -> [String; 9] {
             .expect("a ratio is a number")
     });
     let case = worst.expect("a row has a case");
-    let spread = case.runs.judged();
+    let spread = case.runs.against_target();
     let (rival, [lowest, highest]) = (spread.median(), spread.range());
     let [ratio, target, held] = verdict(case, &spread);
     [
@@ -68,7 +68,7 @@ fn summary_line(row: &Row) -> [String; 9] {
         format!("{lowest:.2}–{highest:.2}"),
         target,
         held,
-        worst_spread(row, Among::BesideTheTarget)
+        worst_spread(row, Among::Reference)
             .map(|beside| format!("{:.2} {}", beside.ratio(), beside.median().times.name))
             .unwrap_or_default(),
     ]
@@ -223,12 +223,12 @@ pub mod tests {
                 unreachable!("it never runs")
             });
             for ratio in ratios {
-                let rival = |name, is_judged, theirs| Rival {
+                let rival = |name, sets_target, theirs| Rival {
                     times: Times {
                         name,
                         ..Times::default()
                     },
-                    is_judged,
+                    sets_target,
                     pair: Pair {
                         ours: 200.0 * ratio,
                         theirs,

@@ -12,29 +12,29 @@ use super::slice::{Job, Laps};
 #[repr(align(128))]
 struct Line(AtomicU32);
 
-/// The two jobs of a slice. `relax` runs between two looks at the atomic: `hint::spin_loop`, or
+/// The two jobs of a slice. `relax` runs between two loads of the atomic: `hint::spin_loop`, or
 /// `thread::yield_now` where the threads share a core.
 pub fn jobs<L: Laps>(relax: impl Fn() + Copy + Send + 'static) -> Vec<Job<L>> {
     let near: Arc<Line> = Arc::default();
     let far: Arc<Line> = Arc::clone(&near);
-    let (mut served, mut returned): (u32, u32) = (0, 0);
+    let (mut last_received, mut last_sent): (u32, u32) = (0, 0);
     vec![
         Job::leading(move || {
             let word: &AtomicU32 = &near.0;
-            let ball: u32 = served.wrapping_add(1);
-            let reply: u32 = ball.wrapping_add(1);
-            served = reply;
-            word.store(ball, Release);
+            let request: u32 = last_received.wrapping_add(1);
+            let reply: u32 = request.wrapping_add(1);
+            last_received = reply;
+            word.store(request, Release);
             while word.load(Acquire) != reply {
                 relax();
             }
         }),
         Job::checking(move || {
             let word: &AtomicU32 = &far.0;
-            let ball: u32 = returned.wrapping_add(1);
-            let reply: u32 = ball.wrapping_add(1);
-            returned = reply;
-            while word.load(Acquire) != ball {
+            let request: u32 = last_sent.wrapping_add(1);
+            let reply: u32 = request.wrapping_add(1);
+            last_sent = reply;
+            while word.load(Acquire) != request {
                 relax();
             }
             word.store(reply, Release);

@@ -13,9 +13,9 @@ use super::data::Mismatch;
 
 /// Untimed rounds that take each thread's first page faults and lazy allocations.
 pub const WARM_UP_ROUNDS: u64 = 16;
-/// Room for the largest payload that is sent by value.
+/// Enough for the largest payload that is sent by value.
 const STACK_BYTES: usize = 32 << 20;
-const RETIRED_SLICES: usize = 1024;
+const KEPT_SLICES: usize = 1024;
 
 /// Notes when each round ends. `()` notes nothing, and costs nothing.
 pub trait Laps: Send + 'static {
@@ -30,16 +30,16 @@ impl Laps for () {
 
 /// Keeps one thread's state off the cache lines of another's.
 #[repr(align(128))]
-struct OwnLines<T: ?Sized>(T);
+struct CachePadded<T: ?Sized>(T);
 
 type Work<T> = dyn FnMut(u64) -> Result<T, Mismatch> + Send;
 
 /// One thread's part in a slice. It is called with the slice's number of rounds.
-pub struct Job<T>(Box<OwnLines<Work<T>>>);
+pub struct Job<T>(Box<CachePadded<Work<T>>>);
 
 impl<T> Job<T> {
     pub fn new(work: impl FnMut(u64) -> Result<T, Mismatch> + Send + 'static) -> Self {
-        Self(Box::new(OwnLines(work)))
+        Self(Box::new(CachePadded(work)))
     }
 
     pub fn run(&mut self, rounds: u64) -> Result<T, Mismatch> {
@@ -83,16 +83,16 @@ pub fn run<T: Send + 'static>(
     cores: &[CoreId],
     rounds: u64,
 ) -> Result<(Duration, Vec<T>), Mismatch> {
-    let absent: AtomicUsize = AtomicUsize::new(jobs.len());
+    let not_ready: AtomicUsize = AtomicUsize::new(jobs.len());
     let spans: Result<Vec<Span<T>>, Mismatch> = thread::scope(|scope| {
         let mut cores = cores.iter().copied().cycle();
         let threads: Vec<ScopedJoinHandle<'_, Result<Span<T>, Mismatch>>> = jobs
             .iter_mut()
             .map(|job: &mut Job<T>| {
-                let (core, absent): (Option<CoreId>, &AtomicUsize) = (cores.next(), &absent);
+                let (core, not_ready): (Option<CoreId>, &AtomicUsize) = (cores.next(), &not_ready);
                 thread::Builder::new()
                     .stack_size(STACK_BYTES)
-                    .spawn_scoped(scope, move || take_part(job, core, absent, rounds))
+                    .spawn_scoped(scope, move || run_job(job, core, not_ready, rounds))
                     .expect("the system starts a thread")
             })
             .collect();
@@ -101,7 +101,7 @@ pub fn run<T: Send + 'static>(
             .map(|thread| thread.join().expect("no job panics"))
             .collect()
     });
-    retire(Box::new(jobs));
+    delay_free(Box::new(jobs));
 
     let spans: Vec<Span<T>> = spans?;
     let start: Instant = spans
@@ -122,10 +122,10 @@ struct Span<T> {
     output: T,
 }
 
-fn take_part<T>(
+fn run_job<T>(
     job: &mut Job<T>,
     core: Option<CoreId>,
-    absent: &AtomicUsize,
+    not_ready: &AtomicUsize,
     rounds: u64,
 ) -> Result<Span<T>, Mismatch> {
     if let Some(core) = core {
@@ -134,8 +134,8 @@ fn take_part<T>(
     }
     let warm_up: Result<T, Mismatch> = job.run(WARM_UP_ROUNDS);
     // A `Barrier` sleeps, and the clock would then run while the other thread woke.
-    absent.fetch_sub(1, Ordering::AcqRel);
-    while absent.load(Ordering::Acquire) > 0 {
+    not_ready.fetch_sub(1, Ordering::AcqRel);
+    while not_ready.load(Ordering::Acquire) > 0 {
         thread::yield_now();
     }
     let start: Instant = Instant::now();
@@ -148,14 +148,14 @@ fn take_part<T>(
     })
 }
 
-/// Keeps finished jobs for a while. If their channel were freed now, the allocator would give the
+/// Frees finished jobs only many slices later. If their channel were freed now, the allocator would give the
 /// next slice the same address.
-fn retire(jobs: Box<dyn Any>) {
+fn delay_free(jobs: Box<dyn Any>) {
     thread_local! {
-        static RETIRED: RefCell<VecDeque<Box<dyn Any>>> = RefCell::default();
+        static KEPT: RefCell<VecDeque<Box<dyn Any>>> = RefCell::default();
     }
-    RETIRED.with_borrow_mut(|retired: &mut VecDeque<Box<dyn Any>>| {
-        retired.truncate(RETIRED_SLICES - 1);
-        retired.push_front(jobs);
+    KEPT.with_borrow_mut(|kept: &mut VecDeque<Box<dyn Any>>| {
+        kept.truncate(KEPT_SLICES - 1);
+        kept.push_front(jobs);
     });
 }

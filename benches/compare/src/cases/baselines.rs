@@ -68,7 +68,7 @@ fn against_the_floor(section: &mut Section) {
     );
 }
 
-/// What noise and luck alone make of the noisiest case: one of the peers takes our place.
+/// Shows the noise in the noisiest case, by putting one of the peers in our place.
 fn busy_control(section: &mut Section) {
     let row = section.row(
         "crossbeam, 100 messages beside 8 busy threads, as a control",

@@ -12,7 +12,7 @@ use crate::case::Target::AtMost;
 use crate::case::{Against, Section};
 use crate::contender::Contender;
 use crate::measure::transfer;
-use crate::workloads::crowd::{self, Shape};
+use crate::workloads::threads::{self, Shape};
 use crate::workloads::{SEED, buffered, tasks};
 
 const CAPACITIES: [usize; 3] = [1, 64, 1024];
@@ -49,10 +49,10 @@ fn between_threads(section: &mut Section, cores: usize) {
                 &placements(shape.senders + shape.receivers, cores),
                 AtMost(1.0),
                 move || {
-                    let ours = move || crowd::jobs(shape.ends(mpmc::bounded::<u64>(capacity)));
+                    let ours = move || threads::jobs(shape.ends(mpmc::bounded::<u64>(capacity)));
                     (
                         Contender::new("mpmc", ours),
-                        buffered::for_crowd(shape, capacity),
+                        buffered::for_threads(shape, capacity),
                     )
                 },
             );

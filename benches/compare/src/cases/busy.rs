@@ -26,7 +26,7 @@ pub(super) fn section() -> Section {
                 .into_iter()
                 .map(|peer| match peer.name {
                     "crossbeam" => peer,
-                    _ => peer.beside_the_target(),
+                    _ => peer.for_reference(),
                 });
             (our_rel_acq(Park), rivals.collect())
         },

@@ -11,7 +11,7 @@ use crate::case::Target::AtMost;
 use crate::case::{Against, Section};
 use crate::contender::{Contender, contender};
 use crate::measure::transfer;
-use crate::workloads::crowd::{self, Shape};
+use crate::workloads::threads::{self, Shape};
 use crate::workloads::{SEED, peers, tasks};
 
 pub(super) fn our_rel_acq(wait: impl Wait) -> Contender {
@@ -28,7 +28,7 @@ pub(super) fn our_mpmc() -> Contender {
 pub(super) fn section(cores: usize) -> Section {
     let mut section = Section::new("No buffer, idle cores", Against::Peers);
     two_threads(&mut section);
-    crowds(&mut section, cores);
+    many_threads(&mut section, cores);
     on_tokio(&mut section);
     section
 }
@@ -53,7 +53,7 @@ fn two_threads(section: &mut Section) {
     );
 }
 
-fn crowds(section: &mut Section, cores: usize) {
+fn many_threads(section: &mut Section, cores: usize) {
     let row = section.row("`mpmc`, threads 4 → 4, 4 → 1 and 1 → 4", LONG);
     for shape in [Shape::new(4, 4), Shape::new(4, 1), Shape::new(1, 4)] {
         row.add(
@@ -63,8 +63,8 @@ fn crowds(section: &mut Section, cores: usize) {
             AtMost(0.9),
             move || {
                 (
-                    contender!("mpmc", crowd::jobs(shape.ends(mpmc::channel::<u64>()))),
-                    peers::for_crowd(shape),
+                    contender!("mpmc", threads::jobs(shape.ends(mpmc::channel::<u64>()))),
+                    peers::for_threads(shape),
                 )
             },
         );

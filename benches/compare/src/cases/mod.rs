@@ -17,7 +17,7 @@ const SHORT: Method = Method::median_of_millis(2);
 const MEDIUM: Method = Method::median_of_millis(4);
 /// Several of the scheduler's time slices, for more threads than cores.
 const LONG: Method = Method::median_of_millis(16);
-/// One thread's times hardly vary.
+/// For work on one thread, whose times vary so little that a short run is enough.
 const ALONE: Method = SHORT.with_share(0.25);
 
 const PINNED_AND_NOT: &[Placement] = &[Pinned(2), Unpinned];

@@ -78,7 +78,7 @@ impl Sink {
     }
 
     /// Checks one word, another each time. To compare them all would cost more than the copy, on
-    /// both sides of the ratio, and so flatter it.
+    /// both sides of the ratio, and so pull the ratio towards 1.
     #[inline]
     fn check(&mut self) -> Result<(), Mismatch> {
         self.checked_word = (self.checked_word + 1021) % BLOCK_WORDS;

@@ -1,13 +1,14 @@
-//! The other crates' buffered channels, each in its flavour that best suits the parties.
+//! The other crates' buffered channels, each in its fastest form for the number of senders and
+//! receivers.
 //!
-//! crossfire is measured and reported beside the targets, and is no part of them.
+//! Here crossfire is measured for reference, and sets no target.
 
 use secrsl_prims::Level;
 use tokio::runtime::Runtime;
 
-use super::crowd::{self, Shape};
 use super::ends::Spinning;
 use super::peers::alone;
+use super::threads::{self, Shape};
 use super::{SEED, tasks};
 use crate::contender::Contender;
 use crate::measure::slice::Job;
@@ -24,27 +25,27 @@ pub fn for_two_threads(capacity: usize) -> Vec<Contender> {
         Contender::new("crossfire", move || {
             transfer::jobs(crossfire::spsc::bounded_blocking(capacity), SEED)
         })
-        .beside_the_target(),
+        .for_reference(),
     ]
 }
 
-pub fn for_crowd(shape: Shape, capacity: usize) -> Vec<Contender> {
+pub fn for_threads(shape: Shape, capacity: usize) -> Vec<Contender> {
     let crossfire = move || match shape.receivers {
-        1 => crowd::jobs(shape.senders(crossfire::mpsc::bounded_blocking(capacity))),
-        _ => crowd::jobs(shape.ends(crossfire::mpmc::bounded_blocking(capacity))),
+        1 => threads::jobs(shape.senders(crossfire::mpsc::bounded_blocking(capacity))),
+        _ => threads::jobs(shape.ends(crossfire::mpmc::bounded_blocking(capacity))),
     };
     vec![
         Contender::new("kanal", move || {
-            crowd::jobs(shape.ends(kanal::bounded(capacity)))
+            threads::jobs(shape.ends(kanal::bounded(capacity)))
         }),
         Contender::new("crossbeam", move || {
-            crowd::jobs(shape.ends(crossbeam_channel::bounded(capacity)))
+            threads::jobs(shape.ends(crossbeam_channel::bounded(capacity)))
         }),
-        Contender::new("crossfire", crossfire).beside_the_target(),
+        Contender::new("crossfire", crossfire).for_reference(),
     ]
 }
 
-/// For one receiving task. flume's lost wake-up needs a second, so it runs on both runtimes here.
+/// For one receiving task. flume can only hang with two or more, so here it runs on both runtimes.
 pub fn for_tasks(runtime: &'static Runtime, senders: usize, capacity: usize) -> Vec<Contender> {
     let shape = Shape::new(senders, 1);
     let crossfire = move || match senders {
@@ -64,7 +65,7 @@ pub fn for_tasks(runtime: &'static Runtime, senders: usize, capacity: usize) -> 
         Contender::new("flume", move || {
             tasks::jobs(runtime, shape.ends(flume::bounded(capacity)))
         }),
-        Contender::new("crossfire", crossfire).beside_the_target(),
+        Contender::new("crossfire", crossfire).for_reference(),
     ]
 }
 

@@ -11,9 +11,9 @@ use secrsl_prims::Level;
 use super::tasks::{ReceivingAsync, SendingAsync};
 use crate::measure::transfer::{CONNECTED, Receiving, Sending};
 
-type ForOne = crossfire::spsc::Array<u64>;
-type ForSenders = crossfire::mpsc::Array<u64>;
-type ForCrowd = crossfire::mpmc::Array<u64>;
+type CrossfireSpsc = crossfire::spsc::Array<u64>;
+type CrossfireMpsc = crossfire::mpsc::Array<u64>;
+type CrossfireMpmc = crossfire::mpmc::Array<u64>;
 
 macro_rules! blocking_ends {
     ($($sender:ty, $receiver:ty;)*) => {$(
@@ -41,9 +41,9 @@ blocking_ends! {
     crossbeam_channel::Sender<u64>, crossbeam_channel::Receiver<u64>;
     flume::Sender<u64>, flume::Receiver<u64>;
     mpsc::SyncSender<u64>, mpsc::Receiver<u64>;
-    crossfire::Tx<ForOne>, crossfire::Rx<ForOne>;
-    crossfire::MTx<ForSenders>, crossfire::Rx<ForSenders>;
-    crossfire::MTx<ForCrowd>, crossfire::MRx<ForCrowd>;
+    crossfire::Tx<CrossfireSpsc>, crossfire::Rx<CrossfireSpsc>;
+    crossfire::MTx<CrossfireMpsc>, crossfire::Rx<CrossfireMpsc>;
+    crossfire::MTx<CrossfireMpmc>, crossfire::MRx<CrossfireMpmc>;
 }
 
 macro_rules! async_ends {
@@ -69,8 +69,8 @@ async_ends! {
     flume::Sender<u64>: send_async, flume::Receiver<u64>: recv_async;
     tokio::sync::mpsc::Sender<u64>: send, tokio::sync::mpsc::Receiver<u64>: recv;
     async_channel::Sender<u64>: send, async_channel::Receiver<u64>: recv;
-    crossfire::AsyncTx<ForOne>: send, crossfire::AsyncRx<ForOne>: recv;
-    crossfire::MAsyncTx<ForSenders>: send, crossfire::AsyncRx<ForSenders>: recv;
+    crossfire::AsyncTx<CrossfireSpsc>: send, crossfire::AsyncRx<CrossfireSpsc>: recv;
+    crossfire::MAsyncTx<CrossfireMpsc>: send, crossfire::AsyncRx<CrossfireMpsc>: recv;
 }
 
 /// rtrb never waits, so its users spin: this many pauses between two tries.

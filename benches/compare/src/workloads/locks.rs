@@ -5,7 +5,7 @@ use std::sync::Arc;
 use secrsl_prims::lock::{MixedGuard, MixedMutex, SpinLock};
 use secrsl_prims::wait::Wait;
 
-use super::ledger::Ledger;
+use super::checksum::Checksum;
 use crate::measure::slice::{Job, Laps};
 
 /// A lock around a count that starts at zero.
@@ -21,9 +21,10 @@ struct Aligned<C>(C);
 /// The threads share the rounds evenly. Between them they must see each count once.
 pub fn jobs<C: Counter, L: Laps>(counter: C, threads: u64) -> Vec<Job<L>> {
     let shared: Arc<Aligned<C>> = Arc::new(Aligned(counter));
-    let ledger: Ledger = Ledger::new(threads as usize);
+    let checksum: Checksum = Checksum::new(threads as usize);
     let job = |thread: u64| -> Job<L> {
-        let (shared, ledger): (Arc<Aligned<C>>, Ledger) = (Arc::clone(&shared), ledger.clone());
+        let (shared, checksum): (Arc<Aligned<C>>, Checksum) =
+            (Arc::clone(&shared), checksum.clone());
         let mut count_before: u64 = 0;
         Job::new(move |rounds: u64| {
             let (counter, share): (&C, u64) = (&shared.0, rounds / threads);
@@ -35,8 +36,8 @@ pub fn jobs<C: Counter, L: Laps>(counter: C, threads: u64) -> Vec<Job<L>> {
             }
             let first: u64 = count_before + thread * share;
             count_before += rounds;
-            ledger
-                .settle(share * first + share * (share - 1) / 2, seen)
+            checksum
+                .report(share * first + share * (share - 1) / 2, seen)
                 .map(|()| laps)
         })
     };

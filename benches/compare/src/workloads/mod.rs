@@ -2,9 +2,8 @@
 
 pub mod blocks;
 pub mod buffered;
-pub mod crowd;
+pub mod checksum;
 mod ends;
-pub mod ledger;
 pub mod locks;
 pub mod payloads;
 pub mod peers;
@@ -12,6 +11,7 @@ pub mod pipeline;
 pub mod replies;
 pub mod select;
 pub mod tasks;
+pub mod threads;
 pub mod trickle;
 pub mod waiters;
 

@@ -1,6 +1,7 @@
-//! The other crates' channels at capacity 0, each in its flavour that best suits the parties.
+//! The other crates' channels at capacity 0, each in its fastest form for the number of senders and
+//! receivers.
 //!
-//! They carry a bare `u64` with no level and no wiping, which is the kindest load: kanal, for one,
+//! They carry a bare `u64` with no level and no wiping, which is their fastest case: kanal, for one,
 //! passes a value of that size in place of a pointer.
 
 use std::sync::{Arc, Mutex, mpsc};
@@ -12,7 +13,7 @@ use fibre::{
 use secrsl_prims::Level;
 use tokio::runtime::Runtime;
 
-use super::crowd::{self, Shape};
+use super::threads::{self, Shape};
 use super::{SEED, pipeline, tasks};
 use crate::contender::{Contender, contender};
 use crate::measure::transfer::{self, Receiving};
@@ -20,7 +21,7 @@ use crate::measure::transfer::{self, Receiving};
 /// kanal counts the cores once, on the first thread that needs to know. If that thread were pinned
 /// it would count one, and take its single-core path for the rest of the run. crossfire asks its
 /// users for this call.
-pub fn let_them_count_cores() {
+pub fn count_cores_before_pinning() {
     crossfire::detect_backoff_cfg();
     let (_tx, rx): (kanal::Sender<u64>, kanal::Receiver<u64>) = kanal::bounded(0);
     rx.recv_timeout(Duration::from_millis(10))
@@ -44,26 +45,26 @@ pub fn for_two_threads() -> Vec<Contender> {
     ]
 }
 
-pub fn for_crowd(shape: Shape) -> Vec<Contender> {
+pub fn for_threads(shape: Shape) -> Vec<Contender> {
     let mut peers: Vec<Contender> = vec![
-        contender!("kanal", crowd::jobs(shape.ends(kanal::bounded(0)))),
+        contender!("kanal", threads::jobs(shape.ends(kanal::bounded(0)))),
         contender!(
             "crossbeam",
-            crowd::jobs(shape.ends(crossbeam_channel::bounded(0)))
+            threads::jobs(shape.ends(crossbeam_channel::bounded(0)))
         ),
-        contender!("flume", crowd::jobs(shape.ends(flume::bounded(0)))),
+        contender!("flume", threads::jobs(shape.ends(flume::bounded(0)))),
     ];
     peers.extend(match shape.receivers {
         1 => [
             contender!(
                 "fibre",
-                crowd::jobs(shape.senders(fibre_mpsc::rendezvous()))
+                threads::jobs(shape.senders(fibre_mpsc::rendezvous()))
             ),
-            contender!("std", crowd::jobs(shape.senders(mpsc::sync_channel(0)))),
+            contender!("std", threads::jobs(shape.senders(mpsc::sync_channel(0)))),
         ],
         _ => [
-            contender!("fibre", crowd::jobs(shape.ends(fibre_mpmc::rendezvous()))),
-            contender!("std", crowd::jobs(shape.ends(std_with_shared_receiver()))),
+            contender!("fibre", threads::jobs(shape.ends(fibre_mpmc::rendezvous()))),
+            contender!("std", threads::jobs(shape.ends(std_with_shared_receiver()))),
         ],
     });
     peers
@@ -100,7 +101,7 @@ pub fn for_tasks(runtime: &'static Runtime, shape: Shape) -> Vec<Contender> {
         },
     ];
     // flume 0.12 can hang on several workers: a woken receive that finds no message rejoins the
-    // queue without looking again, and so misses a sender that came in between.
+    // queue without checking it again, and so misses a sender that came in between.
     if runtime.metrics().num_workers() == 1 {
         peers.push(contender!(
             "flume",

@@ -7,7 +7,7 @@ use secrsl_prims::Level;
 use secrsl_prims::channel::mpmc;
 use tokio::runtime::{Builder, Runtime};
 
-use super::ledger::{Incoming, Ledger, Outgoing};
+use super::checksum::{Checksum, Incoming, Outgoing};
 use crate::measure::data::Mismatch;
 use crate::measure::slice::{Job, Laps};
 use crate::measure::transfer::{CONNECTED, label, open};
@@ -48,8 +48,8 @@ impl ReceivingAsync for mpmc::Receiver<u64> {
 
 /// One end, and what its task does with it. It is a trait object so that tokio's machinery is
 /// compiled once, and not for every channel.
-trait Party<L>: Send {
-    fn run<'a>(&'a mut self, rounds: u64, ledger: &'a Ledger) -> Work<'a, L>;
+trait Worker<L>: Send {
+    fn run<'a>(&'a mut self, rounds: u64, checksum: &'a Checksum) -> Work<'a, L>;
 }
 
 type Work<'a, L> = Pin<Box<dyn Future<Output = Result<L, Mismatch>> + Send + 'a>>;
@@ -60,8 +60,8 @@ struct Sender<Tx> {
     senders: u64,
 }
 
-impl<Tx: SendingAsync, L: Laps> Party<L> for Sender<Tx> {
-    fn run<'a>(&'a mut self, rounds: u64, ledger: &'a Ledger) -> Work<'a, L> {
+impl<Tx: SendingAsync, L: Laps> Worker<L> for Sender<Tx> {
+    fn run<'a>(&'a mut self, rounds: u64, checksum: &'a Checksum) -> Work<'a, L> {
         let share = rounds / self.senders;
         Box::pin(async move {
             let mut outgoing = Outgoing::new(self.seed);
@@ -71,7 +71,7 @@ impl<Tx: SendingAsync, L: Laps> Party<L> for Sender<Tx> {
                 self.tx.put(value, level).await;
                 laps.lap();
             }
-            outgoing.settle(ledger).map(|()| laps)
+            outgoing.report(checksum).map(|()| laps)
         })
     }
 }
@@ -81,15 +81,15 @@ struct Receiver<Rx> {
     receivers: u64,
 }
 
-impl<Rx: ReceivingAsync, L: Laps> Party<L> for Receiver<Rx> {
-    fn run<'a>(&'a mut self, rounds: u64, ledger: &'a Ledger) -> Work<'a, L> {
+impl<Rx: ReceivingAsync, L: Laps> Worker<L> for Receiver<Rx> {
+    fn run<'a>(&'a mut self, rounds: u64, checksum: &'a Checksum) -> Work<'a, L> {
         let share = rounds / self.receivers;
         Box::pin(async move {
             let mut incoming = Incoming::default();
             for _ in 0..share {
                 incoming.note(self.rx.take().await);
             }
-            incoming.settle(ledger).map(|()| L::start(0))
+            incoming.report(checksum).map(|()| L::start(0))
         })
     }
 }
@@ -100,33 +100,33 @@ pub fn jobs<L: Laps + FromIterator<L>>(
     (txs, rxs): (Vec<impl SendingAsync>, Vec<impl ReceivingAsync>),
 ) -> Vec<Job<L>> {
     let (senders, receivers) = (txs.len() as u64, rxs.len() as u64);
-    let mut parties: Vec<Box<dyn Party<L>>> = Vec::new();
+    let mut workers: Vec<Box<dyn Worker<L>>> = Vec::new();
     for rx in rxs {
-        parties.push(Box::new(Receiver { rx, receivers }));
+        workers.push(Box::new(Receiver { rx, receivers }));
     }
     for (tx, seed) in txs.into_iter().zip(0..) {
-        parties.push(Box::new(Sender { tx, seed, senders }));
+        workers.push(Box::new(Sender { tx, seed, senders }));
     }
-    vec![spawning(runtime, parties)]
+    vec![spawning(runtime, workers)]
 }
 
 fn spawning<L: Laps + FromIterator<L>>(
     runtime: &'static Runtime,
-    mut parties: Vec<Box<dyn Party<L>>>,
+    mut workers: Vec<Box<dyn Worker<L>>>,
 ) -> Job<L> {
-    let ledger = Ledger::new(parties.len());
+    let checksum = Checksum::new(workers.len());
     Job::new(move |rounds| {
-        let spawn = |mut party: Box<dyn Party<L>>| {
-            let ledger = ledger.clone();
+        let spawn = |mut worker: Box<dyn Worker<L>>| {
+            let checksum = checksum.clone();
             // A task hands its end back, so that the channel stays connected.
-            runtime.spawn(async move { (party.run(rounds, &ledger).await, party) })
+            runtime.spawn(async move { (worker.run(rounds, &checksum).await, worker) })
         };
-        let tasks: Vec<_> = parties.drain(..).map(spawn).collect();
+        let tasks: Vec<_> = workers.drain(..).map(spawn).collect();
         runtime.block_on(async {
             let mut results = Vec::new();
             for task in tasks {
-                let (result, party) = task.await.expect("no task panics");
-                parties.push(party);
+                let (result, worker) = task.await.expect("no task panics");
+                workers.push(worker);
                 results.push(result);
             }
             results.into_iter().collect()

@@ -1,4 +1,4 @@
-//! One message every millisecond, so that the receiver spends its life waiting.
+//! One message every millisecond, so that the receiver is nearly always waiting.
 
 use std::thread;
 use std::time::Duration;
@@ -9,9 +9,9 @@ use super::SEED;
 use crate::measure::slice::Job;
 use crate::measure::transfer::{self, Receiving, Sending};
 
-struct Drowsy<Tx>(Tx);
+struct Paced<Tx>(Tx);
 
-impl<Tx: Sending<u64>> Sending<u64> for Drowsy<Tx> {
+impl<Tx: Sending<u64>> Sending<u64> for Paced<Tx> {
     fn put(&mut self, value: u64, level: Level) {
         thread::sleep(Duration::from_millis(1));
         self.0.put(value, level);
@@ -19,5 +19,5 @@ impl<Tx: Sending<u64>> Sending<u64> for Drowsy<Tx> {
 }
 
 pub fn jobs((tx, rx): (impl Sending<u64>, impl Receiving<u64>)) -> Vec<Job<()>> {
-    transfer::jobs((Drowsy(tx), rx), SEED)
+    transfer::jobs((Paced(tx), rx), SEED)
 }

@@ -21,33 +21,33 @@ pub enum Waiting {
 }
 
 /// One thread runs every task, and waiters are served in order, so messages arrive in the order drawn.
-struct Script {
+struct Sequence {
     outgoing: Messages,
     expected: Messages,
     verdict: Result<(), Mismatch>,
 }
 
 #[derive(Clone)]
-struct Party {
+struct Worker {
     tx: mpmc::Sender<u64>,
     rx: mpmc::Receiver<u64>,
-    script: Arc<Mutex<Script>>,
+    sequence: Arc<Mutex<Sequence>>,
 }
 
-impl Party {
-    fn script(&self) -> MutexGuard<'_, Script> {
-        self.script.lock().expect("no task panics")
+impl Worker {
+    fn sequence(&self) -> MutexGuard<'_, Sequence> {
+        self.sequence.lock().expect("no task panics")
     }
 
     async fn run(mut self, sends: bool, rounds: u64) {
         for _ in 0..rounds {
             if sends {
-                let (value, level): (u64, Level) = self.script().outgoing.draw();
+                let (value, level): (u64, Level) = self.sequence().outgoing.draw();
                 self.tx.put(value, level).await;
             } else {
                 let (value, level): (u64, Option<Level>) = self.rx.take().await;
-                let script: &mut Script = &mut self.script();
-                script.verdict = script.verdict.and(script.expected.check(value, level));
+                let sequence: &mut Sequence = &mut self.sequence();
+                sequence.verdict = sequence.verdict.and(sequence.expected.check(value, level));
             }
         }
     }
@@ -56,35 +56,35 @@ impl Party {
 /// The queue is built once and lasts through every slice, so only its steady state is timed.
 pub fn contender(name: &'static str, waiting: Waiting, tasks: usize) -> Contender {
     let (tx, rx): (mpmc::Sender<u64>, mpmc::Receiver<u64>) = mpmc::channel();
-    let script: Script = Script {
+    let sequence: Sequence = Sequence {
         outgoing: Messages::new(SEED),
         expected: Messages::new(SEED),
         verdict: Ok(()),
     };
-    let party: Party = Party {
+    let worker: Worker = Worker {
         tx,
         rx,
-        script: Arc::new(Mutex::new(script)),
+        sequence: Arc::new(Mutex::new(sequence)),
     };
     let waiters_send: bool = matches!(waiting, Waiting::Senders);
     let runtime: Arc<Runtime> = Arc::new(current_thread());
     runtime.block_on(async {
         for _ in 0..tasks {
-            tokio::spawn(party.clone().run(waiters_send, u64::MAX));
+            tokio::spawn(worker.clone().run(waiters_send, u64::MAX));
         }
         let_waiters_queue().await;
     });
     Contender::new(name, move || {
-        let (runtime, party): (Arc<Runtime>, Party) = (Arc::clone(&runtime), party.clone());
+        let (runtime, worker): (Arc<Runtime>, Worker) = (Arc::clone(&runtime), worker.clone());
         vec![Job::new(move |rounds: u64| {
             runtime.block_on(async {
-                tokio::spawn(party.clone().run(!waiters_send, rounds))
+                tokio::spawn(worker.clone().run(!waiters_send, rounds))
                     .await
                     .expect("no task panics");
                 // Rejoining the queue is part of a message's cost, so it belongs in this slice.
                 let_waiters_queue().await;
             });
-            party.script().verdict
+            worker.sequence().verdict
         })]
     })
 }

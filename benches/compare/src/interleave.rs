@@ -16,16 +16,16 @@ const USUAL_SECONDS: f64 = 2.0;
 /// The share of a case's time that goes to percentiles.
 const LAPPED_SHARE: f64 = 0.1;
 const FEWEST_CYCLES: usize = 3;
-/// A rival that is far behind the fastest runs in only one cycle of this many.
+/// To save time, a rival that is far behind the fastest runs in only one cycle of this many.
 const SLOW_RIVAL_CYCLE: usize = 8;
-/// Beside busy threads, some peers lose a time slice for every message. The load rests for a rival
-/// whose slice has lasted this many of ours, and never for ours.
-const PATIENCE: f64 = 2.5;
-const LEAST_PATIENCE: Duration = Duration::from_millis(100);
+/// Beside busy threads, some peers lose a time slice for every message. So that a run ends, the
+/// busy threads pause once a rival's slice has lasted this many of ours. They never pause for ours.
+const LOAD_LIMIT_FACTOR: f64 = 2.5;
+const MIN_LOAD_LIMIT: Duration = Duration::from_millis(100);
 
-struct Lane<'a> {
+struct RivalRun<'a> {
     runner: Runner<'a>,
-    is_judged: bool,
+    sets_target: bool,
     is_slow: bool,
     pairs: Vec<Pair>,
 }
@@ -44,11 +44,11 @@ pub fn run(case: &Case, cores: &[CoreId], seconds: Duration) -> Result<Outcome, 
         load,
     };
     let mut ours = Runner::new(&ours, &bench)?;
-    let mut lanes = Vec::new();
+    let mut runs = Vec::new();
     for rival in &rivals {
-        lanes.push(Lane {
+        runs.push(RivalRun {
             runner: Runner::new(rival, &bench)?,
-            is_judged: rival.is_judged,
+            sets_target: rival.sets_target,
             is_slow: false,
             pairs: Vec::new(),
         });
@@ -64,25 +64,25 @@ pub fn run(case: &Case, cores: &[CoreId], seconds: Duration) -> Result<Outcome, 
     });
     let mut cycle = 0;
     while cycle < fewest_cycles || start.elapsed() + lapped_time < budget {
-        if cycle >= FEWEST_CYCLES && lanes.len() > 1 {
-            rank(&mut lanes, figure);
+        if cycle >= FEWEST_CYCLES && runs.len() > 1 {
+            rank(&mut runs, figure);
         }
-        take_turns(cycle, &mut ours, &mut lanes, case.method)?;
+        take_turns(cycle, &mut ours, &mut runs, case.method)?;
         cycle += 1;
     }
     let lapped_start = Instant::now();
     while lapped_start.elapsed() < lapped_time {
         ours.lapped_slice()?;
-        for lane in &mut lanes {
-            lane.runner.lapped_slice()?;
+        for run in &mut runs {
+            run.runner.lapped_slice()?;
         }
     }
 
-    rank(&mut lanes, figure);
-    let rivals = lanes.into_iter().map(|lane| Rival {
-        pair: figure.of(&lane.pairs),
-        is_judged: lane.is_judged,
-        times: lane.runner.finish(),
+    rank(&mut runs, figure);
+    let rivals = runs.into_iter().map(|run| Rival {
+        pair: figure.of(&run.pairs),
+        sets_target: run.sets_target,
+        times: run.runner.finish(),
     });
     Ok(Outcome {
         ours: ours.finish(),
@@ -91,38 +91,38 @@ pub fn run(case: &Case, cores: &[CoreId], seconds: Duration) -> Result<Outcome, 
 }
 
 /// Puts the fastest rival first, and marks those that are far behind the one that sets the target.
-fn rank(lanes: &mut Vec<Lane<'_>>, figure: Figure) {
-    let mut ranked: Vec<_> = lanes
+fn rank(runs: &mut Vec<RivalRun<'_>>, figure: Figure) {
+    let mut ranked: Vec<_> = runs
         .drain(..)
-        .map(|lane| (figure.of(&lane.pairs).ratio(), lane))
+        .map(|run| (figure.of(&run.pairs).ratio(), run))
         .collect();
     ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
-    let judged = ranked.iter().find(|(_, lane)| lane.is_judged);
+    let fastest = ranked.iter().find(|(_, run)| run.sets_target);
     let far_behind = match figure {
         // A mean of a few slices is often out by half.
         Figure::Mean { .. } => 4.0,
         Figure::Median | Figure::MedianCpu => 2.0,
     };
-    let cutoff = judged.expect("a case has a rival").0 / far_behind;
-    lanes.extend(ranked.into_iter().map(|(ratio, lane)| Lane {
+    let cutoff = fastest.expect("a case has a rival").0 / far_behind;
+    runs.extend(ranked.into_iter().map(|(ratio, run)| RivalRun {
         is_slow: ratio < cutoff,
-        ..lane
+        ..run
     }));
 }
 
 fn take_turns(
     cycle: usize,
     ours: &mut Runner<'_>,
-    lanes: &mut [Lane<'_>],
+    runs: &mut [RivalRun<'_>],
     method: Method,
 ) -> Result<(), Mismatch> {
-    let mut due: Vec<_> = lanes
+    let mut due: Vec<_> = runs
         .iter_mut()
-        .filter(|lane| !lane.is_slow || cycle % SLOW_RIVAL_CYCLE == 0)
+        .filter(|run| !run.is_slow || cycle % SLOW_RIVAL_CYCLE == 0)
         .collect();
     let our_turn = match method.slices {
-        // A slice's luck with the scheduler depends on the slice before, so a fixed order would
-        // favour someone.
+        // How the scheduler treats a slice depends on the slice before, so a fixed order would
+        // bias the result.
         Slices::Busy { .. } if cycle > 0 => {
             fastrand::shuffle(&mut due);
             fastrand::usize(..=due.len())
@@ -140,14 +140,17 @@ fn take_turns(
         samples.push(if turn == our_turn {
             ours.bare_slice(Duration::MAX)?
         } else {
-            let patience = ours.mean_slice().mul_f64(PATIENCE).max(LEAST_PATIENCE);
-            let lane = &mut due[turn - usize::from(turn > our_turn)];
-            lane.runner.bare_slice(patience)?
+            let load_limit = ours
+                .mean_slice()
+                .mul_f64(LOAD_LIMIT_FACTOR)
+                .max(MIN_LOAD_LIMIT);
+            let run = &mut due[turn - usize::from(turn > our_turn)];
+            run.runner.bare_slice(load_limit)?
         });
     }
     let our_sample = samples.remove(our_turn);
-    for (lane, theirs) in due.into_iter().zip(samples) {
-        lane.pairs.push(method.figure.pair(our_sample, theirs));
+    for (run, theirs) in due.into_iter().zip(samples) {
+        run.pairs.push(method.figure.pair(our_sample, theirs));
     }
     Ok(())
 }

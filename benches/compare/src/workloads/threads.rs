@@ -4,11 +4,11 @@ use std::fmt;
 
 use secrsl_prims::Level;
 
-use super::ledger::{Incoming, Ledger, Outgoing};
+use super::checksum::{Checksum, Incoming, Outgoing};
 use crate::measure::slice::{Job, Laps};
 use crate::measure::transfer::{Receiving, Sending};
 
-/// How many parties send, and how many receive.
+/// How many threads or tasks send, and how many receive.
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub senders: usize,
@@ -45,11 +45,11 @@ impl Shape {
 pub fn jobs<L: Laps>(
     (senders, receivers): (Vec<impl Sending<u64>>, Vec<impl Receiving<u64>>),
 ) -> Vec<Job<L>> {
-    let ledger: Ledger = Ledger::new(senders.len() + receivers.len());
+    let checksum: Checksum = Checksum::new(senders.len() + receivers.len());
     let (sender_count, receiver_count): (u64, u64) = (senders.len() as u64, receivers.len() as u64);
     let mut jobs: Vec<Job<L>> = Vec::new();
     for (mut tx, seed) in senders.into_iter().zip(0..) {
-        let ledger: Ledger = ledger.clone();
+        let checksum: Checksum = checksum.clone();
         jobs.push(Job::new(move |rounds: u64| {
             let mut outgoing: Outgoing = Outgoing::new(seed);
             let mut laps: L = L::start(rounds / sender_count);
@@ -58,17 +58,17 @@ pub fn jobs<L: Laps>(
                 tx.put(value, level);
                 laps.lap();
             }
-            outgoing.settle(&ledger).map(|()| laps)
+            outgoing.report(&checksum).map(|()| laps)
         }));
     }
     for mut rx in receivers {
-        let ledger: Ledger = ledger.clone();
+        let checksum: Checksum = checksum.clone();
         jobs.push(Job::new(move |rounds: u64| {
             let mut incoming: Incoming = Incoming::default();
             for _ in 0..rounds / receiver_count {
                 incoming.note(rx.take());
             }
-            incoming.settle(&ledger).map(|()| L::start(0))
+            incoming.report(&checksum).map(|()| L::start(0))
         }));
     }
     jobs

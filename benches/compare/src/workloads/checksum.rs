@@ -1,4 +1,4 @@
-//! Checks values where nobody knows which party will get which.
+//! Checks values where any receiver may get any message.
 //!
 //! The values are random, so one that is lost, doubled or changed alters their sum. Each carries
 //! its level in its lowest bit, so any receiver can check that.
@@ -10,33 +10,33 @@ use secrsl_prims::Level;
 use crate::measure::data::{Messages, Mismatch, check_level};
 
 #[derive(Clone)]
-pub struct Ledger {
-    parties: usize,
+pub struct Checksum {
+    workers: usize,
     totals: Arc<Mutex<Totals>>,
 }
 
 #[derive(Default)]
 struct Totals {
-    settled: usize,
+    reported: usize,
     sent: u64,
     received: u64,
 }
 
-impl Ledger {
-    pub fn new(parties: usize) -> Self {
+impl Checksum {
+    pub fn new(workers: usize) -> Self {
         Self {
-            parties,
+            workers,
             totals: Arc::default(),
         }
     }
 
-    /// Adds one party's sums. The last party to settle compares the totals.
-    pub fn settle(&self, sent: u64, received: u64) -> Result<(), Mismatch> {
-        let mut totals: MutexGuard<'_, Totals> = self.totals.lock().expect("no party panics");
+    /// Adds one worker's sums. The last worker to report compares the totals.
+    pub fn report(&self, sent: u64, received: u64) -> Result<(), Mismatch> {
+        let mut totals: MutexGuard<'_, Totals> = self.totals.lock().expect("no worker panics");
         totals.sent = totals.sent.wrapping_add(sent);
         totals.received = totals.received.wrapping_add(received);
-        totals.settled += 1;
-        if totals.settled % self.parties == 0 && totals.sent != totals.received {
+        totals.reported += 1;
+        if totals.reported % self.workers == 0 && totals.sent != totals.received {
             return Err(Mismatch::Value {
                 sent: totals.sent,
                 received: totals.received,
@@ -68,8 +68,8 @@ impl Outgoing {
         (value, level)
     }
 
-    pub fn settle(self, ledger: &Ledger) -> Result<(), Mismatch> {
-        ledger.settle(self.sum, 0)
+    pub fn report(self, checksum: &Checksum) -> Result<(), Mismatch> {
+        checksum.report(self.sum, 0)
     }
 }
 
@@ -94,9 +94,9 @@ impl Incoming {
         self.sum = self.sum.wrapping_add(value);
     }
 
-    pub fn settle(self, ledger: &Ledger) -> Result<(), Mismatch> {
-        ledger
-            .settle(0, self.sum)
+    pub fn report(self, checksum: &Checksum) -> Result<(), Mismatch> {
+        checksum
+            .report(0, self.sum)
             .and(self.wrong_level.map_or(Ok(()), Err))
     }
 }
@@ -106,14 +106,14 @@ mod tests {
     use super::*;
 
     fn deliver(tamper: impl Fn(&mut Vec<(u64, Level)>)) -> Result<(), Mismatch> {
-        let (ledger, mut outgoing, mut incoming) =
-            (Ledger::new(2), Outgoing::new(1), Incoming::default());
+        let (checksum, mut outgoing, mut incoming) =
+            (Checksum::new(2), Outgoing::new(1), Incoming::default());
         let mut messages = (0..9).map(|_| outgoing.draw()).collect();
         tamper(&mut messages);
         for (value, level) in messages {
             incoming.note((value, Some(level)));
         }
-        outgoing.settle(&ledger).and(incoming.settle(&ledger))
+        outgoing.report(&checksum).and(incoming.report(&checksum))
     }
 
     #[test]
