@@ -5,6 +5,7 @@ use std::time::Duration;
 use core_affinity::CoreId;
 use cpu_time::{ProcessTime, ThreadTime};
 
+use crate::allocator::requested_bytes;
 use crate::busy::Load;
 use crate::measure::data::Mismatch;
 use crate::measure::pairing::median;
@@ -27,6 +28,7 @@ pub struct Contender {
     bare: Jobs<()>,
     lapped: Option<Jobs<Stopwatch>>,
     cpu_clock: fn() -> Duration,
+    is_freed_at_once: bool,
 }
 
 /// A contender with percentiles. `$jobs` is compiled twice: with a stopwatch, and without.
@@ -46,6 +48,7 @@ impl Contender {
             bare: Box::new(jobs),
             lapped: None,
             cpu_clock: || ThreadTime::now().as_duration(),
+            is_freed_at_once: false,
         }
     }
 
@@ -59,6 +62,14 @@ impl Contender {
     pub fn for_reference(self) -> Self {
         Self {
             sets_target: false,
+            ..self
+        }
+    }
+
+    /// For jobs that may hold megabytes. Others are kept for a while, as `slice::run` explains.
+    pub fn freed_after_each_slice(self) -> Self {
+        Self {
+            is_freed_at_once: true,
             ..self
         }
     }
@@ -122,18 +133,26 @@ impl<'a> Runner<'a> {
 
     /// Runs a slice with no clock reads inside it. Busy threads pause once it has taken `load_limit`.
     pub fn bare_slice(&mut self, load_limit: Duration) -> Result<Sample, Mismatch> {
-        let jobs = (self.contender.bare)()
+        let mut jobs: Vec<_> = (self.contender.bare)()
             .into_iter()
-            .map(|job| cpu_timed(job, self.contender.cpu_clock))
+            .map(|job| metered(job, self.contender.cpu_clock))
             .collect();
         let rounds = self.slice_rounds;
-        let (wall, cpu) = match self.bench.slices {
+        let (wall, usage) = match self.bench.slices {
             Slices::Busy { .. } => self.bench.load.run(jobs, rounds, load_limit)?,
+            _ if self.contender.is_freed_at_once => {
+                slice::time(&mut jobs, self.bench.cores, rounds)?
+            }
             Slices::Lasting(_) | Slices::Rounds(_) => slice::run(jobs, self.bench.cores, rounds)?,
         };
-        let [wall, cpu] =
-            [wall, cpu.iter().sum()].map(|time| time.as_nanos() as f64 / rounds as f64);
-        self.samples.push(Sample { wall, cpu });
+        let cpu: Duration = usage.iter().map(|job| job.cpu).sum();
+        let bytes: u64 = usage.iter().map(|job| job.bytes).sum();
+        let sample = Sample {
+            wall: wall.as_nanos() as f64 / rounds as f64,
+            cpu: cpu.as_nanos() as f64 / rounds as f64,
+            bytes: bytes as f64 / rounds as f64,
+        };
+        self.samples.push(sample);
 
         if let Slices::Lasting(time) = self.bench.slices {
             let recent = self.samples.iter().rev().take(SIZING_WINDOW);
@@ -141,7 +160,7 @@ impl<'a> Runner<'a> {
             let fitting = (time.as_nanos() as f64 / median(&walls)) as u64;
             self.slice_rounds = fitting.clamp(1, 16 * rounds).next_multiple_of(ROUNDS_STEP);
         }
-        Ok(Sample { wall, cpu })
+        Ok(sample)
     }
 
     /// Runs a slice that times every round. It counts for the percentiles alone.
@@ -174,10 +193,19 @@ impl<'a> Runner<'a> {
     }
 }
 
-fn cpu_timed(mut job: Job<()>, clock: fn() -> Duration) -> Job<Duration> {
+/// What one job used in a slice.
+struct Usage {
+    cpu: Duration,
+    bytes: u64,
+}
+
+fn metered(mut job: Job<()>, clock: fn() -> Duration) -> Job<Usage> {
     Job::new(move |rounds: u64| {
-        let start: Duration = clock();
+        let (cpu_before, bytes_before) = (clock(), requested_bytes());
         job.run(rounds)?;
-        Ok(clock() - start)
+        Ok(Usage {
+            cpu: clock() - cpu_before,
+            bytes: requested_bytes() - bytes_before,
+        })
     })
 }

@@ -7,7 +7,7 @@ use cpu_time::ThreadTime;
 use secrsl_prims::channel::{lend, mpmc, oneshot, rel_acq, rel_cas};
 use secrsl_prims::lock::{MixedGuard, MixedMutex};
 use secrsl_prims::wait::Spin;
-use secrsl_prims::{Labeled, typestate};
+use secrsl_prims::{Labeled, sync, typestate};
 
 /// The most that a waiting thread may use, as a share of one core.
 pub const TARGET: f64 = 0.01;
@@ -18,7 +18,7 @@ const NEVER: Duration = Duration::from_secs(3600);
 pub type Wait = (&'static str, fn(Duration) -> f64);
 
 /// A channel's wait ends when its other end is dropped.
-pub const WAITS: [Wait; 14] = [
+pub const WAITS: [Wait; 16] = [
     ("oneshot/recv", |time| {
         receiving(time, oneshot::channel::<u64>(), |rx| rx.recv())
     }),
@@ -63,6 +63,12 @@ pub const WAITS: [Wait; 14] = [
     }),
     ("typestate/recv", |time| {
         receiving(time, typestate::channel::<u64>(), |rx| rx.recv())
+    }),
+    ("watch/changed", |time| {
+        receiving(time, sync::watch::channel(7), |mut rx| rx.changed())
+    }),
+    ("unbounded/recv", |time| {
+        receiving(time, sync::mpmc::unbounded::<u64>(), |rx| rx.recv())
     }),
     ("MixedMutex/lock", |time| {
         let mutex: MixedMutex<u64> = MixedMutex::new(0);

@@ -60,7 +60,7 @@ pub fn run(case: &Case, cores: &[CoreId], seconds: Duration) -> Result<Outcome, 
         Figure::Mean { fewest_pairs } => {
             (fewest_pairs as f64 * seconds.as_secs_f64() / USUAL_SECONDS) as usize
         }
-        Figure::Median | Figure::MedianCpu => 0,
+        Figure::Median | Figure::MedianCpu | Figure::Bytes => 0,
     });
     let mut cycle = 0;
     while cycle < fewest_cycles || start.elapsed() + lapped_time < budget {
@@ -101,7 +101,7 @@ fn rank(runs: &mut Vec<RivalRun<'_>>, figure: Figure) {
     let far_behind = match figure {
         // A mean of a few slices is often out by half.
         Figure::Mean { .. } => 4.0,
-        Figure::Median | Figure::MedianCpu => 2.0,
+        Figure::Median | Figure::MedianCpu | Figure::Bytes => 2.0,
     };
     let cutoff = fastest.expect("a case has a rival").0 / far_behind;
     runs.extend(ranked.into_iter().map(|(ratio, run)| RivalRun {

@@ -1,19 +1,20 @@
 //! Times secrsl-prims against the hardware's floor and against its peers, and prints Markdown.
 //! `scripts/compare` builds and runs it.
 
+mod allocator;
 mod busy;
 mod case;
 mod cases;
-mod chart;
 mod contender;
 mod idle;
 mod interleave;
 #[path = "../../../examples/bandwidth/measure/mod.rs"]
 #[allow(dead_code, reason = "the bandwidth example uses more of it")]
 mod measure;
+#[cfg(test)]
+mod measure_tests;
 mod method;
 mod outcome;
-mod page;
 mod report;
 mod stopwatch;
 mod workloads;
@@ -30,6 +31,10 @@ use clap::Parser;
 use case::{Case, Section};
 use measure::machine::Machine;
 use outcome::Among;
+use report::page::{self, Tables};
+use report::{chart, details, headlines, summary};
+
+const PAGE: &str = "performance.md";
 
 /// Times secrsl-prims against the hardware's floor and against its peers, and prints Markdown.
 ///
@@ -52,7 +57,7 @@ struct Options {
     #[arg(long, value_parser = clap::value_parser!(u8).range(1..))]
     runs: Option<u8>,
 
-    /// Rewrite the table in DIR/performance.md, and the chart DIR/comparison.svg
+    /// Rewrite the tables in DIR/performance.md, the chart DIR/comparison.svg, and every run's figures in DIR/comparison.tsv
     #[arg(long, value_name = "DIR", conflicts_with = "chart")]
     publish: Option<PathBuf>,
 
@@ -104,13 +109,10 @@ fn run(options: &Options) -> Result<(), Box<dyn Error>> {
     if options.list {
         return Ok(writeln!(io::stdout(), "{}", names.join("\n"))?);
     }
-    let page = options
-        .publish
-        .as_ref()
-        .map(|dir| dir.join("performance.md"));
+    let page = options.publish.as_ref().map(|dir| dir.join(PAGE));
     if let Some(page) = &page {
         // Fail now, and not after the runs.
-        page::with_figures(page, "")?;
+        page::with_tables(page, &Tables::default())?;
     }
     if machine.parallelism < 2 {
         return Err("the comparison needs two cores, and only one is available".into());
@@ -137,20 +139,44 @@ fn run(options: &Options) -> Result<(), Box<dyn Error>> {
         if !waits.is_empty() {
             idle.push(idle::measure(&waits, options.seconds));
         }
+        // After every run, so that an interruption loses only the run under way.
+        write_files(
+            options,
+            &sections,
+            &idle,
+            &conditions(options, &machine, run),
+        )?;
     }
 
-    let conditions = conditions(options, &machine, runs);
-    let summary = report::summary(&sections, &idle, &conditions);
-    let details = report::details(&sections);
-    writeln!(io::stdout(), "{details}{}", summary.trim_end())?;
-    if let Some(page) = &page {
-        write(page, &page::with_figures(page, &summary)?)?;
+    let summary = summary::summary(&sections, &idle, &conditions(options, &machine, runs));
+    let details = details::details(&sections);
+    Ok(writeln!(io::stdout(), "{details}{}", summary.trim_end())?)
+}
+
+fn write_files(
+    options: &Options,
+    sections: &[Section],
+    idle: &[idle::Idle],
+    conditions: &str,
+) -> Result<(), String> {
+    if let Some(path) = &options.chart {
+        write(path, &chart::draw(sections, conditions))?;
     }
-    let published_chart = page.map(|page| page.with_file_name("comparison.svg"));
-    if let Some(path) = published_chart.as_ref().or(options.chart.as_ref()) {
-        write(path, &chart::draw(&sections, &conditions))?;
-    }
-    Ok(())
+    let Some(dir) = &options.publish else {
+        return Ok(());
+    };
+    write(&dir.join("comparison.tsv"), &details::every_run(sections))?;
+    write(
+        &dir.join("comparison.svg"),
+        &chart::draw(sections, conditions),
+    )?;
+    let tables = Tables {
+        headlines: headlines::headlines(sections, conditions),
+        weak_spots: summary::weak_spots(sections),
+        summary: summary::summary(sections, idle, conditions),
+    };
+    let page = dir.join(PAGE);
+    write(&page, &page::with_tables(&page, &tables)?)
 }
 
 fn run_each_case(
@@ -176,10 +202,7 @@ fn run_each_case(
 fn show_progress(case: &Case) {
     let outcome = case.runs.0.last().expect("the case has run");
     let mut line = format!("{:<44}", case.name);
-    for (among, lead_in) in [
-        (Among::Target, ""),
-        (Among::Reference, "; beside the target,"),
-    ] {
+    for (among, lead_in) in [(Among::Target, ""), (Among::Reference, "; for reference,")] {
         if let Some(rival) = outcome.fastest(among) {
             line += &format!("{lead_in} {:.3} × {}", rival.pair.ratio(), rival.times.name);
         }

@@ -41,19 +41,22 @@ pub enum Figure {
     Median,
     /// The same for the CPU time of all threads.
     MedianCpu,
+    /// The same for the bytes that the jobs' threads allocate.
+    Bytes,
     /// Mean wall time over at least this many pairs, for cases in which the slow slices matter.
     Mean { fewest_pairs: usize },
 }
 
-/// The nanoseconds that a round took in one slice.
+/// What a round took in one slice. The times are in nanoseconds.
 #[derive(Clone, Copy)]
 pub struct Sample {
     pub wall: f64,
     /// Summed over the threads.
     pub cpu: f64,
+    pub bytes: f64,
 }
 
-/// Our nanoseconds for a round, and the other's.
+/// Our nanoseconds or bytes for a round, and the other's.
 #[derive(Clone, Copy, Debug)]
 pub struct Pair {
     pub ours: f64,
@@ -67,9 +70,17 @@ impl Pair {
 }
 
 impl Figure {
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Bytes => "bytes",
+            Self::Median | Self::MedianCpu | Self::Mean { .. } => "ns",
+        }
+    }
+
     pub fn pair(self, ours: Sample, theirs: Sample) -> Pair {
         let [ours, theirs] = [ours, theirs].map(|sample| match self {
             Self::MedianCpu => sample.cpu,
+            Self::Bytes => sample.bytes,
             Self::Median | Self::Mean { .. } => sample.wall,
         });
         Pair { ours, theirs }

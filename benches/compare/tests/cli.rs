@@ -36,6 +36,25 @@ fn docs_with(name: &str, page: &str) -> PathBuf {
     docs
 }
 
+/// The text outside the marks, and the lines of the table inside each pair of them.
+fn prose_and_tables(page: &str) -> (String, Vec<Vec<&str>>) {
+    let (mut prose, mut tables) = (String::new(), Vec::new());
+    for part in page.split("<!-- end -->") {
+        let Some((before, inside)) = part.split_once("<!-- Written") else {
+            prose += part;
+            continue;
+        };
+        prose += before;
+        tables.push(
+            inside
+                .lines()
+                .filter(|line| line.starts_with('|'))
+                .collect(),
+        );
+    }
+    (prose, tables)
+}
+
 fn bars(chart: &Path) -> usize {
     fs::read_to_string(chart)
         .unwrap()
@@ -92,6 +111,38 @@ fn a_run_prints_its_tables_and_draws_the_chart() {
 }
 
 #[test]
+fn each_kind_of_server_case_runs_with_its_peers() {
+    let Some(tables) = brief_run(&[
+        "server/ask/",
+        "server/tasks/multi-thread/4+4/64",
+        "server/tasks/current-thread/1+1/64",
+        "server/kanal/current-thread/4+1/64",
+        "server/unbounded/multi-thread/4+1",
+        "server/unbounded/threads/4+1",
+        "server/watch/",
+        "server/selecting/64/unpinned",
+        "server/try_recv",
+        "server/len/unpinned",
+        "server/make/",
+        "server/mutex/",
+        "server/held/cpu/10/",
+        "pool/",
+    ]) else {
+        return;
+    };
+    for part in [
+        "crossfire MPMC",
+        "crossfire single-consumer",
+        "tokio + Mutex",
+        "async-channel",
+        "flume",
+        "kanal",
+    ] {
+        assert!(tables.contains(part), "no {part:?} in:\n{tables}");
+    }
+}
+
+#[test]
 fn publishing_replaces_the_figures_with_those_of_three_runs_and_keeps_the_prose() {
     let docs = docs_with("published", PAGE);
     if brief_run(&[
@@ -104,22 +155,32 @@ fn publishing_replaces_the_figures_with_those_of_three_runs_and_keeps_the_prose(
         return;
     }
     let page = fs::read_to_string(docs.join("performance.md")).unwrap();
-    let table: Vec<_> = page.lines().filter(|line| line.starts_with('|')).collect();
+    let (prose, tables) = prose_and_tables(&page);
+    assert_eq!(prose, prose_and_tables(PAGE).0);
+    let [headlines, _weak_spots, summary] = &tables[..] else {
+        panic!("{page}")
+    };
     assert!(
-        matches!(table[..], [_columns, _rule, _section, row] if row.contains("/3")),
+        matches!(headlines[..], [_columns, _rule, row] if row.contains("no buffer, between tasks")),
         "{page}"
     );
-    assert!(page.starts_with(PAGE.split_once("begin -->").unwrap().0));
-    assert!(page.ends_with(PAGE.split_once("<!-- end").unwrap().1));
+    assert!(
+        matches!(summary[..], [_columns, _rule, _section, row] if row.contains("/3")),
+        "{page}"
+    );
+    let runs = fs::read_to_string(docs.join("comparison.tsv")).unwrap();
+    assert_eq!(runs.matches("\tkanal\t").count(), 3, "{runs}");
     assert_eq!(bars(&docs.join("comparison.svg")), 1);
 }
 
 #[test]
 fn a_page_with_no_place_for_the_figures_is_refused_before_any_run() {
-    let docs = docs_with("unmarked", "# Performance\n");
-    let error = compare(&["--publish", docs.to_str().unwrap()]).unwrap_err();
-    assert!(
-        error.starts_with("error:") && error.contains("needs a line"),
-        "{error}"
-    );
+    for page in ["# Performance\n", &PAGE.replacen("<!-- end -->", "", 1)] {
+        let docs = docs_with("unmarked", page);
+        let error = compare(&["--publish", docs.to_str().unwrap()]).unwrap_err();
+        assert!(
+            error.starts_with("error:") && error.contains("needs a line"),
+            "{error}"
+        );
+    }
 }

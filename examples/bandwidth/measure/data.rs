@@ -58,13 +58,17 @@ impl Messages {
     #[inline]
     pub fn check<T: Payload>(&mut self, value: T, level: Option<Level>) -> Result<(), Mismatch> {
         let (sent_value, sent_level): (T, Level) = self.draw();
-        if value != sent_value {
-            return Err(Mismatch::Value {
-                sent: sent_value.into(),
-                received: value.into(),
-            });
-        }
+        check_value(sent_value.into(), value.into())?;
         check_level(sent_level, level.unwrap_or(sent_level))
+    }
+}
+
+#[inline]
+pub fn check_value(sent: u64, received: u64) -> Result<(), Mismatch> {
+    if sent == received {
+        Ok(())
+    } else {
+        Err(Mismatch::Value { sent, received })
     }
 }
 

@@ -75,16 +75,27 @@ impl<L: Laps> Job<L> {
     }
 }
 
-/// Times `rounds` rounds, and returns that time with each job's result.
-///
-/// The threads are pinned to `cores` in turn; with no cores, the scheduler places them.
+/// As [`time`], and keeps the jobs allocated so that the next slice gets new addresses.
 pub fn run<T: Send + 'static>(
     mut jobs: Vec<Job<T>>,
     cores: &[CoreId],
     rounds: u64,
 ) -> Result<(Duration, Vec<T>), Mismatch> {
+    let result = time(&mut jobs, cores, rounds);
+    delay_free(Box::new(jobs));
+    result
+}
+
+/// Times `rounds` rounds, and returns that time with each job's result.
+///
+/// The threads are pinned to `cores` in turn; with no cores, the scheduler places them.
+pub fn time<T: Send>(
+    jobs: &mut [Job<T>],
+    cores: &[CoreId],
+    rounds: u64,
+) -> Result<(Duration, Vec<T>), Mismatch> {
     let not_ready: AtomicUsize = AtomicUsize::new(jobs.len());
-    let spans: Result<Vec<Span<T>>, Mismatch> = thread::scope(|scope| {
+    let spans: Vec<Span<T>> = thread::scope(|scope| {
         let mut cores = cores.iter().copied().cycle();
         let threads: Vec<ScopedJoinHandle<'_, Result<Span<T>, Mismatch>>> = jobs
             .iter_mut()
@@ -99,11 +110,8 @@ pub fn run<T: Send + 'static>(
         threads
             .into_iter()
             .map(|thread| thread.join().expect("no job panics"))
-            .collect()
-    });
-    delay_free(Box::new(jobs));
-
-    let spans: Vec<Span<T>> = spans?;
+            .collect::<Result<_, Mismatch>>()
+    })?;
     let start: Instant = spans
         .iter()
         .map(|span| span.start)

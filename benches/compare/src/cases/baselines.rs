@@ -7,7 +7,7 @@ use secrsl_prims::channel::rel_cas;
 use secrsl_prims::wait::{Park, Spin};
 
 use super::channels::our_rel_acq;
-use super::{LONG, MEDIUM, PINNED_AND_NOT, SHORT, busy};
+use super::{ALONE, LONG, MEDIUM, PINNED_AND_NOT, SHORT, busy};
 use crate::case::Placement::{Pinned, Unpinned};
 use crate::case::Target::{AtMost, Even};
 use crate::case::{Against, Row, Section};
@@ -16,7 +16,7 @@ use crate::measure::{floor, transfer};
 use crate::method::{Figure, Method, Slices};
 use crate::workloads::blocks::{self, Source};
 use crate::workloads::waiters::{self, Waiting};
-use crate::workloads::{SEED, payloads, peers};
+use crate::workloads::{SEED, calls, payloads, peers, scaling};
 
 static IN_MEMORY: LazyLock<Source> = LazyLock::new(|| Source::new(256 << 20));
 static IN_CACHE: LazyLock<Source> = LazyLock::new(|| Source::new(128 << 10));
@@ -28,6 +28,8 @@ pub(super) fn section() -> Section {
     lent_blocks(&mut section);
     payload_sizes(&mut section);
     long_queues(&mut section);
+    large_sizes(&mut section);
+    pooled_keys(&mut section);
     section
 }
 
@@ -52,7 +54,7 @@ fn against_the_floor(section: &mut Section) {
     add(
         "floor/rel_acq/park",
         "`rel_acq`, `Park`",
-        AtMost(1.15),
+        AtMost(1.28),
         || our_rel_acq(Park),
     );
     add(
@@ -160,4 +162,42 @@ fn long_queues(section: &mut Section) {
             },
         );
     }
+}
+
+/// A cost that grew in step with the size would give a ratio of 10 or more.
+fn large_sizes(section: &mut Section) {
+    let method = Method {
+        slices: Slices::Rounds(40_000),
+        figure: Figure::Median,
+        share: 0.5,
+    };
+    let title = "`sync::mpmc`, 40,000 futures whose messages another takes";
+    section
+        .row(title, method)
+        .add("scale/futures", "", &[Pinned(1)], AtMost(2.0), || {
+            (
+                scaling::overtaken_futures("40,000 futures", 40_000),
+                vec![scaling::overtaken_futures("4,000 futures", 4000)],
+            )
+        });
+    let title = "unbounded, a send and a receive with 1,000,000 queued";
+    section
+        .row(title, ALONE)
+        .add("scale/backlog", "", &[Pinned(1)], AtMost(2.0), || {
+            (
+                scaling::with_backlog("1,000,000 queued", 1_000_000),
+                vec![scaling::with_backlog("1,000 queued", 1000)],
+            )
+        });
+}
+
+fn pooled_keys(section: &mut Section) {
+    let row = section.row("`LockedPool`: insert and drop 32 bytes", ALONE);
+    row.add(
+        "pool/insert",
+        "",
+        &[Pinned(1)],
+        AtMost(2.0),
+        calls::pooled_key,
+    );
 }

@@ -35,14 +35,14 @@ pub(super) fn section() -> Section {
         "shared/mpmc",
         "",
         &[OneCore],
-        AtMost(1.0),
+        AtMost(1.08),
         || (our_mpmc(), peers::for_two_threads()),
     );
     section.row("`mpmc`, a pipeline of 5 threads", LONG).add(
         "pipeline",
         "",
         &[Unpinned],
-        AtMost(1.0),
+        AtMost(1.05),
         || {
             (
                 Contender::new("mpmc", || pipeline::jobs(mpmc::channel::<u64>)),

@@ -1,20 +1,84 @@
 //! The locks.
 
 use secrsl_prims::lock::{MixedMutex, SpinLock};
+use secrsl_prims::sync;
 use secrsl_prims::wait::{Park, Spin, Wait};
 
-use super::{ALONE, LONG, placements};
-use crate::case::Placement::Pinned;
+use super::{ALONE, LONG, grouped, placements};
+use crate::case::Placement::{Pinned, Unpinned};
 use crate::case::Target::AtMost;
 use crate::case::{Against, Section};
 use crate::contender::{Contender, contender};
-use crate::workloads::locks;
+use crate::method::{Figure, Method, Slices};
+use crate::workloads::locks::{self, HeldAsleep};
 
 pub(super) fn section(cores: usize) -> Section {
     let mut section = Section::new("Locks", Against::Peers);
+    plain_mutex(&mut section, cores);
+    held_asleep(&mut section);
     uncontended(&mut section);
     contended(&mut section, cores);
     section
+}
+
+fn shared<C: locks::Counter>(name: &'static str, threads: u64, lock: fn() -> C) -> Contender {
+    Contender::new(name, move || locks::jobs(lock(), threads))
+}
+
+fn plain_mutex(section: &mut Section, cores: usize) {
+    for (title, threads, method, placements) in [
+        ("`sync::Mutex`, uncontended", 1, ALONE, vec![Pinned(1)]),
+        ("`sync::Mutex`, 8 threads", 8, LONG, placements(8, cores)),
+    ] {
+        let name = format!("server/mutex/{threads}");
+        section
+            .row(title, method)
+            .add(&name, "", &placements, AtMost(1.0), move || {
+                let peers = vec![
+                    shared("parking_lot", threads, || parking_lot::Mutex::new(0)),
+                    shared("std", threads, || std::sync::Mutex::new(0)).for_reference(),
+                ];
+                (shared("sync", threads, || sync::Mutex::new(0)), peers)
+            });
+    }
+}
+
+fn held_asleep(section: &mut Section) {
+    for (name, unit, figure) in [
+        ("time", "time", Figure::Median),
+        ("cpu", "CPU time", Figure::MedianCpu),
+    ] {
+        let row = section.row(
+            &format!("`sync::Mutex` held for a 50 µs sleep, {unit}"),
+            LONG,
+        );
+        for (threads, locks_each) in [(10, 20), (100, 4), (1000, 2)] {
+            row.method = Method {
+                slices: Slices::Rounds(threads * locks_each),
+                figure,
+                share: 0.75,
+            };
+            row.add(
+                &format!("server/held/{name}/{threads}"),
+                &format!("{} threads", grouped(threads as usize)),
+                &[Unpinned],
+                AtMost(1.25),
+                move || {
+                    let peers = vec![
+                        shared("std", threads, || HeldAsleep(std::sync::Mutex::new(0))),
+                        shared("parking_lot", threads, || {
+                            HeldAsleep(parking_lot::Mutex::new(0))
+                        })
+                        .for_reference(),
+                    ];
+                    (
+                        shared("sync", threads, || HeldAsleep(sync::Mutex::new(0))),
+                        peers,
+                    )
+                },
+            );
+        }
+    }
 }
 
 /// These have no percentiles, since a read of the clock takes longer than a round.

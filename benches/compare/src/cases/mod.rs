@@ -6,6 +6,7 @@ mod busy;
 mod channels;
 mod locks;
 mod programs;
+mod servers;
 
 use crate::case::Placement::{Pinned, Unpinned};
 use crate::case::{Placement, Section};
@@ -25,6 +26,8 @@ const PINNED_AND_NOT: &[Placement] = &[Pinned(2), Unpinned];
 /// `cores` decides which cases have a core for each thread, and so can also run pinned.
 pub fn all(cores: usize) -> Vec<Section> {
     vec![
+        servers::tasks_section(),
+        servers::threads_section(cores),
         channels::section(cores),
         busy::section(),
         programs::section(),

@@ -8,7 +8,7 @@ use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Level};
 
 use super::SEED;
-use crate::measure::data::{Messages, Mismatch, check_level};
+use crate::measure::data::{Messages, Mismatch, check_level, check_value};
 use crate::measure::slice::{Job, Laps};
 use crate::measure::transfer::{CONNECTED, label, open};
 
@@ -84,11 +84,7 @@ impl Sink {
         self.checked_word = (self.checked_word + 1021) % BLOCK_WORDS;
         let sent: u64 = self.expected.next_block().0[self.checked_word];
         let received: u64 = black_box(&self.copy.0)[self.checked_word];
-        if sent == received {
-            Ok(())
-        } else {
-            Err(Mismatch::Value { sent, received })
-        }
+        check_value(sent, received)
     }
 }
 

@@ -7,7 +7,7 @@ use secrsl_prims::Level;
 use tokio::runtime::Runtime;
 
 use super::ends::Spinning;
-use super::peers::alone;
+use super::peers::{CROSSFIRE_MPMC, CROSSFIRE_SINGLE, alone};
 use super::threads::{self, Shape};
 use super::{SEED, tasks};
 use crate::contender::Contender;
@@ -22,7 +22,7 @@ pub fn for_two_threads(capacity: usize) -> Vec<Contender> {
         Contender::new("crossbeam", move || {
             transfer::jobs(crossbeam_channel::bounded(capacity), SEED)
         }),
-        Contender::new("crossfire", move || {
+        Contender::new(CROSSFIRE_SINGLE, move || {
             transfer::jobs(crossfire::spsc::bounded_blocking(capacity), SEED)
         })
         .for_reference(),
@@ -30,9 +30,13 @@ pub fn for_two_threads(capacity: usize) -> Vec<Contender> {
 }
 
 pub fn for_threads(shape: Shape, capacity: usize) -> Vec<Contender> {
-    let crossfire = move || match shape.receivers {
-        1 => threads::jobs(shape.senders(crossfire::mpsc::bounded_blocking(capacity))),
-        _ => threads::jobs(shape.ends(crossfire::mpmc::bounded_blocking(capacity))),
+    let crossfire = match shape.receivers {
+        1 => Contender::new(CROSSFIRE_SINGLE, move || {
+            threads::jobs(shape.senders(crossfire::mpsc::bounded_blocking(capacity)))
+        }),
+        _ => Contender::new(CROSSFIRE_MPMC, move || {
+            threads::jobs(shape.ends(crossfire::mpmc::bounded_blocking(capacity)))
+        }),
     };
     vec![
         Contender::new("kanal", move || {
@@ -41,7 +45,7 @@ pub fn for_threads(shape: Shape, capacity: usize) -> Vec<Contender> {
         Contender::new("crossbeam", move || {
             threads::jobs(shape.ends(crossbeam_channel::bounded(capacity)))
         }),
-        Contender::new("crossfire", crossfire).for_reference(),
+        crossfire.for_reference(),
     ]
 }
 
@@ -65,7 +69,7 @@ pub fn for_tasks(runtime: &'static Runtime, senders: usize, capacity: usize) -> 
         Contender::new("flume", move || {
             tasks::jobs(runtime, shape.ends(flume::bounded(capacity)))
         }),
-        Contender::new("crossfire", crossfire).for_reference(),
+        Contender::new(CROSSFIRE_SINGLE, crossfire).for_reference(),
     ]
 }
 

@@ -1,8 +1,11 @@
-//! Threads that lock, add one to an 8-byte count and unlock, with no work in between.
+//! Threads that lock, add one to an 8-byte count and unlock.
 
 use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
 
 use secrsl_prims::lock::{MixedGuard, MixedMutex, SpinLock};
+use secrsl_prims::sync;
 use secrsl_prims::wait::Wait;
 
 use super::checksum::Checksum;
@@ -13,6 +16,11 @@ pub trait Counter: Send + Sync + 'static {
     /// Adds one, and returns the count from before.
     fn bump(&self) -> u64;
 }
+
+/// A lock that is held across a short sleep, as one is around a write to a file or a socket.
+pub struct HeldAsleep<L>(pub L);
+
+const SLEEP: Duration = Duration::from_micros(50);
 
 /// Gives every lock a cache line of its own, away from the `Arc`'s counts.
 #[repr(align(128))]
@@ -35,9 +43,9 @@ pub fn jobs<C: Counter, L: Laps>(counter: C, threads: u64) -> Vec<Job<L>> {
                 laps.lap();
             }
             let first: u64 = count_before + thread * share;
-            count_before += rounds;
+            count_before += share * threads;
             checksum
-                .report(share * first + share * (share - 1) / 2, seen)
+                .report(share * first + share * share.saturating_sub(1) / 2, seen)
                 .map(|()| laps)
         })
     };
@@ -81,6 +89,29 @@ impl Counter for std::sync::Mutex<u64> {
     }
 }
 
+fn sleep_and_bump(count: &mut u64) -> u64 {
+    thread::sleep(SLEEP);
+    bump(count)
+}
+
+impl Counter for HeldAsleep<sync::Mutex<u64>> {
+    fn bump(&self) -> u64 {
+        sleep_and_bump(&mut self.0.lock())
+    }
+}
+
+impl Counter for HeldAsleep<parking_lot::Mutex<u64>> {
+    fn bump(&self) -> u64 {
+        sleep_and_bump(&mut self.0.lock())
+    }
+}
+
+impl Counter for HeldAsleep<std::sync::Mutex<u64>> {
+    fn bump(&self) -> u64 {
+        sleep_and_bump(&mut self.0.lock().expect("no holder panics"))
+    }
+}
+
 macro_rules! plain_counters {
     ($($lock:ty),*) => {$(
         impl Counter for $lock {
@@ -92,4 +123,9 @@ macro_rules! plain_counters {
     )*};
 }
 
-plain_counters!(SpinLock<u64>, spin::Mutex<u64>, parking_lot::Mutex<u64>);
+plain_counters!(
+    SpinLock<u64>,
+    sync::Mutex<u64>,
+    spin::Mutex<u64>,
+    parking_lot::Mutex<u64>
+);

@@ -18,6 +18,11 @@ use super::{SEED, pipeline, tasks};
 use crate::contender::{Contender, contender};
 use crate::measure::transfer::{self, Receiving};
 
+/// crossfire's channels for many receivers, which do the same work as `mpmc`.
+pub const CROSSFIRE_MPMC: &str = "crossfire MPMC";
+/// Its SPSC and MPSC channels.
+pub const CROSSFIRE_SINGLE: &str = "crossfire single-consumer";
+
 /// kanal counts the cores once, on the first thread that needs to know. If that thread were pinned
 /// it would count one, and take its single-core path for the rest of the run. crossfire asks its
 /// users for this call.

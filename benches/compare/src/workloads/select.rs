@@ -1,16 +1,16 @@
-//! One thread sends on any of several channels, and another selects over them all.
-//!
-//! A message's value decides its channel, so the receiver checks which arm won too.
+//! One thread sends, and another selects over several channels.
 
-use secrsl_prims::Level;
 use secrsl_prims::channel::mpmc;
+use secrsl_prims::{Level, sync};
 
 use super::SEED;
+use crate::contender::Contender;
 use crate::measure::data::{Messages, Mismatch};
 use crate::measure::slice::Job;
-use crate::measure::transfer::{CONNECTED, Sending, open};
+use crate::measure::transfer::{self, CONNECTED, Receiving, Sending, open};
 
-/// The `Select` is built afresh for each message, as its API asks.
+/// A message's value decides its channel, so the receiver checks which arm won too. The `Select` is
+/// built afresh for each message, as its API asks.
 pub fn ours(arms: usize) -> Vec<Job<()>> {
     let (senders, receivers): (Vec<_>, Vec<_>) = (0..arms).map(|_| mpmc::channel::<u64>()).unzip();
     let mut expected = Messages::new(SEED);
@@ -46,6 +46,48 @@ pub fn crossbeam(arms: usize) -> Vec<Job<()>> {
         verdict
     });
     vec![sending(senders), receiving]
+}
+
+/// Ours, then crossbeam's `select!`. Every message comes by one buffer, and the other stays empty,
+/// as a server's channel for shutdown does.
+pub fn busy_and_idle(capacity: usize) -> (Contender, Vec<Contender>) {
+    const IDLE: &str = "the idle channel won";
+    let ours = Contender::new("sync", move || {
+        let (tx, busy) = sync::mpmc::bounded::<u64>(capacity);
+        let idle = sync::mpmc::bounded::<u64>(capacity);
+        selecting(tx, move || {
+            let (_connected, idle) = &idle;
+            sync::mpmc::Select::new()
+                .recv(&busy, |message| message.expect(CONNECTED))
+                .recv(idle, |_| panic!("{IDLE}"))
+                .wait()
+        })
+    });
+    let crossbeam = Contender::new("crossbeam", move || {
+        let (tx, busy) = crossbeam_channel::bounded::<u64>(capacity);
+        let idle = crossbeam_channel::bounded::<u64>(capacity);
+        selecting(tx, move || {
+            let (_connected, idle) = &idle;
+            crossbeam_channel::select! {
+                recv(busy) -> message => message.expect(CONNECTED),
+                recv(idle) -> _ => panic!("{IDLE}"),
+            }
+        })
+    });
+    (ours, vec![crossbeam])
+}
+
+fn selecting(tx: impl Sending<u64>, select: impl FnMut() -> u64 + Send + 'static) -> Vec<Job<()>> {
+    transfer::jobs((tx, Selecting(select)), SEED)
+}
+
+struct Selecting<F>(F);
+
+impl<F: FnMut() -> u64 + Send + 'static> Receiving<u64> for Selecting<F> {
+    #[inline]
+    fn take(&mut self) -> (u64, Option<Level>) {
+        (self.0(), None)
+    }
 }
 
 fn sending(mut senders: Vec<impl Sending<u64>>) -> Job<()> {

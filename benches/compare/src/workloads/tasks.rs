@@ -8,6 +8,7 @@ use secrsl_prims::channel::mpmc;
 use tokio::runtime::{Builder, Runtime};
 
 use super::checksum::{Checksum, Incoming, Outgoing};
+use crate::contender::Contender;
 use crate::measure::data::Mismatch;
 use crate::measure::slice::{Job, Laps};
 use crate::measure::transfer::{CONNECTED, label, open};
@@ -31,7 +32,8 @@ pub trait SendingAsync: Send + 'static {
 }
 
 pub trait ReceivingAsync: Send + 'static {
-    fn take(&mut self) -> impl Future<Output = (u64, Option<Level>)> + Send;
+    /// `None` once the senders are gone.
+    fn take(&mut self) -> impl Future<Output = Option<(u64, Option<Level>)>> + Send;
 }
 
 impl SendingAsync for mpmc::Sender<u64> {
@@ -41,13 +43,36 @@ impl SendingAsync for mpmc::Sender<u64> {
 }
 
 impl ReceivingAsync for mpmc::Receiver<u64> {
-    async fn take(&mut self) -> (u64, Option<Level>) {
-        open(self.recv_async().await.expect(CONNECTED))
+    async fn take(&mut self) -> Option<(u64, Option<Level>)> {
+        self.recv_async().await.ok().map(open)
     }
 }
 
-/// One end, and what its task does with it. It is a trait object so that tokio's machinery is
-/// compiled once, and not for every channel.
+/// It is boxed so that tokio's machinery is compiled once, and not for every channel.
+pub type Task = Work<'static, ()>;
+
+/// A contender whose slice spawns what `tasks` makes for its number of rounds, and waits for them.
+pub fn contender(
+    name: &'static str,
+    runtime: &'static Runtime,
+    tasks: impl Fn(u64) -> Vec<Task> + Copy + Send + 'static,
+) -> Contender {
+    let jobs = move || vec![Job::new(move |rounds| run_all(runtime, tasks(rounds)))];
+    Contender::new(name, jobs).with_process_cpu()
+}
+
+pub fn run_all(runtime: &Runtime, tasks: Vec<Task>) -> Result<(), Mismatch> {
+    let handles: Vec<_> = tasks.into_iter().map(|task| runtime.spawn(task)).collect();
+    runtime.block_on(async {
+        let mut verdict = Ok(());
+        for handle in handles {
+            verdict = verdict.and(handle.await.expect("no task panics"));
+        }
+        verdict
+    })
+}
+
+/// One end, and what its task does with it. It is a trait object for the reason that a `Task` is.
 trait Worker<L>: Send {
     fn run<'a>(&'a mut self, rounds: u64, checksum: &'a Checksum) -> Work<'a, L>;
 }
@@ -87,7 +112,7 @@ impl<Rx: ReceivingAsync, L: Laps> Worker<L> for Receiver<Rx> {
         Box::pin(async move {
             let mut incoming = Incoming::default();
             for _ in 0..share {
-                incoming.note(self.rx.take().await);
+                incoming.note(self.rx.take().await.expect(CONNECTED));
             }
             incoming.report(checksum).map(|()| L::start(0))
         })

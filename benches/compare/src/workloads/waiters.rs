@@ -13,6 +13,7 @@ use super::tasks::{ReceivingAsync, SendingAsync, current_thread};
 use crate::contender::Contender;
 use crate::measure::data::{Messages, Mismatch};
 use crate::measure::slice::Job;
+use crate::measure::transfer::CONNECTED;
 
 #[derive(Clone, Copy)]
 pub enum Waiting {
@@ -45,7 +46,7 @@ impl Worker {
                 let (value, level): (u64, Level) = self.sequence().outgoing.draw();
                 self.tx.put(value, level).await;
             } else {
-                let (value, level): (u64, Option<Level>) = self.rx.take().await;
+                let (value, level): (u64, Option<Level>) = self.rx.take().await.expect(CONNECTED);
                 let sequence: &mut Sequence = &mut self.sequence();
                 sequence.verdict = sequence.verdict.and(sequence.expected.check(value, level));
             }

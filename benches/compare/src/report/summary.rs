@@ -1,8 +1,10 @@
-//! The results as Markdown.
+//! A line for each row, with its target.
 
-use crate::case::{self, Case, Row, Section};
-use crate::contender::Times;
+use super::table::{amount, table};
+use super::{TIE, reference_cell, worst};
+use crate::case::{self, Against, Case, Row, Section};
 use crate::idle::{self, Idle};
+use crate::method::Figure;
 use crate::outcome::{Among, Spread};
 
 /// The page's table, and the lines that go with it. `idle` has an entry for each run, or none.
@@ -15,13 +17,6 @@ pub fn summary(sections: &[Section], idle: &[Idle], conditions: &str) -> String 
         "{conditions} {held} of {} cases meet their target.\n\n",
         verdicts.len()
     );
-    let mut lines = Vec::new();
-    for section in sections {
-        let mut heading: [String; 9] = Default::default();
-        heading[0] = format!("**{}**", section.heading);
-        lines.push(heading);
-        lines.extend(section.rows.iter().map(summary_line));
-    }
     let columns = [
         "work (its worst case)",
         "against",
@@ -31,13 +26,57 @@ pub fn summary(sections: &[Section], idle: &[Idle], conditions: &str) -> String 
         "range:",
         "target:",
         "held:",
-        "beside the target",
+        "for reference",
     ];
-    text += &table(columns, lines);
+    text += &table(columns, lines(sections, |_, _| true));
     if let Some(sentence) = idle_sentence(idle) {
         text += &format!("{sentence}\n\n");
     }
     text
+}
+
+/// The rows that miss a target, or in which any peer is faster by more than a tie.
+pub fn weak_spots(sections: &[Section]) -> String {
+    let lines = lines(sections, |section, row| {
+        let misses = |case: &Case| {
+            case.target
+                .is_some_and(|target| !case.runs.against_target().holds(target))
+        };
+        let loses = worst(&row.cases, Among::All).is_some_and(|(_, run)| run.ratio() > 1.0 + TIE);
+        row.cases.iter().any(misses) || (section.against == Against::Peers && loses)
+    });
+    let lines = lines
+        .into_iter()
+        .map(|[work, against, _, _, ratio, _, target, _, reference]| {
+            [work, against, ratio, target, reference]
+        });
+    let columns = [
+        "work (its worst case)",
+        "against",
+        "ratio:",
+        "target:",
+        "for reference",
+    ];
+    table(columns, lines.collect())
+}
+
+/// The rows that `keep` accepts, under their sections' headings.
+fn lines(sections: &[Section], keep: fn(&Section, &Row) -> bool) -> Vec<[String; 9]> {
+    let mut lines = Vec::new();
+    for section in sections {
+        let mut rows = section
+            .rows
+            .iter()
+            .filter(|row| keep(section, row))
+            .peekable();
+        if rows.peek().is_some() {
+            let mut heading: [String; 9] = Default::default();
+            heading[0] = format!("**{}**", section.heading);
+            lines.push(heading);
+        }
+        lines.extend(rows.map(summary_line));
+    }
+    lines
 }
 
 fn summary_line(row: &Row) -> [String; 9] {
@@ -47,30 +86,32 @@ fn summary_line(row: &Row) -> [String; 9] {
             (!spread.holds(target), target.share_of_limit(spread.ratio()))
         })
     };
-    let worst = row.cases.iter().max_by(|a, b| {
+    let case = row.cases.iter().max_by(|a, b| {
         badness(a)
             .partial_cmp(&badness(b))
             .expect("a ratio is a number")
     });
-    let case = worst.expect("a row has a case");
+    let case = case.expect("a row has a case");
     let spread = case.runs.against_target();
     let (rival, [lowest, highest]) = (spread.median(), spread.range());
     let [ratio, target, held] = verdict(case, &spread);
+    let with_unit = |value| match case.method.figure {
+        Figure::Bytes => format!("{} B", amount(value)),
+        _ => amount(value),
+    };
     [
         match case.variant.as_str() {
             "" => row.title.clone(),
             variant => format!("{} ({variant})", row.title),
         },
         rival.times.name.to_owned(),
-        nanos(rival.pair.ours),
-        nanos(rival.pair.theirs),
+        with_unit(rival.pair.ours),
+        with_unit(rival.pair.theirs),
         ratio,
         format!("{lowest:.2}–{highest:.2}"),
         target,
         held,
-        worst_spread(row, Among::Reference)
-            .map(|beside| format!("{:.2} {}", beside.ratio(), beside.median().times.name))
-            .unwrap_or_default(),
+        reference_cell(&row.cases),
     ]
 }
 
@@ -93,14 +134,6 @@ fn verdict(case: &Case, spread: &Spread<'_>) -> [String; 3] {
     ]
 }
 
-/// The case of a row that is kindest to these rivals.
-pub fn worst_spread(row: &Row, among: Among) -> Option<Spread<'_>> {
-    row.cases
-        .iter()
-        .filter_map(|case| case.runs.spread(among))
-        .max_by(|a, b| a.ratio().total_cmp(&b.ratio()))
-}
-
 fn idle_sentence(runs: &[Idle]) -> Option<String> {
     let waits = runs.iter().flat_map(|run| &run.waits);
     let &(name, share) = waits.max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -119,103 +152,18 @@ fn idle_sentence(runs: &[Idle]) -> Option<String> {
     ))
 }
 
-/// Every contender of every case, in the latest run.
-pub fn details(sections: &[Section]) -> String {
-    let mut lines = Vec::new();
-    for case in case::all(sections) {
-        let outcome = case.runs.0.last().expect("the case has run");
-        lines.push(detail_line(&case.name, &outcome.ours, String::new()));
-        for rival in &outcome.rivals {
-            lines.push(detail_line(
-                "",
-                &rival.times,
-                format!("{:.3}", rival.pair.ratio()),
-            ));
-        }
-    }
-    if lines.is_empty() {
-        return String::new();
-    }
-    let note = "Nanoseconds for a round, in the last run. The mean includes the slices that were interrupted, and CPU\n\
-        is the time of all threads. The percentiles come from separate slices, in which each sender or locker\n\
-        times its own rounds, so they include one read of the clock and the wait for the others.";
-    let columns = [
-        "case",
-        "contender",
-        "ours ÷ it:",
-        "mean:",
-        "CPU:",
-        "p99:",
-        "p99.9:",
-    ];
-    format!("{note}\n\n{}", table(columns, lines))
-}
-
-fn detail_line(case: &str, times: &Times, ratio: String) -> [String; 7] {
-    let [p99, p999] = [times.p99, times.p999]
-        .map(|lap| lap.map_or_else(|| "-".to_owned(), |lap| lap.to_string()));
-    [
-        case.to_owned(),
-        times.name.to_owned(),
-        ratio,
-        nanos(times.mean),
-        nanos(times.cpu),
-        p99,
-        p999,
-    ]
-}
-
-/// At least three digits.
-fn nanos(time: f64) -> String {
-    let decimals = usize::from(time < 100.0) + usize::from(time < 10.0);
-    format!("{time:.decimals$}")
-}
-
-/// Padded to read well in a terminal too; nothing if it has no lines. A column whose name ends in a
-/// colon is aligned right.
-fn table<const N: usize>(columns: [&str; N], mut lines: Vec<[String; N]>) -> String {
-    if lines.is_empty() {
-        return String::new();
-    }
-    lines.insert(0, columns.map(|name| name.trim_end_matches(':').to_owned()));
-    let right = columns.map(|name| name.ends_with(':'));
-    let widths: [usize; N] = std::array::from_fn(|i| {
-        lines
-            .iter()
-            .map(|line| line[i].chars().count())
-            .fold(3, usize::max)
-    });
-    lines.insert(
-        1,
-        std::array::from_fn(|i| "-".repeat(widths[i] - 1) + if right[i] { ":" } else { "-" }),
-    );
-
-    let mut text = String::new();
-    for line in &lines {
-        for ((cell, width), right) in line.iter().zip(widths).zip(right) {
-            text += &if right {
-                format!("| {cell:>width$} ")
-            } else {
-                format!("| {cell:<width$} ")
-            };
-        }
-        text += "|\n";
-    }
-    text + "\n"
-}
-
 #[cfg(test)]
 pub mod tests {
     use super::*;
-    use crate::case::Against;
     use crate::case::Placement::Unpinned;
     use crate::case::Target::AtMost;
+    use crate::contender::Times;
     use crate::method::{Method, Pair};
     use crate::outcome::{Outcome, Rival};
 
     /// One row, whose cases have the target 1.0. Each is a variant with its ratio in each run. A
-    /// rival beside the target is `beside` times as fast as the judged one.
-    pub fn row_of(cases: &[(&str, [f64; 3])], beside: f64) -> [Section; 1] {
+    /// rival for reference is `reference` times as fast as the one that sets the target.
+    pub fn row_of(cases: &[(&str, [f64; 3])], reference: f64) -> [Section; 1] {
         let mut section = Section::new("section", Against::Peers);
         let row = section.row("work", Method::median_of_millis(1));
         for (index, (variant, ratios)) in cases.iter().enumerate() {
@@ -236,7 +184,7 @@ pub mod tests {
                 };
                 let mut rivals = vec![
                     rival("peer", true, 200.0),
-                    rival("other", false, 200.0 / beside),
+                    rival("other", false, 200.0 / reference),
                 ];
                 rivals.sort_by(|a, b| a.pair.theirs.total_cmp(&b.pair.theirs));
                 row.cases[index].runs.0.push(Outcome {
@@ -258,6 +206,16 @@ pub mod tests {
             line(&[("a", [0.5, 0.5, 3.0]), ("b", [1.5, 0.6, 0.9])]),
             "work (b)|peer|180|200|0.90|0.60–1.50|≤ 1.00|2/3|1.80 other"
         );
+    }
+
+    #[test]
+    fn a_weak_spot_is_a_missed_target_or_a_loss_to_any_peer() {
+        let is_weak = |ratio, reference| {
+            weak_spots(&row_of(&[("a", [0.1; 3]), ("b", [ratio; 3])], reference)).contains("(b)")
+        };
+        assert!(!is_weak(0.9, 1.0));
+        assert!(is_weak(1.01, 0.5));
+        assert!(is_weak(0.9, 2.0));
     }
 
     #[test]
