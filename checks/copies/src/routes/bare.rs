@@ -22,6 +22,9 @@ pub fn all<T: Debug + Send + Sync + 'static>() -> Vec<Route<T>> {
     vec![
         as_public("mpmc as public", channel::mpmc::channel()),
         as_public("mpmc as public, buffered", channel::mpmc::bounded(4)),
+        queue("sync::mpmc, no buffer", sync::mpmc::bounded(0)),
+        queue("sync::mpmc, bounded", sync::mpmc::bounded(4)),
+        queue("sync::mpmc, unbounded", sync::mpmc::unbounded()),
         route(
             "sync::oneshot",
             sync::oneshot::channel(),
@@ -56,8 +59,25 @@ fn as_public<T: Debug + Send + 'static>(
         name,
         ends,
         |tx, message| tx.send(Labeled::Public(message)).unwrap(),
-        |rx| rx.recv().unwrap().require_public().unwrap(),
+        |rx| kept(rx).recv().unwrap().require_public().unwrap(),
     )
+}
+
+fn queue<T: Send + 'static>(
+    name: &'static str,
+    ends: (sync::mpmc::Sender<T>, sync::mpmc::Receiver<T>),
+) -> Route<T> {
+    route(
+        name,
+        ends,
+        |tx, message| tx.send(message).unwrap(),
+        |rx| kept(rx).recv().unwrap(),
+    )
+}
+
+/// Never drops `end`, so its channel must wipe a message as it leaves, and not only at the end.
+fn kept<End>(end: End) -> &'static End {
+    Box::leak(Box::new(end))
 }
 
 /// The message is read where it lies, through a snapshot.
