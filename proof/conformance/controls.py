@@ -155,10 +155,10 @@ CONTROLS: list[Control] = [
         {"oneshot Spin": ("Return", "Free")},
     ),
     Control(
-        "a glance in place of the look before a sleep",
+        "a quick poll in place of the full one before a sleep",
         "src/protocol/word.rs",
-        "look(glances > 0)",
-        "look(glances > 0 || announced)",
+        "poll(quick_polls > 0)",
+        "poll(quick_polls > 0 || announced)",
         {"rel_acq Park": ("", "Load Flag Acquire"), "oneshot Park": ("", "Load Flag Acquire")},
     ),
     Control(

@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use crate::label::Level;
 use crate::protocol::lock::RawLock;
 use crate::protocol::word::CLAIMED;
-use crate::sys::{self, Address, Backoff, Deadline, UnsafeCell};
+use crate::sys::{self, Address, Deadline, LockBackoff, UnsafeCell};
 use crate::wait::{Spin, Wait};
 
 /// About as long as one hold of the lock.
@@ -65,7 +65,7 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
     /// As `lock`, but gives up rather than wait for a holder that was preempted.
     #[inline]
     pub(super) fn try_lock(&self) -> Option<Guard<'_, V, W, U>> {
-        for _ in 0..sys::BRIEF_ATTEMPTS {
+        for _ in 0..sys::SPINLOCK_TRIES_WITHOUT_WAITING {
             if self.raw.try_lock_public() {
                 return Some(Guard(self));
             }
@@ -98,16 +98,16 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
             self.raw.try_lock_public()
         };
         match retry {
-            Retry::Soon if (0..sys::QUICK_LOOKS).any(quick_try) => return,
+            Retry::Soon if (0..sys::SPINLOCK_QUICK_TRIES).any(quick_try) => return,
             Retry::Soon => {}
             Retry::Late => pause(PAUSES_BEFORE_A_LATE_TRY),
         }
-        let (mut backoff, mut sleeps) = (Backoff::default(), 0_u32);
+        let (mut backoff, mut sleeps) = (LockBackoff::default(), 0_u32);
         loop {
             if !W::SLEEPS {
                 sys::spin(&Deadline::Never);
             } else if !backoff.pause() {
-                self.raw.word().nap_while_claimed(sleeps);
+                self.raw.word().timed_sleep_while_claimed(sleeps);
                 sleeps = sleeps.saturating_add(1);
             }
             if self.raw.try_lock_public() {

@@ -51,9 +51,9 @@ impl<T, W: Wait> Link<T, W> {
     ) -> Result<R, Failure> {
         let outcome = self
             .word
-            .wait_with_glances(deadline, |is_glance| match attempt() {
+            .wait_with_quick_polls(deadline, |is_quick| match attempt() {
                 // The peer may have taken its last step between our two loads, so try once more.
-                Err(_) if !is_glance && self.is_closed() => Ok(attempt().ok()),
+                Err(_) if !is_quick && self.is_closed() => Ok(attempt().ok()),
                 first => first.map(Some),
             });
         outcome

@@ -10,7 +10,7 @@
 
 use super::word::{self, CLAIMED, SLEEPER, Word};
 use crate::label::Level;
-use crate::sys::{self, Backoff, Deadline, Wake, const_unless_loom};
+use crate::sys::{self, Deadline, LockBackoff, Wake, const_unless_loom};
 use crate::wait::Wait;
 
 /// Hides a free lock from threads that have not slept. The thread that set it clears it.
@@ -103,7 +103,7 @@ impl<W: Wait> RawLock<W> {
     #[cold]
     fn contend(&self, deadline: &Deadline) -> Option<Level> {
         let mut waiter = Waiter::default();
-        let mut backoff = Backoff::default();
+        let mut backoff = LockBackoff::default();
         // Whether others are asleep, which shows that spinning does not pay.
         let mut has_queue = false;
         loop {
@@ -119,7 +119,7 @@ impl<W: Wait> RawLock<W> {
                 }
             } else if has_queue || !backoff.pause() {
                 self.sleep(&mut waiter, deadline);
-                backoff = Backoff::after_sleep();
+                backoff = LockBackoff::after_sleep();
             }
             match self.claim(&waiter) {
                 Ok(level) => return Some(level),

@@ -69,8 +69,8 @@ impl<T, W: Wait> Oneshot<T, W> {
         let done = |ends| (ends & WRITER_DONE != 0).then(sent);
         let outcome = self
             .ends
-            .wait_with_glances(deadline, |is_glance| match sent() {
-                None if is_glance => Err(OPEN),
+            .wait_with_quick_polls(deadline, |is_quick| match sent() {
+                None if is_quick => Err(OPEN),
                 None => self.ends.acquire(done),
                 level => Ok(level),
             });

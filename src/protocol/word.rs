@@ -18,7 +18,7 @@
 //! | `announce_sleep` | | or `Acquire` | sees what was done before an earlier `wake_sleepers` |
 //! | `wake_sleepers` | | and `Release` | shows it to a later `announce_sleep` |
 //!
-//! No wake-up is lost. A waiter sets `SLEEPER`, looks once more, and sleeps only while the word holds
+//! No wake-up is lost. A waiter sets `SLEEPER`, polls once more, and sleeps only while the word holds
 //! that bit and the value that it has just rejected. Whoever clears `SLEEPER` wakes. Setting and
 //! clearing are read-modify-writes of one word, so the later sees the earlier.
 
@@ -28,7 +28,7 @@ use core::marker::PhantomData;
 use core::sync::atomic::Ordering;
 
 use crate::label::Level;
-use crate::sys::{self, Address, AtomicU32, Deadline, Pace, Wake, const_unless_loom};
+use crate::sys::{self, Address, AtomicU32, Deadline, PeerBackoff, Wake, const_unless_loom};
 use crate::wait::Wait;
 
 /// What a successful claim leaves in the word.
@@ -62,7 +62,7 @@ pub(super) const fn decode(value: u32) -> Option<Level> {
     })
 }
 
-/// What a look at the word gave: a result, or the value that would not do.
+/// What a poll of the word gave: a result, or the value that would not do.
 pub(crate) type Attempt<R> = Result<R, u32>;
 
 pub(crate) struct Word<W> {
@@ -219,34 +219,34 @@ impl<W: Wait> Word<W> {
         old & Self::VALUE
     }
 
-    /// Repeats `look` until it succeeds or the deadline passes. What it waits for must come with a
+    /// Repeats `poll` until it succeeds or the deadline passes. What it waits for must come with a
     /// call on this word that wakes sleepers.
     #[inline]
-    pub(crate) fn wait<R>(&self, deadline: &Deadline, look: impl Fn() -> Attempt<R>) -> Option<R> {
-        self.wait_with_glances(deadline, |_| look())
+    pub(crate) fn wait<R>(&self, deadline: &Deadline, poll: impl Fn() -> Attempt<R>) -> Option<R> {
+        self.wait_with_quick_polls(deadline, |_| poll())
     }
 
-    /// As `wait`, where `look` is told whether it is a *glance*: a turn of a spin, which another
-    /// look will follow. A glance may leave out a second load, which would slow every round.
+    /// As `wait`, where `poll` is told whether it may be quick, because it is one turn of a spin and
+    /// a full poll will follow. A quick poll may leave out a second load, which would slow every round.
     #[inline]
-    pub(super) fn wait_with_glances<R>(
+    pub(super) fn wait_with_quick_polls<R>(
         &self,
         deadline: &Deadline,
-        look: impl Fn(bool) -> Attempt<R>,
+        poll: impl Fn(bool) -> Attempt<R>,
     ) -> Option<R> {
-        let mut pace = Pace::default();
-        let mut glances = 0;
+        let mut backoff = PeerBackoff::default();
+        let mut quick_polls = 0;
         let mut announced = false;
         loop {
-            match look(glances > 0) {
+            match poll(quick_polls > 0) {
                 Ok(result) => {
                     if W::SLEEPS {
-                        pace.succeed();
+                        backoff.finish();
                     }
                     return Some(result);
                 }
-                Err(_) if glances > 0 => {
-                    glances -= 1;
+                Err(_) if quick_polls > 0 => {
+                    quick_polls -= 1;
                     sys::spin(deadline);
                 }
                 Err(rejected) if announced => {
@@ -255,10 +255,10 @@ impl<W: Wait> Word<W> {
                 }
                 Err(_) if deadline.has_passed() => return None,
                 Err(_) if !W::SLEEPS => {
-                    glances = sys::glances();
+                    quick_polls = sys::quick_polls();
                     sys::spin(deadline);
                 }
-                Err(_) if pace.pause() => glances = pace.glances(),
+                Err(_) if backoff.pause() => quick_polls = backoff.quick_polls(),
                 Err(_) => {
                     self.announce_sleep(0);
                     announced = true;
@@ -290,10 +290,11 @@ impl<W: Wait> Word<W> {
         }
     }
 
-    /// Sleeps a little, for the `naps`-th time, while a claim lasts whose release wakes nobody.
+    /// Sleeps for a short time, while a claim lasts whose release wakes nobody. The more `sleeps`
+    /// there have been, the longer.
     #[cfg(feature = "alloc")]
-    pub(crate) fn nap_while_claimed(&self, naps: u32) {
-        sys::nap(&self.atomic, CLAIMED, naps);
+    pub(crate) fn timed_sleep_while_claimed(&self, sleeps: u32) {
+        sys::timed_sleep(&self.atomic, CLAIMED, sleeps);
     }
 
     /// Rel-W, on a word that nobody sleeps on.

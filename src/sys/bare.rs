@@ -18,12 +18,12 @@ impl Deadline {
     }
 }
 
-/// With nothing to do but spin, there is no pace to keep.
+/// With nothing to do but spin, every pause is the same.
 #[derive(Default)]
-pub(crate) struct Pace(());
-pub(crate) type Backoff = Pace;
+pub(crate) struct PeerBackoff(());
+pub(crate) type LockBackoff = PeerBackoff;
 
-impl Pace {
+impl PeerBackoff {
     pub(crate) fn after_sleep() -> Self {
         Self(())
     }
@@ -33,11 +33,11 @@ impl Pace {
         true
     }
 
-    pub(crate) fn glances(&self) -> u32 {
-        super::glances()
+    pub(crate) fn quick_polls(&self) -> u32 {
+        super::quick_polls()
     }
 
-    pub(crate) fn succeed(&self) {}
+    pub(crate) fn finish(&self) {}
 }
 
 /// A thread that spins can as well do so in a queue.
@@ -56,7 +56,7 @@ impl Linger {
 /// Returns at once, as any sleep may.
 pub(crate) fn sleep(_word: &AtomicU32, _expected: u32, _deadline: &Deadline) {}
 
-pub(crate) fn nap(_word: &AtomicU32, _held: u32, _naps: u32) {}
+pub(crate) fn timed_sleep(_word: &AtomicU32, _held: u32, _sleeps: u32) {}
 
 pub(crate) fn wake(_address: Address, _whom: Wake) {}
 

@@ -11,13 +11,14 @@ pub(crate) use portable_atomic_util::Arc;
 
 use super::Deadline;
 
-/// How often a call that must not wait tries a lock that is only ever held for a moment.
-pub(crate) const BRIEF_ATTEMPTS: u32 = 1000;
+/// How often a call that must not wait tries a spinlock that is only ever held for a moment.
+pub(crate) const SPINLOCK_TRIES_WITHOUT_WAITING: u32 = 1000;
 
 /// How often a thread tries such a lock in quick succession, before it backs off.
-pub(crate) const QUICK_LOOKS: u32 = 6;
+pub(crate) const SPINLOCK_QUICK_TRIES: u32 = 6;
 
-/// How often a thread may wake and find a lock taken before it reserves the lock.
+/// How often a thread may wake and find a lock taken before it reserves the lock. A reserved
+/// lock lies idle while each next holder wakes, so fewer would cost throughput.
 #[inline]
 pub(crate) const fn sleeps_before_reserving() -> u32 {
     3
@@ -59,9 +60,9 @@ pub(crate) fn spin(_deadline: &Deadline) {
     core::hint::spin_loop();
 }
 
-/// How many glances a spinner takes between two full looks.
+/// How many quick polls a spinner makes between two full ones.
 #[inline]
-pub(crate) const fn glances() -> u32 {
+pub(crate) const fn quick_polls() -> u32 {
     15
 }
 
@@ -124,7 +125,7 @@ impl<T: ?Sized> Watch<T> {
     pub(crate) const fn note_unlock(&self, _value: &T) {}
 }
 
-/// Under loom, ends the naps on a word that has changed. A real nap ends by itself.
+/// Under loom, ends the timed sleeps on a word that has changed. A real one ends by itself.
 #[inline]
 pub(crate) const fn note_release(_word: Address) {}
 

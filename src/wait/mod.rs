@@ -22,13 +22,13 @@ pub trait Wait:
 }
 
 pub(crate) trait Sealed {
-    /// Whether a waiter may sleep, so that every release must look for one.
+    /// Whether a waiter may sleep, so that every release must check for one.
     const SLEEPS: bool;
-    /// Whether a task may wait on a ring, so that every release there must look for its waker.
+    /// Whether a task may wait on a ring, so that every release there must check for its waker.
     const WAKES: bool;
 }
 
-/// The paper's busy wait, with the paper's accesses and, in a channel, a look at its closed flag.
+/// The paper's busy wait, with the paper's accesses and, in a channel, a check of its closed flag.
 ///
 /// It never yields or sleeps, so give each waiting thread a core of its own. Two threads on one
 /// core pass one message for each time slice.

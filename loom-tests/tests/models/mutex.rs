@@ -123,14 +123,14 @@ fn a_timed_waiter_leaves_no_reservation_behind() {
 #[cfg(secrsl_test_hooks)]
 #[test]
 fn a_timed_waiter_that_was_overtaken_reserves_the_lock_and_gives_it_back() {
-    use secrsl_prims::access_log::{Pacing, set_pacing};
+    use secrsl_prims::access_log::{WaitChoices, set_wait_choices};
 
     let expected = ["none | ok", "none | none", "reserved | ok"];
     Model::preemptions(4).reaches(&expected, || {
         // The waiter backs off, sleeps, and then finds that it still has time.
-        set_pacing(Pacing {
+        set_wait_choices(WaitChoices {
             pauses: 0b100,
-            ..Pacing::HASTY
+            ..WaitChoices::DEFAULT
         });
         overtake(&[|mutex| mutex.try_lock_for(A_WHILE)])
     });

@@ -47,7 +47,7 @@ impl Bucket {
     }
 }
 
-/// Sleeps if `word` still holds `expected`. It may return early, so the caller looks again.
+/// Sleeps if `word` still holds `expected`. It may return early, so the caller polls again.
 pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
     let bucket = Bucket::of(Address::of(word));
     let mut sleepers = bucket.lock();

@@ -5,7 +5,7 @@ use core::ptr;
 use super::Deadline;
 use crate::sys::{Address, AtomicU32, Wake};
 
-/// Sleeps if `word` still holds `expected`. It may return early, so the caller looks again.
+/// Sleeps if `word` still holds `expected`. It may return early, so the caller polls again.
 ///
 /// That covers every result of the call: a changed word (`EAGAIN`), a signal (`EINTR`) and a
 /// timeout (`ETIMEDOUT`). The timeout is relative and on the monotonic clock, as `Instant` is.

@@ -1,10 +1,8 @@
 //! An operating system: a clock, a scheduler and a way to sleep.
 
-mod backoff;
-mod bet;
 mod clock;
 mod deadline;
-mod pace;
+mod pause;
 // On m68k and 32-bit RISC-V, libc has no name for a futex call that takes a time of two longs.
 #[cfg_attr(
     all(
@@ -27,9 +25,8 @@ mod sleep;
 use core::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
-pub(crate) use backoff::{Backoff, Linger, nap};
 pub(crate) use deadline::Deadline;
-pub(crate) use pace::Pace;
+pub(crate) use pause::{Linger, LockBackoff, PeerBackoff, timed_sleep};
 pub(crate) use sleep::sleep;
 
 use super::{Address, Wake};
@@ -39,7 +36,7 @@ pub(crate) const CAN_SLEEP: bool = true;
 /// Wakes threads that sleep on `address`, which may have been freed since.
 #[cold]
 pub(crate) fn wake(address: Address, whom: Wake) {
-    pace::note_waking();
+    pause::note_wake();
     sleep::wake(address, whom);
 }
 

@@ -1,5 +1,5 @@
 //! Tells a listener of every access, so that the project's tests can compare them with the proof,
-//! and lets them pace the waiters.
+//! and lets them choose how waiters pause.
 //!
 //! It exists only under `--cfg secrsl_test_hooks`, and is no part of the API.
 
@@ -41,20 +41,20 @@ pub enum Event {
 
 /// The choices that a real waiter leaves to its clock and its counts.
 #[derive(Clone, Copy)]
-pub struct Pacing {
+pub struct WaitChoices {
     /// A waiter that would announce a sleep, sleep or time out takes the lowest bit, and carries on
     /// instead if it is set.
     pub pauses: u32,
-    /// How many glances follow each time that a waiter carries on.
-    pub glances: u32,
+    /// How many quick polls follow each time that a waiter carries on.
+    pub quick_polls: u32,
     pub sleeps_before_reserving: u32,
 }
 
-impl Pacing {
+impl WaitChoices {
     /// As without the hooks.
-    pub const HASTY: Self = Self {
+    pub const DEFAULT: Self = Self {
         pauses: 0,
-        glances: 0,
+        quick_polls: 0,
         sleeps_before_reserving: 1,
     };
 }
@@ -62,7 +62,7 @@ impl Pacing {
 // Real thread-locals, which all of a model's threads share.
 std::thread_local! {
     static LISTENER: Cell<Option<fn(Event)>> = const { Cell::new(None) };
-    static PACING: Cell<Pacing> = const { Cell::new(Pacing::HASTY) };
+    static CHOICES: Cell<WaitChoices> = const { Cell::new(WaitChoices::DEFAULT) };
 }
 
 /// Sends the events of every model on this thread to `listener`.
@@ -71,18 +71,18 @@ pub fn listen(listener: fn(Event)) {
 }
 
 /// Pauses are used up, so each execution must call this afresh.
-pub fn set_pacing(pacing: Pacing) {
-    PACING.set(pacing);
+pub fn set_wait_choices(choices: WaitChoices) {
+    CHOICES.set(choices);
 }
 
-pub(super) fn pacing() -> Pacing {
-    PACING.get()
+pub(super) fn choices() -> WaitChoices {
+    CHOICES.get()
 }
 
 pub(super) fn take_pause() -> bool {
-    let mut rest = pacing();
+    let mut rest = choices();
     rest.pauses >>= 1;
-    PACING.replace(rest).pauses & 1 != 0
+    CHOICES.replace(rest).pauses & 1 != 0
 }
 
 pub(super) fn note(event: Event) {

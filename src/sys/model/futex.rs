@@ -51,9 +51,9 @@ pub(crate) fn sleep(word: &AtomicU32, expected: u32, deadline: &Deadline) {
     }
 }
 
-/// Lasts until the word changes. More looks at the same value would add no behaviour, and two
+/// Lasts until the word changes. More polls of the same value would add no behaviour, and two
 /// threads that took turns at them would never let the search end.
-pub(crate) fn nap(word: &AtomicU32, held: u32, _naps: u32) {
+pub(crate) fn timed_sleep(word: &AtomicU32, held: u32, _sleeps: u32) {
     sleep(word, held, &Deadline::Never);
 }
 

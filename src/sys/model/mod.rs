@@ -21,17 +21,19 @@ pub(crate) use cell::Access;
 pub use cell::UnsafeCell;
 pub(crate) use declassify::declassify;
 pub(crate) use explorer::{Explorer, search};
-pub(crate) use futex::{nap, note_release, sleep, wake};
+pub(crate) use futex::{note_release, sleep, timed_sleep, wake};
 pub(crate) use loom::sync::Arc;
-pub(crate) use time::{Backoff, Deadline, Linger, Pace, glances, sleeps_before_reserving, spin};
+pub(crate) use time::{
+    Deadline, Linger, LockBackoff, PeerBackoff, quick_polls, sleeps_before_reserving, spin,
+};
 pub(crate) use trace::{Site, note_caller, note_public};
 pub(crate) use values::{Comparisons, Watch, note_public_value, observe};
 
 pub(crate) const CAN_SLEEP: bool = true;
 
 // The smallest counts that still reach every path.
-pub(crate) const BRIEF_ATTEMPTS: u32 = 1;
-pub(crate) const QUICK_LOOKS: u32 = 0;
+pub(crate) const SPINLOCK_TRIES_WITHOUT_WAITING: u32 = 1;
+pub(crate) const SPINLOCK_QUICK_TRIES: u32 = 0;
 
 /// Declares a function that is `const` except under loom, whose constructors are not.
 macro_rules! const_unless_loom {

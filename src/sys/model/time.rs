@@ -48,10 +48,10 @@ pub(crate) fn spin(deadline: &Deadline) {
     }
 }
 
-/// None, unless a test asks for some: a glance that fails changes nothing.
-pub(crate) fn glances() -> u32 {
+/// None, unless a test asks for some: a quick poll that fails changes nothing.
+pub(crate) fn quick_polls() -> u32 {
     #[cfg(secrsl_test_hooks)]
-    return super::access_log::pacing().glances;
+    return super::access_log::choices().quick_polls;
     #[cfg(not(secrsl_test_hooks))]
     0
 }
@@ -59,17 +59,17 @@ pub(crate) fn glances() -> u32 {
 /// The fewest that still reach every line, unless a test asks for more.
 pub(crate) fn sleeps_before_reserving() -> u32 {
     #[cfg(secrsl_test_hooks)]
-    return super::access_log::pacing().sleeps_before_reserving;
+    return super::access_log::choices().sleeps_before_reserving;
     #[cfg(not(secrsl_test_hooks))]
     1
 }
 
-/// Sleeps at once: more looks at the word would add executions but no behaviour.
+/// Sleeps at once: more polls of the word would add executions but no behaviour.
 #[derive(Default)]
-pub(crate) struct Pace(());
-pub(crate) type Backoff = Pace;
+pub(crate) struct PeerBackoff(());
+pub(crate) type LockBackoff = PeerBackoff;
 
-impl Pace {
+impl PeerBackoff {
     pub(crate) fn after_sleep() -> Self {
         Self(())
     }
@@ -82,14 +82,14 @@ impl Pace {
         false
     }
 
-    pub(crate) fn glances(&self) -> u32 {
-        glances()
+    pub(crate) fn quick_polls(&self) -> u32 {
+        quick_polls()
     }
 
-    pub(crate) fn succeed(&self) {}
+    pub(crate) fn finish(&self) {}
 }
 
-/// Joins the queue at once: a later try at a hatch is like a first try that comes later.
+/// Joins the queue at once: a later try of the fast path is like a first try that comes later.
 pub(crate) struct Linger;
 
 impl Linger {

@@ -1,7 +1,7 @@
 //! What the threads call. The checker's report of coverage says when a scenario is missing.
 
 use secrsl_prims::Level::{Public, Secret};
-use secrsl_prims::access_log::Pacing;
+use secrsl_prims::access_log::WaitChoices;
 
 use crate::call::{Call, Call::*};
 use crate::search::Scenario;
@@ -10,28 +10,28 @@ const fn racing(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scen
     Scenario {
         scripts,
         preemptions,
-        pacing: Pacing::HASTY,
+        choices: WaitChoices::DEFAULT,
     }
 }
 
 /// A scenario in which waiters carry on where they would sleep or time out.
 const fn pausing(pauses: u32, scripts: &'static [&'static [Call]]) -> Scenario {
     let mut scenario = racing(1, scripts);
-    scenario.pacing.pauses = pauses;
+    scenario.choices.pauses = pauses;
     scenario
 }
 
-/// A scenario in which the first waiter glances twice, so that one glance follows another.
-const fn glancing(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scenario {
+/// A scenario in which the first waiter makes two quick polls, one after the other.
+const fn polling_quickly(preemptions: usize, scripts: &'static [&'static [Call]]) -> Scenario {
     let mut scenario = racing(preemptions, scripts);
-    scenario.pacing.pauses = 1;
-    scenario.pacing.glances = 2;
+    scenario.choices.pauses = 1;
+    scenario.choices.quick_polls = 2;
     scenario
 }
 
 /// The same scenario, in which a waiter sleeps a second time before it reserves a lock.
 const fn reserving_late(mut scenario: Scenario) -> Scenario {
-    scenario.pacing.sleeps_before_reserving = 2;
+    scenario.choices.sleeps_before_reserving = 2;
     scenario
 }
 
@@ -111,8 +111,8 @@ pub const ONESHOT: &[Scenario] = &[
     racing(2, &[&[], &[Poll, Poll, Recv]]),
     racing(2, &[&[], &[RecvUntil, TryRecv]]),
     pausing(1, &[&[Send(Secret)], &[Recv]]),
-    glancing(1, &[&[Send(Secret)], &[RecvUntil]]),
-    glancing(1, &[&[Send(Public)], &[Recv]]),
+    polling_quickly(1, &[&[Send(Secret)], &[RecvUntil]]),
+    polling_quickly(1, &[&[Send(Public)], &[Recv]]),
 ];
 
 /// What `lend` can do. `rel_acq` and `rel_cas` can too.
@@ -132,8 +132,8 @@ pub const ROUNDS: &[Scenario] = &[
     racing(2, &[&[Send(Public)], &[]]),
     pausing(1, &[&[Send(Secret)], &[Recv]]),
     pausing(1, &[&[Send(Public)], &[]]),
-    glancing(1, &[&[Send(Secret)], &[Recv]]),
-    glancing(1, &[&[Send(Public)], &[Recv]]),
+    polling_quickly(1, &[&[Send(Secret)], &[Recv]]),
+    polling_quickly(1, &[&[Send(Public)], &[Recv]]),
 ];
 
 pub const TIMED_RECEIVES: &[Scenario] = &[
@@ -162,8 +162,8 @@ pub const WITHDRAWALS: &[Scenario] = &[
     racing(1, &[&[SendUntil(Public), SendUntil(Secret)], &[TryRecv]]),
     pausing(1, &[&[SendUntil(Secret)], &[]]),
     pausing(1, &[&[SendUntil(Public)], &[]]),
-    glancing(1, &[&[SendUntil(Secret)], &[Recv]]),
-    glancing(1, &[&[SendUntil(Public)], &[Recv]]),
+    polling_quickly(1, &[&[SendUntil(Secret)], &[Recv]]),
+    polling_quickly(1, &[&[SendUntil(Public)], &[Recv]]),
 ];
 
 /// The receiver sets or clears `SLEEPER` while the sender claims the acknowledgement.
@@ -172,8 +172,8 @@ pub const DISTURBED_CLAIMS: &[Scenario] = &[
     racing(3, &[&[Send(Public)], &[TryRecv, RecvUntil]]),
     racing(3, &[&[SendUntil(Secret)], &[TryRecv, RecvUntil]]),
     racing(3, &[&[SendUntil(Public)], &[TryRecv, RecvUntil]]),
-    glancing(2, &[&[Send(Secret)], &[TryRecv, RecvUntil]]),
-    glancing(2, &[&[Send(Public)], &[TryRecv, RecvUntil]]),
+    polling_quickly(2, &[&[Send(Secret)], &[TryRecv, RecvUntil]]),
+    polling_quickly(2, &[&[Send(Public)], &[TryRecv, RecvUntil]]),
 ];
 
 /// The first goes round a ring of three.
@@ -205,7 +205,7 @@ pub const RING: &[Scenario] = &[
         &[&[IsDisconnected], &[RecvUntil, IsDisconnected, TryRecv]],
     ),
     pausing(1, &[&[Send(Secret), Send(Public)], &[Recv]]),
-    glancing(1, &[&[Send(Public), SendUntil(Secret)], &[RecvUntil]]),
+    polling_quickly(1, &[&[Send(Public), SendUntil(Secret)], &[RecvUntil]]),
 ];
 
 pub const AWAITED_RING: &[Scenario] = &[

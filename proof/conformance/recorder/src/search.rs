@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use loom::thread;
-use secrsl_prims::access_log::{self, Pacing};
+use secrsl_prims::access_log::{self, WaitChoices};
 
 use crate::call::{Call, Reply};
 use crate::log::{self, Heading};
@@ -34,7 +34,7 @@ pub type Holding = Option<Box<dyn User>>;
 pub struct Scenario {
     pub scripts: &'static [&'static [Call]],
     pub preemptions: usize,
-    pub pacing: Pacing,
+    pub choices: WaitChoices,
 }
 
 /// Logs the calls, and returns what is left.
@@ -89,7 +89,7 @@ fn explore_each_order(scenario: Scenario, make: Arc<dyn Fn() -> Vec<Box<dyn User
         search.max_duration = None;
         let make = make.clone();
         search.check(move || {
-            access_log::set_pacing(scenario.pacing);
+            access_log::set_wait_choices(scenario.choices);
             execute(make(), scenario.scripts, &order);
             log::end_execution();
         });

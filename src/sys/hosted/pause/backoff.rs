@@ -1,50 +1,51 @@
-//! What a thread does before it sleeps on a lock, or joins the queue of a buffer.
+//! The pauses that depend on nothing but the present wait.
 
 use core::hint::spin_loop;
 use core::time::Duration;
 
-use super::{Deadline, sleep};
 use crate::sys::AtomicU32;
+use crate::sys::hosted::{Deadline, sleep};
 
-/// Leaves the core to a lock's preempted holder, for longer as the count of `naps` grows.
-pub(crate) fn nap(word: &AtomicU32, held: u32, naps: u32) {
+/// Leaves the core to a spinlock's preempted holder, for longer as the count of `sleeps` grows.
+pub(crate) fn timed_sleep(word: &AtomicU32, held: u32, sleeps: u32) {
+    /// Linux's default timer slack, below which a sleep is no shorter.
     const FIRST: Duration = Duration::from_micros(50);
+    /// Up to about a time slice.
     const DOUBLINGS: u32 = 5;
-    sleep(
-        word,
-        held,
-        &Deadline::after(FIRST * (1 << naps.min(DOUBLINGS))),
-    );
+    let limit = FIRST * (1 << sleeps.min(DOUBLINGS));
+    sleep(word, held, &Deadline::after(limit));
 }
 
-/// Paces a wait for a lock. Each look takes the holder's cache line away, so looks grow rarer.
-pub(crate) struct Backoff {
+/// The pauses of one wait for a lock. Each poll takes the holder's cache line away, so each pause is
+/// twice as long as the last. They are counted in turns of a spin.
+pub(crate) struct LockBackoff {
     turns: u32,
-    longest: u32,
+    most_turns: u32,
 }
 
-impl Default for Backoff {
+impl Default for LockBackoff {
+    /// Tuned for threads that lock in a tight loop: the holder gets many turns in its own cache.
     fn default() -> Self {
         Self {
             turns: 32,
-            longest: 512,
+            most_turns: 512,
         }
     }
 }
 
-impl Backoff {
-    /// For a thread that has been woken and has lost the lock. The holder may keep it for long, and
-    /// every unlock wakes such a thread, so it spins for only about a microsecond.
+impl LockBackoff {
+    /// For a thread that was woken and has lost the lock. Where the lock is held for long, every
+    /// unlock wakes such a thread, so it spins for only about a microsecond.
     pub(crate) fn after_sleep() -> Self {
         Self {
             turns: 4,
-            longest: 32,
+            most_turns: 32,
         }
     }
 
     /// Waits a moment, or returns `false` if it is time to sleep.
     pub(crate) fn pause(&mut self) -> bool {
-        if self.turns > self.longest {
+        if self.turns > self.most_turns {
             return false;
         }
         (0..self.turns).for_each(|_| spin_loop());

@@ -1,0 +1,265 @@
+//! Decides whether a thread that waits for a peer spins, yields or sleeps, from how its earlier
+//! waits went. It only decides: `peer` acts, and supplies the clock. Times are in microseconds.
+//!
+//! A spin fails when the peer is not running. A yield fails when other work keeps the core for a
+//! time slice. Neither is worth its CPU time when messages are rare.
+
+use core::sync::atomic::{AtomicU32, Ordering};
+
+use super::tactic::Tactic;
+
+/// With their quick polls, a few microseconds: enough for a peer on another core to copy a lent block.
+const SPINS: u32 = 12;
+/// A spin that fails wastes about as much as this many that succeed save.
+const FAILED_SPIN_COST: u32 = 8;
+/// This many successful spins in a row show a stream of messages between two running threads.
+const STREAM: u32 = 16;
+/// This many show that the machine has cores to spare.
+const LONG_STREAM: u32 = 256;
+const MOST_SPIN_SKIPS: u32 = 2047;
+/// Few, since a long spin is how two threads that keep waking each other get back in step.
+const MOST_LONG_SPIN_SKIPS: u32 = 64;
+
+/// How long a sleeping peer usually takes to wake.
+const WAKE_UP: u32 = 50;
+/// How long a virtual machine may take to wake a core that it has put aside.
+const SLOW_WAKE_UP: u32 = 3000;
+
+/// Enough for a woken peer to run if it shares this core, which is cheaper than a sleep.
+const MOMENTARY_YIELD_BUDGET: u32 = 1;
+const LEAST_YIELD_BUDGET: u32 = 20;
+/// Messages that are further apart than this are rare.
+const MOST_YIELD_BUDGET: u32 = 400;
+/// A yield that lasts this long gave a time slice to other work.
+const TIME_SLICE: u32 = 700;
+/// A yield that lasts longer counts as this long, so that a suspended process soon recovers.
+const LONGEST_YIELD: u32 = 20_000;
+/// What a successful yield saves, against a sleep.
+const YIELD_GAIN: u32 = 64;
+const MOST_YIELD_SKIPS: u32 = 8191;
+/// How many waits of the whole process skip their yield, for each microsecond that one has lost.
+const SHARED_SKIPS_PER_MICRO: u32 = 4;
+/// How many of those a thread takes at a time.
+const SHARED_SKIPS_TAKEN: u32 = 16;
+
+pub(super) trait Machine {
+    /// The time, which wraps, or `None` if there is no clock.
+    fn now(&self) -> Option<u32>;
+
+    /// How many more waits, by any thread, skip their yield. It spares each new thread the time
+    /// slices that it would lose in learning that the machine is busy.
+    fn shared_skips(&self) -> &AtomicU32;
+}
+
+/// What a wait does next. `since` is when it first read the clock.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Phase {
+    #[default]
+    Start,
+    Spin {
+        left: u32,
+    },
+    /// Spins for as long as a peer takes to wake, because the machine is too busy for a yield.
+    LongSpin {
+        since: u32,
+    },
+    Yield {
+        since: u32,
+        at: u32,
+    },
+    /// Yields for a peer that stalled in mid-stream, and that this thread has just woken. If this
+    /// one slept before the peer came, each would go on waking the other.
+    YieldForWokenPeer {
+        since: u32,
+        at: u32,
+    },
+    /// With no `since`, the length of the wait teaches nothing.
+    Sleep {
+        since: Option<u32>,
+    },
+}
+
+const SLEEP: Phase = Phase::Sleep { since: None };
+
+/// What one thread has learnt from its waits.
+#[derive(Clone, Copy)]
+pub(super) struct History {
+    spinning: Tactic,
+    yielding: Tactic,
+    /// How long a wait may go on yielding: twice the last one that slept, unless messages are rare.
+    yield_budget: u32,
+    /// The spin of the present streak that follows the waking of a stalled peer, or 0.
+    spin_after_wake: u32,
+    /// When the last wait that read the clock ended.
+    last_wait_ended: Option<u32>,
+}
+
+impl History {
+    /// A new thread has the whole budget, to let its peer start. If it slept, it might be woken on
+    /// the peer's core, and the two would share it while another was idle.
+    pub(super) const NEW: Self = Self {
+        spinning: Tactic::NEW,
+        yielding: Tactic::NEW,
+        yield_budget: MOST_YIELD_BUDGET,
+        spin_after_wake: 0,
+        last_wait_ended: None,
+    };
+
+    /// The first phase of a wait, if that is a spin. Otherwise `step` gives it.
+    #[inline]
+    pub(super) fn try_spin(&mut self, machine: &impl Machine) -> Option<Phase> {
+        if !self.spinning.try_use() {
+            return None;
+        }
+        if self.spinning.streak % LONG_STREAM == 0 {
+            take_shared_skips(machine, u32::MAX);
+        }
+        Some(Phase::Spin { left: SPINS })
+    }
+
+    /// The phase that follows `phase`, once that has run out and the peer has still not come.
+    #[inline]
+    pub(super) fn step(&mut self, phase: Phase, machine: &impl Machine) -> Phase {
+        if matches!(phase, Phase::Sleep { .. }) {
+            return phase;
+        }
+        let Some(now) = machine.now() else {
+            return SLEEP;
+        };
+        match phase {
+            Phase::Start if self.try_yield(machine) => self.yield_or_sleep(now, now),
+            Phase::Start => Phase::Sleep { since: Some(now) },
+            Phase::Spin { .. } => self.after_spin(now, machine),
+            Phase::LongSpin { since } if now.wrapping_sub(since) < WAKE_UP => phase,
+            Phase::LongSpin { since } => {
+                self.spinning.fail(FAILED_SPIN_COST, MOST_LONG_SPIN_SKIPS);
+                Phase::Sleep { since: Some(since) }
+            }
+            Phase::Yield { at, .. } | Phase::YieldForWokenPeer { at, .. }
+                if self.note_yield(now.wrapping_sub(at), machine) == Yielded::TimeSlice =>
+            {
+                SLEEP
+            }
+            Phase::Yield { since, .. } => self.yield_or_sleep(since, now),
+            Phase::YieldForWokenPeer { since, .. } if now.wrapping_sub(since) < SLOW_WAKE_UP => {
+                Phase::YieldForWokenPeer { since, at: now }
+            }
+            Phase::YieldForWokenPeer { .. } => {
+                self.spinning.fail(FAILED_SPIN_COST, MOST_SPIN_SKIPS);
+                SLEEP
+            }
+            Phase::Sleep { .. } => phase,
+        }
+    }
+
+    /// Learns from a wait that ended in `phase`, which is past the first spin.
+    #[inline]
+    pub(super) fn finish(&mut self, phase: Phase, machine: &impl Machine) {
+        let Some(now) = machine.now() else { return };
+        self.last_wait_ended = Some(now);
+        match phase {
+            Phase::Yield { at, .. } | Phase::YieldForWokenPeer { at, .. } => {
+                self.note_yield(now.wrapping_sub(at), machine);
+            }
+            Phase::Sleep { since: Some(since) } => {
+                self.note_sleep(now.wrapping_sub(since), machine)
+            }
+            _ => {}
+        }
+    }
+
+    /// Learns from having had to wake a thread, which the next wait is likely to be for.
+    pub(super) fn note_wake(&mut self, machine: &impl Machine) {
+        let streak = self.spinning.streak;
+        self.spin_after_wake = if streak > STREAM {
+            streak.wrapping_add(1)
+        } else {
+            0
+        };
+        // The peer slept while this thread was long away. To stay awake while the peer wakes would
+        // cost that much CPU time for every message.
+        let away = Option::zip(machine.now(), self.last_wait_ended);
+        let was_long_away =
+            away.is_some_and(|(now, then)| now.wrapping_sub(then) >= MOST_YIELD_BUDGET);
+        if streak == 0 && was_long_away {
+            self.yield_budget = MOMENTARY_YIELD_BUDGET;
+        }
+    }
+
+    fn after_spin(&mut self, now: u32, machine: &impl Machine) -> Phase {
+        if !self.try_yield(machine) {
+            return Phase::LongSpin { since: now };
+        }
+        if core::mem::take(&mut self.spin_after_wake) == self.spinning.streak {
+            return Phase::YieldForWokenPeer {
+                since: now,
+                at: now,
+            };
+        }
+        self.spinning.fail(FAILED_SPIN_COST, MOST_SPIN_SKIPS);
+        self.yield_or_sleep(now, now)
+    }
+
+    fn try_yield(&mut self, machine: &impl Machine) -> bool {
+        if self.yielding.skips == 0 {
+            self.yielding.skips = take_shared_skips(machine, SHARED_SKIPS_TAKEN);
+        }
+        self.yielding.try_use()
+    }
+
+    fn yield_or_sleep(&self, since: u32, now: u32) -> Phase {
+        if now.wrapping_sub(since) < self.yield_budget {
+            Phase::Yield { since, at: now }
+        } else {
+            Phase::Sleep { since: Some(since) }
+        }
+    }
+
+    fn note_yield(&mut self, lasted: u32, machine: &impl Machine) -> Yielded {
+        if lasted < TIME_SLICE {
+            return Yielded::Moment;
+        }
+        // Beside busy threads most yields fail. A rare failure is a stall of the whole machine,
+        // which a sleep would not have avoided.
+        let lost = lasted.min(LONGEST_YIELD);
+        if self.yielding.fail(lost / YIELD_GAIN, MOST_YIELD_SKIPS) {
+            // ORDERING: as in `take_shared_skips`.
+            machine
+                .shared_skips()
+                .store(SHARED_SKIPS_PER_MICRO * lost, Ordering::Relaxed);
+        }
+        Yielded::TimeSlice
+    }
+
+    fn note_sleep(&mut self, waited: u32, machine: &impl Machine) {
+        self.yield_budget = if waited < MOST_YIELD_BUDGET {
+            (2 * waited).clamp(LEAST_YIELD_BUDGET, MOST_YIELD_BUDGET)
+        } else {
+            0
+        };
+        // A long wait counts as many, or a slow program would never learn that the machine is idle again.
+        take_shared_skips(machine, (waited / 2).min(MOST_YIELD_BUDGET));
+    }
+}
+
+/// How long a yield gave the core away for.
+#[derive(PartialEq, Eq)]
+enum Yielded {
+    Moment,
+    TimeSlice,
+}
+
+#[inline]
+fn take_shared_skips(machine: &impl Machine, most: u32) -> u32 {
+    // ORDERING: the count guards nothing, and a lost update only changes timing.
+    let left = machine.shared_skips().load(Ordering::Relaxed);
+    if left > 0 && most > 0 {
+        machine
+            .shared_skips()
+            .store(left.saturating_sub(most), Ordering::Relaxed);
+    }
+    left.min(most)
+}
+
+#[cfg(all(test, not(loom)))]
+mod tests;

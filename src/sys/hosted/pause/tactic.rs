@@ -1,0 +1,64 @@
+//! A way of staying awake, which a thread skips for more waits each time that it fails.
+
+/// How much longer it is skipped after each failure in a row: for 0, 1, 9, 73, … waits.
+const GROWTH: u32 = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Tactic {
+    /// How many waits have used it since it last failed.
+    pub(super) streak: u32,
+    /// How many more waits go without it.
+    pub(super) skips: u32,
+    next_skips: u32,
+}
+
+impl Tactic {
+    pub(super) const NEW: Self = Self {
+        streak: 0,
+        skips: 0,
+        next_skips: 0,
+    };
+
+    /// Whether this wait uses it. That counts as a success unless `fail` follows.
+    #[inline]
+    pub(super) fn try_use(&mut self) -> bool {
+        if self.skips > 0 {
+            self.skips -= 1;
+            return false;
+        }
+        self.streak = self.streak.wrapping_add(1);
+        true
+    }
+
+    /// Records a failure that cost as much as `cost` successes gain. Returns whether that outweighs
+    /// the streak before it, since only then is the tactic skipped.
+    pub(super) fn fail(&mut self, cost: u32, most_skips: u32) -> bool {
+        let is_net_loss = core::mem::take(&mut self.streak) <= cost;
+        let skips = self.next_skips.min(most_skips);
+        self.skips = if is_net_loss { skips } else { 0 };
+        self.next_skips = self.skips * GROWTH + 1;
+        is_net_loss
+    }
+}
+
+#[cfg(all(test, not(loom)))]
+mod tests {
+    use super::Tactic;
+
+    fn waits_without(tactic: &mut Tactic) -> usize {
+        (0..).take_while(|_| !tactic.try_use()).count()
+    }
+
+    #[test]
+    fn failures_in_a_row_are_skipped_for_longer_until_a_streak_pays_for_one() {
+        let mut tactic = Tactic::NEW;
+        let skipped = [(); 5].map(|()| {
+            assert!(tactic.fail(3, 100));
+            waits_without(&mut tactic)
+        });
+        assert_eq!(skipped, [0, 1, 9, 73, 100]);
+        assert!((0..3).all(|_| tactic.try_use()));
+        assert!(!tactic.fail(3, 100));
+        assert_eq!(waits_without(&mut tactic), 0);
+    }
+}
