@@ -7,7 +7,7 @@ From Secrsl Require Export Channel.Link.
 
 Definition ROUND : Z := 3.
 
-(** Who runs [take_unread]: a sender whose wait found the flag, or the end that leaves last. The
+(** Who runs [claim_unread]: a sender whose wait found the flag, or the end that leaves last. The
     levels are those of the message that was posted, and of one that is on its way back. *)
 Inductive taker := Refusal (posted : level) | FinalDrop (refused : option level).
 
@@ -35,7 +35,7 @@ Inductive step :=
 | Acknowledging (k : level)
 | WakingSender (k : level)
 | Leaving
-(* [take_unread]. *)
+(* [claim_unread]. *)
 | FindingUnread (by_ : taker)
 | CheckingForUnread (by_ : taker) (unread : Z)
 | PassingUnread (by_ : taker) (unread : Z) (k : level)

@@ -93,7 +93,8 @@ Definition rel_cas_actions (t : thread) (me : local) : list (action local) :=
         | None => reject go stop a value
         end) in
       wait_for w go stop (deadline_of (call me)) check_word p
-  | ClaimingMessage k a seen => [claim seen (to (Reading k)) (to (AwaitingMessage (CheckingWord a)))]
+  | ClaimingMessage k a seen =>
+      [claim seen (to (Reading k)) (to (AwaitingMessage (CheckingWord a)))]
   | Reading k => [Take Slot (to (Acknowledging k))]
   | Acknowledging k => [release w ACKNOWLEDGED (to (WakingSender k)) (to (Returning Done (Some k)))]
   | WakingSender k => [Wake Word All (to (Returning Done (Some k)))]

@@ -79,7 +79,8 @@ Definition wait_on (futex : location) (d : deadline) (check_word : attempt -> ac
       | Never => carry_on
       end
   | Announcing =>
-      only_if (sleeps w) [Modify futex Acquire FetchOr SLEEPER (fun _ => go (CheckingWord Announced))]
+      only_if (sleeps w)
+        [Modify futex Acquire FetchOr SLEEPER (fun _ => go (CheckingWord Announced))]
   | Sleeping rejected =>
       only_if (sleeps w) [Sleep futex (Z.lor rejected SLEEPER) (go (CheckingWord Unannounced))]
   end.

@@ -3,7 +3,11 @@
 From Secrsl Require Export Ring.Promises Ring.Status.
 
 Definition is_dropping (me : local) : bool :=
-  match at_ me, stage_of me with Closing, _ => true | _, Open => false | _, _ => true end.
+  match at_ me, stage_of me with
+  | (Unwatching | CheckingBeforeUnwatch | TakingWakerBack | Closing), _ => true
+  | _, Open => false
+  | _, _ => true
+  end.
 
 Definition is_busy (me : local) : bool :=
   match at_ me with Idle | Gone | Finished => false | _ => true end.

@@ -1,4 +1,4 @@
-(** What an end learns from [CLOSED], and from the [ClearingSleeper] by which its peer notifies it. *)
+(** What an end learns from [CLOSED], and from its peer's notification: [ClearingSleeper]. *)
 
 From Secrsl Require Export Ring.Calls Ring.Levels.
 

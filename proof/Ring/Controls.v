@@ -14,7 +14,8 @@ Theorem a_relaxed_handover_races w :
   can_commit (ring_but w relaxed (at_step HandingOver)) DataRace.
 Proof. apply (commits_by _ [sends Secret; receives]). destruct w; by_playing. Qed.
 
-Theorem a_relaxed_check_races w : can_commit (ring_but w relaxed (at_step (CheckingWord _))) DataRace.
+Theorem a_relaxed_check_races w :
+  can_commit (ring_but w relaxed (at_step (CheckingWord _))) DataRace.
 Proof. apply (commits_by _ [sends Secret; receives]). destruct w; by_playing. Qed.
 
 Theorem a_relaxed_return_of_the_slot_races w :
@@ -42,6 +43,13 @@ Proof.
   apply (commits_by _ [does receiver Poll; calls receiver Poll; finds_it_must_wait receiver;
                        does sender Drop; returns receiver]).
   by_playing.
+Qed.
+
+(** The same race, between a sender that closes and a receiver that is dropped. *)
+Theorem an_unwatch_that_ignores_closing_races_on_the_waker :
+  can_commit (ring_but Park skipped (at_step CheckingBeforeUnwatch)) DataRace.
+Proof.
+  apply (commits_by _ [does receiver Poll; does sender Drop; unwatches_and_leaves]). by_playing.
 Qed.
 
 (** * Delivery *)
@@ -115,7 +123,18 @@ Theorem a_poll_that_does_not_check_again_is_never_woken :
   ~ pends_only_while_it_has_to 1 (ring_but Park skipped (at_step (CheckingWord Watching))).
 Proof.
   apply (forgets_a_task_by _
-    [calls receiver Poll; reaches receiver (at_step SettingWatched); sends Public; returns receiver]).
+    [calls receiver Poll; reaches receiver (at_step SettingWatched); sends Public;
+     returns receiver]).
+  by_playing_to_rest.
+Qed.
+
+(** The same, for a sender that leaves. *)
+Theorem a_poll_that_does_not_recheck_the_status_is_never_woken :
+  ~ pends_only_while_it_has_to 1 (ring_but Park skipped (at_step (CheckingClosed Watching _))).
+Proof.
+  apply (forgets_a_task_by _
+    [calls receiver Poll; reaches receiver (at_step SettingWatched); does sender Drop;
+     returns receiver]).
   by_playing_to_rest.
 Qed.
 

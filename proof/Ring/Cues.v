@@ -7,11 +7,18 @@ Definition sends k : cue local := does_with sender Send k.
 Definition receives : cue local := does receiver Recv.
 Definition both_leave first : cue local := in_turn [does first Drop; does (peer first) Drop].
 
+(** The drop of a receiver that has polled. *)
+Definition unwatches_and_leaves : cue local :=
+  in_turn [takes_action receiver (fun a =>
+             match a with Call Drop _ (Local Unwatching _ _ _) => true | _ => false end);
+           returns receiver].
+
 Definition announces t : cue local :=
   decides t (fun me => match at_ me with Announcing => true | _ => false end).
 
 (** The rest of a call that finds nothing, up to its sleep. *)
-Definition goes_to_sleep t : cue local := in_turn [finds_it_must_wait t; announces t; falls_asleep t].
+Definition goes_to_sleep t : cue local :=
+  in_turn [finds_it_must_wait t; announces t; falls_asleep t].
 
 Section Refuting.
 Context (P : protocol local) (script : list (cue local)).
@@ -74,7 +81,7 @@ Proof. intros T (s & Reached & Rest & Asleep & Bad)%exists_by Wakes. auto. Qed.
 
 Lemma forgets_a_task_by N :
   ends_well P script (fun s => at_rest s /\ is_pending (history s) = true /\
-    option_map (fun cell => newest s (WakerOf cell)) (waker_left (trace s)) = Some 1 /\
+    option_map (fun cell => newest s (WakerOf cell)) (waker_left (trace s)) <> Some 0 /\
     ~ has_to_wait N s receiver) ->
   ~ pends_only_while_it_has_to N P.
 Proof.

@@ -55,3 +55,8 @@ Theorem a_send_takes_the_waker_that_a_poll_left :
   exists s, reachable (ring Park false false 1) s /\
     at_rest s /\ is_pending (history s) = true /\ In (sender, Numbers (WakerOf false) 0) (trace s).
 Proof. apply (exists_by _ [does receiver Poll; sends Secret]). by_playing_to_rest. Qed.
+
+Theorem a_dropped_receiver_takes_its_waker_back :
+  exists s, reachable (ring Park false false 1) s /\ has_dropped sender (history s) = false /\
+    In (receiver, Numbers (WakerOf false) 1) (trace s) /\ newest s (WakerOf false) = 0.
+Proof. apply (exists_by _ [does receiver Poll; unwatches_and_leaves]). by_playing. Qed.

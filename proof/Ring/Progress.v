@@ -19,8 +19,9 @@ Lemma no_end_is_stuck : never_stuck the_ring.
 Proof.
   apply never_stuck_if_it_has_actions. intros s t R T.
   assert (End : is_end t) by (cbn in T; red; lia). pose proof (situation_of s t R End) as Now.
-  rewrite (proj1 (history_tells_where Now)). pose proof (only_a_parking_receiver_polls Now) as Polls.
-  clear Now. destruct (local_of s t) as [[] op ? ?]; try discriminate.
+  rewrite (proj1 (history_tells_where Now)).
+  pose proof (only_a_parking_receiver_polls Now) as Polls. clear Now.
+  destruct (local_of s t) as [[] op ? ?]; try discriminate.
   destruct op; try discriminate. destruct Polls as [-> Park]; [easy|]. cbn. now rewrite Park.
 Qed.
 

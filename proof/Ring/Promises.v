@@ -19,11 +19,11 @@ Fixpoint is_pending (h : list entry) : bool :=
   | _ :: earlier => is_pending earlier
   end.
 
-(** The cell in which the receiver's last call left a waker. *)
+(** The cell in which the receiver's last call left a waker, unless it took it back itself. *)
 Fixpoint waker_left (events : list (thread * event)) : option bool :=
   match events with
   | [] | (receiver, Calls _ _) :: _ => None
-  | (receiver, Numbers (WakerOf cell) 1) :: _ => Some cell
+  | (receiver, Numbers (WakerOf cell) v) :: _ => if v =? 1 then Some cell else None
   | _ :: earlier => waker_left earlier
   end.
 

@@ -30,10 +30,11 @@ Inductive step :=
 (* using it *)
 | Writing | Reading | Wiping | HandingOver | Waking (was_watched : bool) | TakingWaker | Succeeding
 (* watch *)
-| ClearingWatched | CheckingBeforeWatch | LeavingWaker | SettingWatched
+| ClearingWatched | CheckingBeforeWatch | LeavingWaker | SettingWatched | TakingLateWaker
 (* len and is_disconnected *)
 | Counting (least most : Z) | Asking | Answering (n : Z)
-(* dropping an end *)
+(* dropping an end: a receiver that may have left a waker first takes it back *)
+| Unwatching | CheckingBeforeUnwatch | TakingWakerBack
 | Closing | ClearingSleeper | WakingPeer (was_watched : bool) | TakingLastWaker | Leaving
 | LeftFirst | Gone
 (* drain, [d] slots on from this end's *)
@@ -76,10 +77,12 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
               Local (CheckingOpen Unannounced) op k (passed me))) [Send; TrySend; SendUntil]
        else map (fun op => begin op (CheckingWord Unannounced))
                 ([Recv; TryRecv; RecvUntil] ++ only_if (sleeps w) [Poll])) ++
-      [begin Len (Counting 0 N); begin IsDisconnected Asking; begin Drop Closing]
+      [begin Len (Counting 0 N); begin IsDisconnected Asking; begin Drop Closing] ++
+      only_if (negb (is_sender t) && sleeps w) [begin Drop Unwatching]
 
   | CheckingOpen a =>
-      [Load Status Acquire (fun status => go (if is_closed status then Failing Disconnected else CheckingWord a))]
+      [Load Status Acquire (fun status =>
+         go (if is_closed status then Failing Disconnected else CheckingWord a))]
   | CheckingWord a =>
       [acquire w word (fun value =>
          if is_sender t then go (if Z.ldiff value WATCHED =? EMPTY then Writing else reject a value)
@@ -88,12 +91,14 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
               | None => go (CheckingClosed a value)
               end)]
   | CheckingClosed a rejected =>
-      [Load Status Acquire (fun status => go (if is_closed status then RecheckingWord else reject a rejected))]
+      [Load Status Acquire (fun status =>
+         go (if is_closed status then RecheckingWord else reject a rejected))]
   | RecheckingWord =>
       [acquire w word (fun value =>
          match level_in value with Some k => found Reading k | None => go (Failing Disconnected) end)]
   | Pausing =>
-      let carry_on := Decide (go (retry Unannounced)) :: only_if (sleeps w) [Decide (go Announcing)] in
+      let carry_on :=
+        Decide (go (retry Unannounced)) :: only_if (sleeps w) [Decide (go Announcing)] in
       match call me with
       | TrySend | TryRecv => [Decide (go (Failing WouldBlock))]
       | Poll => only_if (sleeps w && negb (is_sender t)) [Decide (go ClearingWatched)]
@@ -124,9 +129,13 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
       [Modify word Acquire FetchAnd (U32_MAX - WATCHED) (fun old =>
          go (if level_in (value_of w old) then CheckingWord Watching else CheckingBeforeWatch))]
   | CheckingBeforeWatch =>
-      [Load Status Acquire (fun status => go (if is_closed status then CheckingWord Watching else LeavingWaker))]
+      [Load Status Acquire (fun status =>
+         go (if is_closed status then CheckingWord Watching else LeavingWaker))]
   | LeavingWaker => [WriteNumber (WakerOf (turn (passed me))) 1 (go SettingWatched)]
-  | SettingWatched => [Modify word AcqRel FetchOr WATCHED (fun _ => go (CheckingWord Watching))]
+  | SettingWatched =>
+      [Modify word AcqRel FetchOr WATCHED (fun old =>
+         go (if level_in (value_of w old) then TakingLateWaker else CheckingWord Watching))]
+  | TakingLateWaker => [WriteNumber (WakerOf (turn (passed me))) 0 (go (CheckingWord Watching))]
 
   | Counting least most =>
       let middle := least + (most - least) / 2 in
@@ -139,7 +148,16 @@ Definition ring_actions (t : thread) (me : local) : list (action local) :=
   | Asking => [Load Status Acquire (fun status => go (Answering (Z.b2z (is_closed status))))]
   | Answering n => [Return (call me) (Answer n) None (go Idle)]
 
-  | Closing => [Modify Status Release FetchOr CLOSED (fun _ => go (if sleeps w then ClearingSleeper else Leaving))]
+  | Unwatching =>
+      [Modify word Acquire FetchAnd (U32_MAX - WATCHED) (fun old =>
+         go (if level_in (value_of w old) then Closing else CheckingBeforeUnwatch))]
+  | CheckingBeforeUnwatch =>
+      [Load Status Acquire (fun status =>
+         go (if is_closed status then Closing else TakingWakerBack))]
+  | TakingWakerBack => [WriteNumber (WakerOf (turn (passed me))) 0 (go Closing)]
+  | Closing =>
+      [Modify Status Release FetchOr CLOSED (fun _ =>
+         go (if sleeps w then ClearingSleeper else Leaving))]
   | ClearingSleeper =>
       [Modify word AcqRel FetchAnd NOT_SLEEPER (fun old => go
          (if has_sleeper old then WakingPeer (is_watched old)

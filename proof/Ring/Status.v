@@ -1,4 +1,4 @@
-(** [status] says how far the ends have gone. The end that leaves last is alone, and has seen all. *)
+(** [status] says how far the ends have gone. The last to leave is alone, and has seen all. *)
 
 From Secrsl Require Export Ring.Induction.
 
@@ -36,7 +36,8 @@ Definition go_together (g h : stage) : Prop :=
 Inductive status_step (status : Z) : stage -> event -> stage -> Prop :=
 | keeps_its_stage g e :
     written e <> Some Status -> (g = Departed -> accessed e = None) -> status_step status g e g
-| sets_closed : status_step status Open (Modifies Status Release (modified FetchOr status CLOSED)) Closed
+| sets_closed :
+    status_step status Open (Modifies Status Release (modified FetchOr status CLOSED)) Closed
 | adds_left :
     status_step status Closed (Modifies Status AcqRel (modified FetchAdd status LEFT))
               (if one_has_left status then Last else Departed).
@@ -95,7 +96,8 @@ Proof.
   - pose proof (views_grow s t e t l). destruct (status_steps (how M)) as [g e Same _| |].
     1: rewrite unwritten_published by easy; intuition lia.
     all: match goal with |- context [Modifies _ ?o ?x] =>
-           destruct (modifies_passes_on s t Protocol.Status o x eq_refl l) as (? & Acquires & _) end.
+           destruct (modifies_passes_on s t Protocol.Status o x eq_refl l)
+             as (? & Acquires & _) end.
     + split; [lia|easy].
     + specialize (Acquires eq_refl). lia.
 Qed.

@@ -22,7 +22,8 @@ Definition sensible t (p : step) : Prop :=
   | Sleeping rejected => is_refusal t rejected
   | Failing why => is_failure why
   | Announcing | ClearingSleeper => sleeps w = true
-  | ClearingWatched | CheckingBeforeWatch | LeavingWaker | SettingWatched => t = receiver /\ sleeps w = true
+  | ClearingWatched | CheckingBeforeWatch | LeavingWaker | SettingWatched | TakingLateWaker
+  | Unwatching | CheckingBeforeUnwatch | TakingWakerBack => t = receiver /\ sleeps w = true
   | Draining d | TakingLeftover d | WipingLeftover d | Discarding d => 0 <= d < N
   | CheckingDrained | Freeing => on_heap = true
   | _ => True
@@ -52,6 +53,8 @@ Inductive goes : step -> event -> local -> Prop :=
 | begins_len : goes Idle (Calls Len None) (Local (Counting 0 N) Len Public n)
 | begins_asking : goes Idle (Calls IsDisconnected None) (Local Asking IsDisconnected Public n)
 | begins_drop : goes Idle (Calls Drop None) (Local Closing Drop Public n)
+| begins_unwatching : t = receiver -> sleeps w = true ->
+    goes Idle (Calls Drop None) (Local Unwatching Drop Public n)
 
 | checks_open a j x : loads Status j x ->
     goes (CheckingOpen a) (Reads Status Acquire j)
@@ -106,7 +109,9 @@ Inductive goes : step -> event -> local -> Prop :=
          (go (if is_closed x then CheckingWord Watching else LeavingWaker))
 | leaves_waker : goes LeavingWaker (Numbers (waker n) 1) (go SettingWatched)
 | sets_watched x : says x (level_on old) (is_none (level_on old)) (has_sleeper old) ->
-    goes SettingWatched (Modifies (word n) AcqRel x) (go (CheckingWord Watching))
+    goes SettingWatched (Modifies (word n) AcqRel x)
+         (go (if level_on old then TakingLateWaker else CheckingWord Watching))
+| takes_late_waker : goes TakingLateWaker (Numbers (waker n) 0) (go (CheckingWord Watching))
 
 | counts least most i j least' most' :
     goes (Counting least most) (Reads (WordOf i) Acquire j) (go (Counting least' most'))
@@ -116,6 +121,13 @@ Inductive goes : step -> event -> local -> Prop :=
     goes Asking (Reads Status Acquire j) (go (Answering (Z.b2z (is_closed x))))
 | answers answer : goes (Answering answer) (Returns op (Answer answer) None) (go Idle)
 
+| unwatches x : says x (level_on old) false (has_sleeper old) ->
+    goes Unwatching (Modifies (word n) Acquire x)
+         (go (if level_on old then Closing else CheckingBeforeUnwatch))
+| checks_before_unwatch j x : loads Status j x ->
+    goes CheckingBeforeUnwatch (Reads Status Acquire j)
+         (go (if is_closed x then Closing else TakingWakerBack))
+| takes_waker_back : goes TakingWakerBack (Numbers (waker n) 0) (go Closing)
 | closes :
     goes Closing (Modifies Status Release (modified FetchOr (newest m Status) CLOSED))
          (go (if sleeps w then ClearingSleeper else Leaving))
@@ -180,8 +192,8 @@ Proof.
 Qed.
 
 Local Hint Constructors goes : core.
-Local Hint Resolve a_load_could_read announcing_says clearing_sleeper_says clearing_watched_says setting_watched_says
-  a_handed_value_says : core.
+Local Hint Resolve a_load_could_read announcing_says clearing_sleeper_says clearing_watched_says
+  setting_watched_says a_handed_value_says : core.
 
 Lemma every_action_goes (s : state local) t op k n p :
   orderly s -> is_end t -> sensible t p ->

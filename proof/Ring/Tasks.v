@@ -4,11 +4,12 @@
 From Secrsl Require Export Ring.Wakers.
 
 (** How far a poll has come since it tried to leave a waker. *)
-Inductive poll := Elsewhere | HasLeftIt | RechecksWord | RechecksStatus | Pends.
+Inductive poll := Elsewhere | HasLeftIt | TakesItBack | RechecksWord | RechecksStatus | Pends.
 
 Definition poll_of (pending : bool) (b : local) : poll :=
   match at_ b with
   | SettingWatched => HasLeftIt
+  | TakingLateWaker => TakesItBack
   | CheckingWord Watching => RechecksWord
   | CheckingClosed Watching _ => RechecksStatus
   | Failing WouldBlock => match call b with Poll => Pends | _ => Elsewhere end
@@ -41,6 +42,7 @@ Definition will_not_miss (m : memory) (cell : option bool) (a : local) (n : Z) (
   match g with
   | Elsewhere => True
   | HasLeftIt => cell = Some (turn n)
+  | TakesItBack => shows_a_message m n
   | RechecksWord => is_armed m cell a n \/ shows_closed m (seen m receiver) \/ shows_a_message m n
   | RechecksStatus => is_armed m cell a n \/ shows_closed m (seen m receiver)
   | Pends => is_armed m cell a n
@@ -115,13 +117,15 @@ Inductive poll_step (m : memory) (n : Z) : poll -> event -> poll -> Prop :=
     poll_step m n g (Modifies (word n) Acquire x) RechecksWord
 | meets_the_closing g j x : could_read m (seen m receiver) Status x (carried m Status j) ->
     is_closed x = true -> poll_step m n g (Reads Status Acquire j) RechecksWord
-| offers_it x : sleeps w = true -> level_on x = level_on (newest m (word n)) ->
-    is_watched x = is_none (level_on (newest m (word n))) ->
+| offers_it x : sleeps w = true -> level_on (newest m (word n)) = None -> is_watched x = true ->
     poll_step m n HasLeftIt (Modifies (word n) AcqRel x) RechecksWord
 | sees_no_message e : is_quiet e = true -> ~ shows_a_message m n ->
     poll_step m n RechecksWord e RechecksStatus
 | sees_no_closing e : is_quiet e = true -> ~ shows_closed m (seen m receiver) ->
-    poll_step m n RechecksStatus e Pends.
+    poll_step m n RechecksStatus e Pends
+| comes_too_late x : owner x = receiver ->
+    poll_step m n HasLeftIt (Modifies (word n) AcqRel x) TakesItBack
+| takes_it_back : poll_step m n TakesItBack (Numbers (waker n) 0) RechecksWord.
 
 Lemma how_a_poll_goes {m b e next} pending (g := poll_of (pending_after pending e) next) :
   leads m receiver b e next ->
@@ -134,6 +138,7 @@ Proof.
     intros Shows. now erewrite Shows in *; eauto.
   - destruct op, why; auto. right. split; [easy|]. now apply carries_on.
   - right. split; [easy|]. apply meets_a_message. unfold owner. now rewrite Level.
+  - right. split; [easy|]. apply comes_too_late. unfold owner. now rewrite Level.
 Qed.
 
 Lemma its_own_write_shows_a_message m n o x : owner x = receiver ->
@@ -151,7 +156,8 @@ Proof.
   assert (written e = None /\ waker_left ((receiver, e) :: trace s) = waker_left (trace s))
     as [W ->]
     by now destruct e.
-  pose proof (fun Shows => still_shows_closed _ _ M Shows (views_grow s receiver e receiver Status)).
+  pose proof (fun Shows =>
+    still_shows_closed _ _ M Shows (views_grow s receiver e receiver Status)).
   assert (Keeps : keeps_level s e (index N (passed b))) by (left; now rewrite W).
   pose proof (still_shows_a_message s receiver e _ Keeps). unfold will_not_miss, is_armed.
   rewrite !unwritten_newest by now rewrite ?W. destruct g; tauto.
@@ -161,18 +167,21 @@ Lemma a_poll_misses_nothing {s a b e next g g'} : moving s receiver b a e next -
   poll_step s (passed b) g e g' -> will_not_miss s (waker_left (trace s)) a (passed b) g ->
   will_not_miss (memory_after s receiver e) (waker_left ((receiver, e) :: trace s)) a (passed b) g'.
 Proof.
-  intros M Step Before. destruct Step as [| |g x Full|g j x Read Says|x Park Level Watched| |].
+  intros M Step Before.
+  destruct Step as [| |g x Full|g j x Read Says|x Park Old Watched| | | |].
   1, 6, 7: apply (a_quiet_step_spoils_no_poll M); cbn in *; tauto.
   - reflexivity.
   - right. right. now apply its_own_write_shows_a_message.
   - right. left.
     apply (still_shows_closed _ _ M (a_closed_value_carries_the_closing M _ _ _ Read Says)),
       a_load_acquires.
-  - destruct (level_on (newest s _)) eqn:Old; [|destruct (has_notified a) eqn:Notified].
-    + right. right. apply its_own_write_shows_a_message. unfold owner. now rewrite Level.
-    + right. left. apply (still_shows_closed _ _ M (a_notification_shows_closed (swap M) Park Notified)).
+  - destruct (has_notified a) eqn:Notified.
+    + right. left.
+      apply (still_shows_closed _ _ M (a_notification_shows_closed (swap M) Park Notified)).
       rewrite (an_empty_slot_means_caught_up M Old). now apply modifies_passes_on.
     + left. split; [exact Before|]. rewrite newest_modified by easy. auto.
+  - now apply its_own_write_shows_a_message.
+  - right. right. apply still_shows_a_message; [now left|exact Before].
 Qed.
 
 Lemma a_pending_receiver_is_idle {m b e next} pending : leads m receiver b e next ->

@@ -2,9 +2,17 @@
 
 From Secrsl Require Export Ring.Turns Ring.Closing.
 
-(** The receiver has cleared [WATCHED] on an empty slot, and may set it again. *)
+(** The receiver has cleared [WATCHED] on an empty slot, and is about to use its waker's cell. *)
 Definition is_preparing (b : local) : bool :=
-  match at_ b with CheckingBeforeWatch | LeavingWaker | SettingWatched => true | _ => false end.
+  match at_ b with
+  | CheckingBeforeWatch | LeavingWaker | SettingWatched | TakingLateWaker
+  | CheckingBeforeUnwatch | TakingWakerBack => true
+  | _ => false
+  end.
+
+(** It has yet to check that the sender has not closed. *)
+Definition is_checking (b : local) : bool :=
+  match at_ b with CheckingBeforeWatch | CheckingBeforeUnwatch => true | _ => false end.
 
 (** Works out the newest value of each word that the goal mentions, after the step. *)
 Ltac each_step_on_words :=
@@ -27,8 +35,7 @@ Record wakers_are_shared (m : memory) (a b : local) : Prop := {
     latest m (waker (passed b)) <= published m (word (passed b)) (waker (passed b)) /\
     claim a <> Some (turn (passed b));
   preparing_is_safe : is_preparing b = true ->
-    receiver_has_its_waker m a b \/ at_ b = CheckingBeforeWatch /\
-    shows_closed m (seen m receiver) }.
+    receiver_has_its_waker m a b \/ is_checking b = true /\ shows_closed m (seen m receiver) }.
 
 Lemma the_sender_never_watches {m a e next} i : leads m sender a e next ->
   is_watched (newest (memory_after m sender e) (WordOf i)) = true ->
@@ -88,7 +95,8 @@ Proof.
 Qed.
 
 Lemma the_receiver_leaves_its_own_waker {m b e next p} : leads m receiver b e next ->
-  written e = Some (WakerOf p) -> at_ b = LeavingWaker /\ p = turn (passed b) \/ stage_of b = Last.
+  written e = Some (WakerOf p) ->
+  (is_preparing b = true /\ is_checking b = false) /\ p = turn (passed b) \/ stage_of b = Last.
 Proof. each_step; intros [= <-]; auto. Qed.
 
 Lemma how_a_watch_begins {m b e next} i : leads m receiver b e next ->
@@ -100,19 +108,21 @@ Lemma how_a_watch_begins {m b e next} i : leads m receiver b e next ->
   is_preparing next = false /\
     exists x, e = Modifies (word (passed b)) AcqRel x.
 Proof.
-  each_step_on_words; try congruence; try (left; split; [congruence|easy]). right. eauto 6.
+  each_step_on_words; cbn [is_none] in *; try congruence; try (left; split; [congruence|easy]).
+  right. eauto 6.
 Qed.
 
 Lemma how_preparing_goes {m b e next} : leads m receiver b e next -> is_preparing next = true ->
   passed next = passed b /\
-  (is_preparing b = true /\ (at_ b = CheckingBeforeWatch ->
-     at_ next = CheckingBeforeWatch \/ ~ shows_closed m (seen m receiver)) \/
-   at_ next = CheckingBeforeWatch /\ stage_of b = Open /\ holds_slot b = false /\ sleeps w = true /\
+  (is_preparing b = true /\ (is_checking b = true ->
+     is_checking next = true \/ ~ shows_closed m (seen m receiver)) \/
+   is_checking next = true /\ stage_of b = Open /\ holds_slot b = false /\ sleeps w = true /\
      level_on (newest m (word (passed b))) = None /\
      exists x, e = Modifies (word (passed b)) Acquire x).
 Proof.
-  each_step; try discriminate; intros; (split; [easy|]); auto; [right; eauto 8|left|now left].
-  split; [easy|]. right. intros Shows. now erewrite Shows in *; eauto.
+  each_step; try discriminate; intros; (split; [easy|]); auto;
+    try solve [right; eauto 8 | now left].
+  all: left; split; [easy|]; right; intros Shows; now erewrite Shows in *; eauto.
 Qed.
 
 Lemma clearing_watched_is_safe {s : state local} {a b x}
@@ -124,7 +134,8 @@ Proof.
   intros Now Is_open Free Park Empty. pose proof (an_empty_slot_means_caught_up Now Empty) as Same.
   destruct (has_notified a) eqn:Notified;
     [right|left; unfold receiver_has_its_waker; rewrite <- Same; split].
-  - pose proof (a_notification_shows_closed (swap Now) Park Notified) as Shows. rewrite Same in Shows.
+  - pose proof (a_notification_shows_closed (swap Now) Park Notified) as Shows.
+    rewrite Same in Shows.
     intros y c Read. apply could_read_after with (v := published s (word (passed b))) in Read
       as [|[[=] _]]; [eauto|easy|now apply modifies_passes_on].
   - apply still_up_to_date; try easy.
@@ -137,9 +148,8 @@ Lemma shared_after_the_receivers_step {s a b e next} : moving s receiver b a e n
   wakers_are_shared (memory_after s receiver e) a next.
 Proof.
   intros M Early [Claimed Whose Offers Prepared].
-  assert (Has : at_ b = LeavingWaker \/ at_ b = SettingWatched -> receiver_has_its_waker s a b).
-  { unfold is_preparing in Prepared.
-    intros [At|At]; rewrite At in Prepared; now destruct Prepared as [|[]]. }
+  assert (Has : is_preparing b = true /\ is_checking b = false -> receiver_has_its_waker s a b).
+  { intros [[|[]]%Prepared ?]; [easy|congruence]. }
   split.
   - intros p Claim. apply still_up_to_date; auto.
     intros [[At ->]|]%(the_receiver_leaves_its_own_waker M); [|easy]. now destruct Has; auto.
@@ -150,11 +160,11 @@ Proof.
       rewrite Count in *.
       destruct (Offers Watched Open) as [Offer ?]. split; [|easy].
       destruct (unwritten s receiver e (waker (passed b))) as [-> _]; [easy| |].
-      * intros [[At _]|]%(the_receiver_leaves_its_own_waker M); [|easy].
-        unfold is_preparing in Idle. now rewrite At in Idle.
+      * intros [[[? _] _]|]%(the_receiver_leaves_its_own_waker M); congruence.
       * etransitivity; [apply Offer|apply (words_publish_more _ _ M)].
         apply (a_watched_slot_is_empty _ (newest_is_legal M _) Watched).
-    + destruct Has as [Known ?]; [auto|]. split; [|easy].
+    + destruct Has as [Known ?]; [unfold is_preparing, is_checking; now rewrite At|].
+      split; [|easy].
       etransitivity; [apply still_up_to_date|apply modifies_passes_on]; easy.
   - intros [Count How]%(how_preparing_goes M). unfold receiver_has_its_waker. rewrite Count.
     destruct How
@@ -185,9 +195,9 @@ Proof.
   destruct (of_an_end M) as [-> | ->].
   - destruct (the_sender_takes_what_it_claims M W); [|easy].
     now apply (wakers_are_always_shared M).
-  - destruct (the_receiver_leaves_its_own_waker M W) as [[At ->]|]; [|easy].
+  - destruct (the_receiver_leaves_its_own_waker M W) as [[[Preparing Checked] ->]|]; [|easy].
     destruct (wakers_are_always_shared (swap M) Other Early) as [_ _ _ Prepared].
-    unfold is_preparing in Prepared. rewrite At in Prepared. now destruct Prepared as [[]|[]].
+    destruct (Prepared Preparing) as [[]|[]]; [easy|congruence].
 Qed.
 
 End Wakers.

@@ -1,4 +1,4 @@
-(** Retries for a set of sketches that no move leaves. It is not trusted: [Closure] checks the set. *)
+(** Finds a set of sketches that no move leaves. It is not trusted: [Closure] checks the set. *)
 
 From Coq Require Import FMapPositive.
 From Secrsl Require Export Search.Widening Search.Fingerprint.

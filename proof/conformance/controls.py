@@ -143,8 +143,8 @@ CONTROLS: list[Control] = [
     Control(
         "an unread message that is never dropped",
         "src/protocol/rel_acq.rs",
-        "drop(unsafe { self.take_unread() })",
-        "core::mem::forget(unsafe { self.take_unread() })",
+        "self.link.slot.discard(level)",
+        "core::mem::forget(self.link.slot.read_and_wipe(level))",
         {"rel_acq Spin": ("Wipe Slot", "Discard")},
     ),
     Control(
@@ -174,6 +174,21 @@ CONTROLS: list[Control] = [
         "self.status.load(Ordering::Acquire)",
         "self.status.load(Ordering::Relaxed)",
         {"ring Spin": ("Load Status Relaxed", "Load Status Acquire")},
+    ),
+    Control(
+        "a weaker ordering, only in a ring that is long enough to prefetch",
+        "src/protocol/ring/ends.rs",
+        "self.place().word.acquire(is_empty)",
+        "match self.spacing.ahead_of(0) { Some(_) => is_empty(self.place().word.peek()).ok_or(1),"
+        " None => self.place().word.acquire(is_empty) }",
+        {"ring Spin": ("Load WordOf(0) Relaxed", "Load WordOf(0) Acquire")},
+    ),
+    Control(
+        "a dropped receiver that keeps its waker",
+        "src/protocol/ring/ends.rs",
+        "self.0.has_watched && self.unwatch()",
+        "self.0.has_watched && self.unwatch() && false",
+        {"ring Park": ("Modify Status Release FetchOr", "WriteNumber WakerOf")},
     ),
     Control(
         "a release that does not receive the waker",

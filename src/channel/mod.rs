@@ -25,7 +25,6 @@ pub mod rel_acq;
 #[cfg(feature = "alloc")]
 pub mod rel_cas;
 pub mod ring;
-#[cfg(feature = "alloc")]
 mod send;
 
 pub(crate) use error::send_errors;
@@ -33,7 +32,6 @@ pub use error::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
 pub(crate) use receive::receiving_methods;
-#[cfg(feature = "alloc")]
 pub(crate) use send::sending_methods;
 
 /// Implements a `Debug` that shows a type's name alone, and so asks nothing of its parameters.

@@ -30,7 +30,8 @@
 //! for a handler, as embassy's is. With `std`, see [`Park`] for what waking a thread takes.
 //!
 //! A handler may also drop its end. The second end to go drops the messages that are left, and frees
-//! a ring that is on the heap. Under [`Park`], a handler that wakes the task also drops its waker.
+//! a ring that is on the heap. Under [`Park`], a handler also drops the task's waker, when it wakes
+//! the task or drops the receiver.
 //!
 //! A handler must not call `send`, `recv`, `iter` or a timed call, which would wait for the code that
 //! it has interrupted. For the same reason it may use a lock only through `try_lock`. No other
@@ -50,8 +51,7 @@ use core::fmt;
 use core::future::poll_fn;
 use core::task::Poll;
 
-use super::receive::receiving_methods;
-use super::{RecvError, SendError, TrySendError};
+use super::{RecvError, TrySendError, receiving_methods, sending_methods};
 use crate::label::Labeled;
 use crate::protocol::Failure;
 use crate::protocol::ring::{self, Reader, Writer};
@@ -62,6 +62,8 @@ use crate::wait::{Park, Wait};
 pub struct Ring<T, const N: usize, W: Wait = Park>(ring::Ring<T, N, W>);
 
 /// The sending end.
+///
+/// A send panics if the receiving task's waker does. The message has then been sent.
 pub struct Sender<'a, T, const N: usize, W: Wait = Park> {
     writer: Writer<'a, T, N, W>,
 }
@@ -80,6 +82,9 @@ pub struct Receiver<'a, T, const N: usize, W: Wait = Park> {
 /// std::thread::spawn(move || (0..10_000).try_for_each(|n| tx.send(Labeled::Public(n))));
 /// assert_eq!(rx.into_iter().count(), 10_000);
 /// ```
+///
+/// # Panics
+/// The ring is too large to allocate.
 #[cfg(feature = "alloc")]
 #[track_caller]
 pub fn channel<T, const N: usize>() -> (Sender<'static, T, N>, Receiver<'static, T, N>) {
@@ -87,6 +92,9 @@ pub fn channel<T, const N: usize>() -> (Sender<'static, T, N>, Receiver<'static,
 }
 
 /// Makes a ring on the heap with a chosen way of waiting.
+///
+/// # Panics
+/// The ring is too large to allocate.
 #[cfg(feature = "alloc")]
 #[track_caller]
 pub fn channel_with<T, const N: usize, W: Wait>(
@@ -134,21 +142,9 @@ impl<T, const N: usize, W: Wait> Default for Ring<T, N, W> {
     }
 }
 
-impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
-    /// Puts `message` in the ring, waiting for room if need be.
-    ///
-    /// # Errors
-    /// The receiver is gone. The error holds the message.
-    ///
-    /// # Panics
-    /// Every send does if the receiving task's waker does. The message has then been sent.
-    #[inline]
-    #[track_caller]
-    pub fn send(&mut self, message: Labeled<T>) -> Result<(), SendError<T>> {
-        self.offer(message, &Deadline::Never)
-            .map_err(|(message, _)| SendError(message))
-    }
+sending_methods!(&mut; 'a, N);
 
+impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
     /// Puts `message` in the ring if there is room. It never waits.
     ///
     /// # Errors
@@ -156,38 +152,9 @@ impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
     #[inline]
     #[track_caller]
     pub fn try_send(&mut self, message: Labeled<T>) -> Result<(), TrySendError<T>> {
+        note_caller();
         self.offer(message, &Deadline::Now)
             .map_err(TrySendError::new)
-    }
-
-    /// Puts `message` in the ring, waiting at most `timeout` for room.
-    ///
-    /// # Errors
-    /// The ring stayed full, or the receiver is gone. The error holds the message.
-    #[cfg(feature = "std")]
-    #[track_caller]
-    pub fn send_timeout(
-        &mut self,
-        message: Labeled<T>,
-        timeout: core::time::Duration,
-    ) -> Result<(), super::SendTimeoutError<T>> {
-        self.offer(message, &Deadline::after(timeout))
-            .map_err(super::SendTimeoutError::new)
-    }
-
-    /// Puts `message` in the ring, waiting until `deadline` for room.
-    ///
-    /// # Errors
-    /// The ring stayed full, or the receiver is gone. The error holds the message.
-    #[cfg(feature = "std")]
-    #[track_caller]
-    pub fn send_deadline(
-        &mut self,
-        message: Labeled<T>,
-        deadline: crate::sys::Instant,
-    ) -> Result<(), super::SendTimeoutError<T>> {
-        self.offer(message, &Deadline::at(deadline))
-            .map_err(super::SendTimeoutError::new)
     }
 
     #[inline]
@@ -197,7 +164,6 @@ impl<T, const N: usize, W: Wait> Sender<'_, T, N, W> {
         message: Labeled<T>,
         deadline: &Deadline,
     ) -> Result<(), (Labeled<T>, Failure)> {
-        note_caller();
         message.note_sent();
         self.writer.write(message, deadline)
     }
@@ -255,8 +221,13 @@ impl<T, const N: usize, W: Wait> Receiver<'_, T, N, W> {
 impl<T, const N: usize> Receiver<'_, T, N> {
     /// Waits for a message in a task, on any executor, with or without `std`.
     ///
-    /// It is cancel-safe: a message leaves the ring only in the poll that returns it. The task may
-    /// get one needless wake-up for a future that it has dropped.
+    /// It is cancel-safe: a message leaves the ring only in the poll that returns it. The task's waker
+    /// stays registered until the next message comes or either end is dropped, so the task may get one
+    /// needless wake-up for a future that it has dropped.
+    ///
+    /// While messages are waiting, it is always ready and never yields to the executor. A loop over a
+    /// backlog therefore starves the other tasks on its thread, and a timeout around that loop does
+    /// not fire. Yield in such a loop yourself, as with `tokio::task::yield_now`.
     ///
     /// ```
     /// use secrsl_prims::{Labeled, channel::ring::Ring};

@@ -10,6 +10,8 @@
 use core::panic::RefUnwindSafe;
 use core::sync::atomic::Ordering;
 
+use crossbeam_utils::CachePadded;
+
 use super::Failure;
 use super::slot::Slot;
 use super::word::{Attempt, Word};
@@ -18,6 +20,10 @@ use crate::wait::Wait;
 
 const OPEN: u32 = 0;
 const CLOSED: u32 = 1;
+
+/// A field of no size that keeps its struct in cache lines of its own. Unlike a `CachePadded` around
+/// the struct, it lets the other fields be written in place.
+pub(super) type OwnCacheLines = [CachePadded<()>; 0];
 
 /// The fields are in this order so that a small message shares a cache line with the word.
 #[repr(C)]
@@ -34,11 +40,16 @@ unsafe impl<T: Send, W: Wait> Sync for Link<T, W> {}
 impl<T, W> RefUnwindSafe for Link<T, W> {}
 
 impl<T, W: Wait> Link<T, W> {
-    pub(super) fn new(value: u32) -> Self {
-        Self {
-            word: Word::new(value),
-            flag: AtomicU32::new(OPEN),
-            slot: Slot::new(),
+    /// Makes a link at `place`, whose word holds `value`. It takes no stack for a `T`.
+    ///
+    /// # Safety
+    /// `place` is valid for writes.
+    pub(super) unsafe fn initialise(place: *mut Self, value: u32) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            (&raw mut (*place).word).write(Word::new(value));
+            (&raw mut (*place).flag).write(AtomicU32::new(OPEN));
+            Slot::initialise(&raw mut (*place).slot);
         }
     }
 

@@ -11,13 +11,11 @@
 
 use core::panic::RefUnwindSafe;
 
-use crossbeam_utils::CachePadded;
-
 use super::Failure;
-use super::link::Link;
+use super::link::{Link, OwnCacheLines};
 use super::word::{self, Attempt, Word};
 use crate::label::{Labeled, Level};
-use crate::sys::{Arc, Deadline, Site, UnsafeCell};
+use crate::sys::{self, Arc, Deadline, Site, UnsafeCell};
 use crate::wait::Wait;
 
 /// How far the counter moves in a round.
@@ -28,6 +26,7 @@ struct Shared<T, W: Wait> {
     link: Link<T, W>,
     /// The round that the reader would have read next. It writes this as it leaves.
     unread: UnsafeCell<u32>,
+    _alignment: OwnCacheLines,
 }
 
 // SAFETY: `Link` is `Sync`, and `unread` passes from the reader to the writer by `close`.
@@ -36,7 +35,7 @@ impl<T, W: Wait> RefUnwindSafe for Shared<T, W> {}
 
 /// What each side holds throughout.
 struct End<T, W: Wait> {
-    shared: Arc<CachePadded<Shared<T, W>>>,
+    shared: Arc<Shared<T, W>>,
     /// The paper's n.
     counter: u32,
     made_at: Site,
@@ -70,11 +69,13 @@ pub(crate) struct Emptied<'a, T, W: Wait>(&'a mut End<T, W>);
 
 /// Makes both ends, in one allocation.
 pub(crate) fn pair<T, W: Wait>(counter: u32) -> (Empty<T, W>, Reader<T, W>) {
-    let shared = Shared {
-        link: Link::new(counter),
-        unread: UnsafeCell::new(counter),
+    // SAFETY: these are the only fields that have any bytes.
+    let shared = unsafe {
+        sys::new_arc_in_place(|shared: *mut Shared<T, W>| {
+            Link::initialise(&raw mut (*shared).link, counter);
+            (&raw mut (*shared).unread).write(UnsafeCell::new(counter));
+        })
     };
-    let shared = Arc::new(CachePadded::new(shared));
     let end = |shared| End {
         shared,
         counter,
@@ -95,11 +96,11 @@ impl<T, W: Wait> Shared<T, W> {
             .acquire(|value| accept(value.wrapping_sub(counter) & Word::<W>::VALUE))
     }
 
-    /// Takes the value that the reader left, if it left one.
+    /// If the reader left a value in the slot, returns its level. The caller must then take it.
     ///
     /// # Safety
     /// The reader's `close` happens before this, and no writer holds `Filled`.
-    unsafe fn take_unread(&self) -> Option<Labeled<T>> {
+    unsafe fn claim_unread(&self) -> Option<Level> {
         // SAFETY: with the reader gone, `unread` and the slot are the caller's. The word says whether
         // that round was posted, and moving `unread` on keeps it from being read twice.
         unsafe {
@@ -107,7 +108,7 @@ impl<T, W: Wait> Shared<T, W> {
             let level = self.acquire(unread, word::decode).ok()?;
             let next = unread.wrapping_add(ROUND);
             self.unread.with_mut(|unread| *unread = next);
-            Some(self.link.slot.read_and_wipe(level))
+            Some(level)
         }
     }
 }
@@ -160,7 +161,9 @@ impl<T, W: Wait> Posted<T, W> {
         let acknowledged = || shared.acquire(counter, |progress| (progress == ROUND).then_some(()));
         if shared.link.wait(&Deadline::Never, acknowledged).is_err() {
             // SAFETY: a wait with no deadline fails only once it has seen the reader's `close`.
-            if let Some(message) = unsafe { shared.take_unread() } {
+            if let Some(level) = unsafe { shared.claim_unread() } {
+                // SAFETY: the slot is ours, and its value unread.
+                let message = unsafe { shared.link.slot.read_and_wipe(level) };
                 return Err(writer.refuse(message));
             }
         }
@@ -232,6 +235,9 @@ impl<T, W: Wait> Drop for Reader<T, W> {
 impl<T, W: Wait> Drop for Shared<T, W> {
     fn drop(&mut self) {
         // SAFETY: both ends are gone.
-        drop(unsafe { self.take_unread() });
+        if let Some(level) = unsafe { self.claim_unread() } {
+            // SAFETY: the slot is ours, and its value unread.
+            unsafe { self.link.slot.discard(level) };
+        }
     }
 }

@@ -6,20 +6,23 @@
 //! | 1, 2 | the first to claim, with a public or a secret value | the writer has [`Posted`] |
 //! | 3 | the writer, once it claims | |
 
-use crossbeam_utils::CachePadded;
-
 use super::Failure;
-use super::link::Link;
+use super::link::{Link, OwnCacheLines};
 use super::word::{self, CLAIMED};
 use crate::label::{Labeled, Level};
-use crate::sys::{Arc, Deadline, Site};
+use crate::sys::{self, Arc, Deadline, Site};
 use crate::wait::Wait;
 
 const ACKNOWLEDGED: u32 = 3;
 
+struct Shared<T, W> {
+    link: Link<T, W>,
+    _alignment: OwnCacheLines,
+}
+
 /// What each side holds throughout. It tells the other when it is dropped.
 struct End<T, W: Wait> {
-    link: Arc<CachePadded<Link<T, W>>>,
+    shared: Arc<Shared<T, W>>,
     made_at: Site,
 }
 
@@ -46,24 +49,29 @@ pub(crate) type Withdrawn<T> = (Labeled<T>, Failure);
 
 /// Makes both ends, in one allocation.
 pub(crate) fn pair<T, W: Wait>() -> (Empty<T, W>, Reader<T, W>) {
-    let link = Arc::new(CachePadded::new(Link::new(CLAIMED)));
-    let end = |link| End {
-        link,
+    // SAFETY: `link` is the only field that has any bytes.
+    let shared = unsafe {
+        sys::new_arc_in_place(|shared: *mut Shared<T, W>| {
+            Link::initialise(&raw mut (*shared).link, CLAIMED);
+        })
+    };
+    let end = |shared| End {
+        shared,
         made_at: Site::current(),
     };
-    (Empty(end(link.clone())), Reader(end(link)))
+    (Empty(end(shared.clone())), Reader(end(shared)))
 }
 
 impl<T, W: Wait> Empty<T, W> {
     #[inline]
     pub(crate) fn fill(self, message: Labeled<T>) -> Filled<T, W> {
         // SAFETY: this token owns the slot.
-        let level = unsafe { self.0.link.slot.write(message) };
+        let level = unsafe { self.0.shared.link.slot.write(message) };
         Filled(self.0, level)
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.0.link.is_closed()
+        self.0.shared.link.is_closed()
     }
 }
 
@@ -71,7 +79,7 @@ impl<T, W: Wait> Filled<T, W> {
     /// Rel-W of k.
     #[inline]
     pub(crate) fn release(self) -> Posted<T, W> {
-        self.0.link.word.release(word::encode(self.1));
+        self.0.shared.link.word.release(word::encode(self.1));
         Posted(self.0, self.1)
     }
 }
@@ -81,7 +89,7 @@ impl<T, W: Wait> Posted<T, W> {
     #[inline]
     pub(crate) fn claim(self, deadline: &Deadline) -> (Empty<T, W>, Result<(), Withdrawn<T>>) {
         let Self(end, level) = self;
-        let link = &end.link;
+        let link = &end.shared.link;
         let acknowledged = || {
             link.word
                 .claim(|value| (value == ACKNOWLEDGED).then_some(()))
@@ -106,7 +114,7 @@ impl<T, W: Wait> Reader<T, W> {
     /// CAS of 1 or 2.
     #[inline]
     pub(crate) fn claim(&mut self, deadline: &Deadline) -> Result<Full<'_, T, W>, Failure> {
-        let link = &self.0.link;
+        let link = &self.0.shared.link;
         Ok(Full(
             link,
             link.wait(deadline, || link.word.claim(word::decode))?,
@@ -114,7 +122,7 @@ impl<T, W: Wait> Reader<T, W> {
     }
 
     pub(crate) fn is_closed(&self) -> bool {
-        self.0.link.is_closed()
+        self.0.shared.link.is_closed()
     }
 }
 
@@ -132,6 +140,6 @@ impl<T, W: Wait> Full<'_, T, W> {
 impl<T, W: Wait> Drop for End<T, W> {
     fn drop(&mut self) {
         self.made_at.resume();
-        self.link.close();
+        self.shared.link.close();
     }
 }

@@ -195,9 +195,9 @@ impl<W: Wait> Word<W> {
         self.wake_after(self.atomic.swap(value, Ordering::AcqRel))
     }
 
-    /// Sets a flag within the value.
-    pub(super) fn set_flag(&self, flag: u32) {
-        self.atomic.fetch_or(flag, Ordering::AcqRel);
+    /// Sets a flag within the value, and returns the value from before.
+    pub(super) fn set_flag(&self, flag: u32) -> u32 {
+        self.atomic.fetch_or(flag, Ordering::AcqRel) & Self::VALUE
     }
 
     /// Clears a flag within the value, and returns the value from before.

@@ -16,6 +16,8 @@
 mod bare;
 #[cfg(all(feature = "std", not(all(feature = "loom", any(loom, secrsl_loom)))))]
 mod hosted;
+#[cfg(feature = "alloc")]
+mod in_place;
 #[cfg(all(feature = "loom", any(loom, secrsl_loom, secrsl_docs)))]
 #[cfg_attr(docsrs, doc(auto_cfg = false))]
 pub(crate) mod model;
@@ -30,6 +32,8 @@ mod wipe;
 pub(crate) use bare::*;
 #[cfg(all(feature = "std", not(all(feature = "loom", any(loom, secrsl_loom)))))]
 pub(crate) use hosted::*;
+#[cfg(feature = "alloc")]
+pub(crate) use in_place::new_arc_in_place;
 #[cfg(all(feature = "loom", any(loom, secrsl_loom)))]
 pub(crate) use model::*;
 #[cfg(not(all(feature = "loom", any(loom, secrsl_loom))))]
@@ -40,6 +44,9 @@ pub(crate) use secrets::*;
 pub(crate) use std::time::Instant;
 pub(crate) use unwind::{replace_with, without_unwinding};
 pub(crate) use wipe::{Wiped, take_and_wipe, wipe};
+
+/// Whether this is loom's build, whose atomics and cells must each be made by their constructor.
+pub(crate) const UNDER_LOOM: bool = cfg!(all(feature = "loom", any(loom, secrsl_loom)));
 
 /// How many of a word's sleepers to wake.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

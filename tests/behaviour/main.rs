@@ -14,6 +14,7 @@ mod executors;
 mod forgetting;
 mod formatting;
 mod labels;
+mod large_channels;
 mod lend;
 #[cfg(all(target_os = "linux", not(miri)))]
 mod linux;
@@ -29,6 +30,7 @@ mod payloads;
 mod races;
 mod reading;
 mod ring;
+mod ring_wakers;
 mod scrub;
 mod select;
 mod select_races;

@@ -31,6 +31,8 @@ struct End<'a, T, const N: usize, W: Wait> {
     index: usize,
     /// Which of the two waker cells belongs to that message.
     turn: bool,
+    /// Whether this end is a reader that has ever called `watch`.
+    has_watched: bool,
     spacing: Spacing<Place<T, W>, N>,
     made_at: Site,
     borrow: PhantomData<&'a ()>,
@@ -58,6 +60,7 @@ pub(super) unsafe fn pair<'a, T, const N: usize, W: Wait>(
         free,
         index: 0,
         turn: false,
+        has_watched: false,
         spacing: Spacing::new(),
         made_at: Site::current(),
         borrow: PhantomData,
@@ -156,7 +159,6 @@ impl<T, const N: usize, W: Wait> End<'_, T, N, W> {
 
     /// Tells the peer that this end is going, and returns the value of this end's word.
     fn close(&self) -> Option<u32> {
-        self.made_at.resume();
         self.ring().status.fetch_or(CLOSED, Ordering::Release);
         W::WAKES.then(|| self.place().word.wake_waiters())
     }
@@ -238,6 +240,14 @@ impl<T, const N: usize, W: Wait> Reader<'_, T, N, W> {
         self.0.wait(deadline, End::try_acquire_full)
     }
 
+    /// Clears `WATCHED`, and returns whether the next message's waker cell is now ours.
+    ///
+    /// It is if the writer had neither filled the slot nor closed. The writer last used that cell two
+    /// messages ago, before a release that we have acquired, and now will not see the bit.
+    fn unwatch(&self) -> bool {
+        level_in(self.0.place().word.clear_flag(WATCHED)).is_none() && !self.is_closed()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.0.count_consecutive(true)
     }
@@ -251,19 +261,22 @@ impl<T, const N: usize> Reader<'_, T, N, Park> {
     /// Has the writer wake `waker` when it next writes or closes. It may just have, so `read` again.
     pub(crate) fn watch(&mut self, waker: &Waker) {
         let waker = waker.clone();
-        let (ring, word) = (self.0.ring(), &self.0.place().word);
-        if level_in(word.clear_flag(WATCHED)).is_some() || ring.is_closed() {
+        self.0.has_watched = true;
+        if !self.unwatch() {
             return;
         }
-        // SAFETY: the writer had neither filled this slot nor closed when we cleared `WATCHED`, so it
-        // leaves this waker alone. It was done with it two messages ago, before its last release.
-        let _old = unsafe { ring.replace_waker(self.0.turn, Some(waker)) };
-        word.set_flag(WATCHED);
+        // SAFETY: `unwatch` gave us the cell.
+        let _old = unsafe { self.0.ring().replace_waker(self.0.turn, Some(waker)) };
+        if level_in(self.0.place().word.set_flag(WATCHED)).is_some() {
+            // SAFETY: the writer filled the slot without seeing `WATCHED`, so the cell is still ours.
+            let _late = unsafe { self.0.ring().replace_waker(self.0.turn, None) };
+        }
     }
 }
 
 impl<T, const N: usize, W: Wait> Drop for Writer<'_, T, N, W> {
     fn drop(&mut self) {
+        self.0.made_at.resume();
         if self.0.close() == Some(WATCHED) {
             // SAFETY: the reader sees that we have closed before it would touch this waker again.
             unsafe { wake(self.0.ring(), self.0.turn) };
@@ -272,7 +285,12 @@ impl<T, const N: usize, W: Wait> Drop for Writer<'_, T, N, W> {
 }
 
 impl<T, const N: usize, W: Wait> Drop for Reader<'_, T, N, W> {
+    /// Takes back any waker, which would otherwise keep its task alive for as long as the writer.
     fn drop(&mut self) {
+        self.0.made_at.resume();
+        let _waker = (self.0.has_watched && self.unwatch())
+            // SAFETY: `unwatch` gave us the cell.
+            .then(|| unsafe { self.0.ring().replace_waker(self.0.turn, None) });
         self.0.close();
     }
 }

@@ -37,6 +37,7 @@ use crate::sys::{AtomicU32, UnsafeCell, array_of, const_unless_loom};
 use crate::wait::Wait;
 
 // A slot's word holds `EMPTY` or a level. Under `Park` it may hold `WATCHED` as well.
+/// It must be zero, for `on_heap`.
 const EMPTY: u32 = 0;
 /// The reader has registered a waker. The writer ignores this bit if it is set after the slot fills.
 const WATCHED: u32 = 4;
@@ -102,17 +103,26 @@ impl<T, const N: usize, W: Wait> Ring<T, N, W> {
     /// Both ends of a ring on the heap, which the second to leave frees. It is built in place, since
     /// it may be larger than the stack.
     #[cfg(feature = "alloc")]
+    #[track_caller]
     pub(crate) fn on_heap() -> (Writer<'static, T, N, W>, Reader<'static, T, N, W>) {
-        use alloc::boxed::Box;
-
         let () = Self::HAS_ROOM;
-        let ring = Box::into_raw(Box::<Self>::new_uninit()).cast::<Self>();
-        // SAFETY: the allocation is ours alone, and every field is written before the ends see it.
+        let layout = core::alloc::Layout::new::<Self>();
+        // SAFETY: a ring is never of size zero.
+        let ring = unsafe { alloc::alloc::alloc_zeroed(layout) }.cast::<Self>();
+        assert!(
+            !ring.is_null(),
+            "cannot allocate a ring with a capacity of {N} messages ({} bytes)",
+            layout.size()
+        );
+        // SAFETY: the allocation is ours alone, and every field is valid before the ends see it.
         unsafe {
             (&raw mut (*ring).status).write(AtomicU32::new(SPLIT));
             (&raw mut (*ring).wakers).write([UnsafeCell::new(None), UnsafeCell::new(None)]);
-            let places = (&raw mut (*ring).places).cast::<Place<T, W>>();
-            (0..N).for_each(|index| places.add(index).write(Place::new()));
+            // A zeroed place is already `EMPTY`, so a long ring's pages stay untouched until used.
+            if crate::sys::UNDER_LOOM {
+                let places = (&raw mut (*ring).places).cast::<Place<T, W>>();
+                (0..N).for_each(|index| places.add(index).write(Place::new()));
+            }
             ends::pair(core::ptr::NonNull::new_unchecked(ring), Some(Self::free))
         }
     }
@@ -172,7 +182,7 @@ impl<T, W: Wait> Leftovers<'_, T, W> {
             let Place { word, slot } = &self.places[index];
             if let Some(level) = level_in(word.peek()) {
                 // SAFETY: the slot is ours, its word says that it is full, and no index comes twice.
-                drop(unsafe { slot.read_and_wipe(level) });
+                unsafe { slot.discard(level) };
             }
         }
     }

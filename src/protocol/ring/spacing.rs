@@ -5,6 +5,8 @@
 use core::hint::spin_loop;
 use core::marker::PhantomData;
 
+use crate::sys::UNDER_LOOM;
+
 /// How far ahead to fetch: enough lines in flight to hide the trip from the other core.
 const BYTES_AHEAD: usize = 512;
 /// How long to pause for each message that passed without a wait: about 200 ns. So the pauses grow
@@ -33,7 +35,12 @@ pub(super) struct Spacing<P, const N: usize> {
 }
 
 impl<P, const N: usize> Spacing<P, N> {
-    const AHEAD: usize = BYTES_AHEAD / size_of::<P>();
+    /// How many places ahead to fetch. It is 1 under loom, so that a model can afford a long ring.
+    const AHEAD: usize = if UNDER_LOOM {
+        1
+    } else {
+        BYTES_AHEAD / size_of::<P>()
+    };
     /// Whether places are small, and the ring so long that its ends can keep well apart.
     const IS_LONG: bool = Self::AHEAD > 0 && N >= 8 * Self::AHEAD;
 

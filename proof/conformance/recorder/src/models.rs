@@ -23,6 +23,7 @@ pub fn of<W: Wait>(protocol: &str) -> Option<Vec<fn()>> {
         "rel_acq" => vec![rel_acqs::<u64, W>, rel_acqs::<Owned, W>, loans::<W>],
         "rel_cas" => vec![rel_cases::<u64, W>, rel_cases::<Owned, W>],
         "ring" => vec![
+            || rings::<u64, LONG_RING, W>(Home::Heap),
             || rings::<u64, 3, W>(Home::Static),
             || rings::<Owned, 3, W>(Home::Heap),
             || rings::<Owned, 2, W>(Home::Static),
@@ -138,6 +139,9 @@ fn rel_cases<P: Payload, W: Wait>() {
     }
 }
 
+/// Under loom, a ring of this many slots prefetches. Its searches are slow, so it has few scenarios.
+const LONG_RING: usize = 8;
+
 /// Where a ring lives.
 #[derive(PartialEq)]
 enum Home {
@@ -165,7 +169,8 @@ fn rings<P: Payload, const N: usize, W: Wait>(home: Home) {
     };
     let protocol = format!("{} {on_heap} {N}", channel::<P, W>("ring"));
     let own = if sleeps::<W>() { AWAITED_RING } else { &[] };
-    for &scenario in RING.iter().chain(own) {
+    let count = if N == LONG_RING { 2 } else { usize::MAX };
+    for &scenario in RING.iter().chain(own).take(count) {
         explore(&protocol, &locations, scenario, make);
     }
 }

@@ -213,4 +213,5 @@ pub const AWAITED_RING: &[Scenario] = &[
     racing(1, &[&[Send(Public), Send(Secret)], &[Poll, Poll, Recv]]),
     racing(2, &[&[], &[Poll, Poll]]),
     racing(1, &[&[], &[Poll, Recv]]),
+    racing(1, &[&[Send(Public)], &[Poll]]),
 ];

@@ -6,6 +6,7 @@ mod controls;
 mod crowds;
 mod locks;
 mod pairs;
+mod sizes;
 mod work;
 
 use std::process::ExitCode;
@@ -16,7 +17,7 @@ use secrsl_prims::wait::{Park, Spin, Wait};
 type Scenario = fn() -> usize;
 
 fn run_all<W: Wait>(way: &str) {
-    let scenarios: [(&str, Scenario); 14] = [
+    let scenarios: [(&str, Scenario); 17] = [
         ("SpinLock", locks::spin_lock),
         ("MixedMutex", locks::mixed_mutex::<W>),
         (
@@ -28,6 +29,9 @@ fn run_all<W: Wait>(way: &str) {
         ("rel_cas", pairs::rel_cas::<W>),
         ("ring", pairs::ring::<W>),
         ("ring, awaited", pairs::awaited_ring),
+        ("ring, of 1024", sizes::long_ring::<1024, W>),
+        ("ring, of 1000", sizes::long_ring::<1000, W>),
+        ("large messages", sizes::large_messages::<W>),
         ("typestate", pairs::typestate::<W>),
         ("lend", pairs::lend::<W>),
         ("mpmc, threads", crowds::threads::<W>),
