@@ -2,15 +2,15 @@
 
 use crossbeam_utils::CachePadded;
 
-use super::buffer::FastPath;
-use super::channel::Channel;
+use super::buffer::{Refusal, Take};
+use super::channel::{AnyChannel, Channel};
 use super::lock::Retry;
 use super::node::{Kind, QueueId};
 use super::place::{Outcome, Side, move_message, take_message};
 use super::state::Turns;
 use super::waiter::Waiter;
 use crate::protocol::Failure;
-use crate::sys::Deadline;
+use crate::sys::{Deadline, Linger};
 use crate::wait::Wait;
 
 impl<M, W: Wait> Channel<M, W> {
@@ -35,22 +35,22 @@ impl<M, W: Wait> Channel<M, W> {
         if matches!(deadline, Deadline::Now) {
             return self.attempt(side, place, Turns::Skip, || true);
         }
-        match self.fast_path(side, place) {
-            FastPath::Done => Outcome::Done,
-            FastPath::Blocked if self.back_off_and_retry(side, place) => Outcome::Done,
-            FastPath::Blocked | FastPath::HasWaiters => self.block(side, place, deadline),
+        match self.fast_path(side, place, Take::Batch) {
+            Ok(()) => Outcome::Done,
+            Err(Refusal::Blocked { streak }) if self.back_off(side, place, streak) => Outcome::Done,
+            Err(_) => self.block(side, place, deadline),
         }
     }
 
-    /// Tries the fast path a few more times, because waiting would close it to the other side.
+    /// Tries the fast path a few more times, because waiting would close it to the other side. A
+    /// task does not do this, since the task that it waits for is usually behind it on its thread.
     #[cold]
-    pub(super) fn back_off_and_retry(&self, side: Side, place: &mut Option<M>) -> bool {
-        let mut backoff = crate::sys::Linger::new(8, self.capacity().unwrap_or(usize::MAX));
+    fn back_off(&self, side: Side, place: &mut Option<M>, streak: u32) -> bool {
+        let mut backoff = Linger::new(streak as usize, self.capacity().unwrap_or(usize::MAX));
         while backoff.pause() {
-            match self.fast_path(side, place) {
-                FastPath::Done => return true,
-                FastPath::Blocked => {}
-                FastPath::HasWaiters => break,
+            match self.fast_path(side, place, Take::Spare) {
+                Err(Refusal::Blocked { .. }) => {}
+                result => return result.is_ok(),
             }
         }
         false

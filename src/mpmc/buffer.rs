@@ -4,6 +4,10 @@
 //! the messages that have passed it. The head stays behind the tail's count, and the tail stays
 //! within the capacity of the head's. All counts wrap.
 //!
+//! Reading the other side's count costs a cache miss. So each side keeps a `limit`, up to which it
+//! knows that the slots are its own, and checks nothing else until it gets there. The slow path
+//! closes the fast path by lowering that limit, and by setting slots aside from the next one.
+//!
 //! ORDERING: this table covers the file.
 //!
 //! | access | ordering | why |
@@ -11,123 +15,112 @@
 //! | store `count`, after a message has passed | `Release` | gives the slot to the other side |
 //! | load `count` without its lock | `Acquire` | receives the slot, and keeps two such loads in order |
 //! | load `count` under its lock | `Relaxed` | only the holder writes it |
-//! | `limit` and `has_waiters` | `Relaxed` | written under the lock; without the lock they are only hints |
+//! | `limit` | `Relaxed` | written under the lock, and only a hint without it |
 
 use core::num::NonZeroUsize;
-use core::sync::atomic::Ordering;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::chunk::{Chunks, Cursor, IS_MODEL, Leftovers};
+use super::chunk::{Chunks, Cursor, Leftovers};
 use super::lock::{Guard, Retry, SpinLock};
 use super::place::{Side, take_message};
-use crate::sys::{AtomicBool, AtomicUsize};
+use crate::sys::AtomicUsize;
 use crate::wait::Wait;
 
-const CACHE_LINE: usize = 64;
-
-/// How many messages a channel holds.
-#[derive(Clone, Copy)]
-pub(crate) enum Capacity {
-    Bounded(usize),
-    Unbounded,
-}
+/// Sets every slot aside, which closes the fast path.
+pub(super) const ALL: u32 = u32::MAX;
+/// Both are tuned for two threads that stream 8-byte messages, where a batch fills a cache line.
+const STREAK_OF_A_STREAM: u32 = 16;
+const SMALLEST_BATCH: usize = 8;
 
 /// The fields are in this order to keep the tail and the head 128 bytes apart, since processors
 /// fetch cache lines in pairs.
-#[repr(C)]
+#[repr(C, align(64))]
 pub(super) struct Buffer<M, W> {
-    tail: Position<M, W>,
+    tail: SpinLock<Position<M>, W, Counts>,
     /// `usize::MAX` if it is unbounded.
     capacity: NonZeroUsize,
     is_bounded: bool,
-    head: Position<M, W>,
+    _next_cache_line: [NextCacheLine; 0],
+    head: SpinLock<Position<M>, W, Counts>,
 }
 
-/// The tail or the head. It fills one cache line.
 #[repr(align(64))]
-struct Position<M, W>(SpinLock<Cursor<M>, W, Progress>);
+struct NextCacheLine;
 
-type PositionGuard<'a, M, W> = Guard<'a, Cursor<M>, W, Progress>;
+/// What the tail's lock guards, or the head's. With the lock and the counts it fills a cache line.
+struct Position<M> {
+    cursor: Cursor<M>,
+    /// How many of its ready slots the fast path must leave to waiters.
+    set_aside: u32,
+    /// How many slots it has taken over since it was last blocked. Many show a stream of messages.
+    streak: u32,
+}
 
-struct Progress {
+struct Counts {
     /// How many messages have passed.
     count: AtomicUsize,
-    /// How far `count` may go before the other side's must be read again, which costs a cache miss.
     limit: AtomicUsize,
-    /// Closes the fast path. At the tail, receivers are waiting or the channel is closed. At the
-    /// head, senders are waiting or messages are reserved.
-    has_waiters: AtomicBool,
 }
 
-impl Progress {
+impl Counts {
     #[inline(always)]
-    fn acquire_count(&self) -> usize {
-        self.count.load(Ordering::Acquire)
+    fn acquire(&self) -> usize {
+        self.count.load(Acquire)
     }
 
     #[inline(always)]
-    fn set_count(&self, count: usize) {
-        self.count.store(count, Ordering::Release);
+    fn release(&self, count: usize) {
+        self.count.store(count, Release);
     }
 }
 
-/// How a try at the fast path ended.
+/// Which of the ready slots a call takes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum FastPath {
-    Done,
-    /// The buffer is full to a sender, or empty to a receiver.
-    Blocked,
-    HasWaiters,
+pub(super) enum Take {
+    /// For the slow path: even those that are set aside.
+    Any,
+    /// Those that are not set aside.
+    Spare,
+    /// The same, but in a stream it would rather back off than take just a few.
+    Batch,
+}
+
+/// Why no message passed.
+#[derive(Clone, Copy)]
+pub(super) enum Refusal {
+    /// The buffer is full to a sender, or empty to a receiver, at the end of this streak.
+    Blocked {
+        streak: u32,
+    },
+    SlowPathOnly,
 }
 
 impl<M, W: Wait> Buffer<M, W> {
-    const SLOTS_IN_A_LINE: usize = Self::slots_in(CACHE_LINE);
-    /// Far enough ahead to hide the time that a slot takes to come from another core.
-    const PREFETCH_DISTANCE: usize = 8 * Self::SLOTS_IN_A_LINE;
-
-    /// The shortest and the longest chunk of an unbounded buffer. A model must cross their borders.
-    const CHUNK_LENGTHS: [usize; 2] = match Self::slots_in(1 << 10) {
-        _ if IS_MODEL => [2, 2],
-        ..4 => [4, Self::slots_in(16 << 10)],
-        shortest => [shortest, Self::slots_in(16 << 10)],
-    };
-
-    const fn slots_in(bytes: usize) -> usize {
-        match size_of::<M>() {
-            0 => bytes,
-            size => bytes.div_ceil(size),
-        }
-    }
-
-    /// `None` for a rendezvous. The owner must call `LockedBuffer::take_all`, or the memory leaks.
+    /// `None` for a rendezvous. A `capacity` of `None` is unbounded, and gets its first slots with
+    /// its first message. The owner must call `LockedBuffer::take_all`, or the memory leaks.
     #[inline]
     #[track_caller]
-    pub(super) fn new(capacity: Capacity) -> Option<Self> {
-        // An unbounded buffer gets its first slots with its first message.
-        let (capacity, slots, is_bounded) = match capacity {
-            Capacity::Bounded(slots) => (NonZeroUsize::new(slots)?, slots, true),
-            Capacity::Unbounded => (NonZeroUsize::MAX, 0, false),
-        };
-        let Some(chunk) = Chunks::allocate(slots) else {
-            panic!("cannot allocate a channel with a capacity of {slots} messages");
-        };
-        let position = |cursor, limit| {
-            let progress = Progress {
-                count: AtomicUsize::new(0),
-                limit: AtomicUsize::new(limit),
-                has_waiters: AtomicBool::new(false),
+    pub(super) fn new(capacity: Option<usize>) -> Option<Self> {
+        let room = NonZeroUsize::new(capacity.unwrap_or(usize::MAX))?;
+        let [tail, head] = Cursor::pair(capacity);
+        let side = |cursor, limit| {
+            let (count, limit) = (AtomicUsize::new(0), AtomicUsize::new(limit));
+            let position = Position {
+                cursor,
+                set_aside: 0,
+                streak: 0,
             };
-            Position(SpinLock::new(cursor, progress))
+            SpinLock::new(position, Counts { count, limit })
         };
-        let [tail, head] = Cursor::pair(chunk, is_bounded);
         Some(Self {
-            tail: position(tail, capacity.get()),
-            capacity,
-            is_bounded,
-            head: position(head, 0),
+            tail: side(tail, room.get()),
+            capacity: room,
+            is_bounded: capacity.is_some(),
+            _next_cache_line: [],
+            head: side(head, 0),
         })
     }
 
-    #[inline]
     pub(super) fn capacity(&self) -> Option<usize> {
         self.is_bounded.then_some(self.capacity.get())
     }
@@ -135,10 +128,10 @@ impl<M, W: Wait> Buffer<M, W> {
     /// A length that the buffer had at some moment during the call.
     #[inline]
     pub(super) fn len(&self) -> usize {
-        let (tail, head) = (self.progress(Side::Send), self.progress(Side::Receive));
+        let (tail, head) = (&self.tail.unguarded, &self.head.unguarded);
         loop {
-            let (sent, received) = (tail.acquire_count(), head.acquire_count());
-            if tail.acquire_count() == sent {
+            let (sent, received) = (tail.acquire(), head.acquire());
+            if tail.acquire() == sent {
                 return sent.wrapping_sub(received);
             }
         }
@@ -147,28 +140,27 @@ impl<M, W: Wait> Buffer<M, W> {
     /// Whether there seems to be room for a sender, or a message for a receiver. It takes no lock.
     #[inline(always)]
     pub(super) fn seems_ready(&self, side: Side) -> bool {
-        let ours = self.progress(side);
-        let count = ours.acquire_count();
-        count != ours.limit.load(Ordering::Relaxed) || count != self.current_limit(side)
+        let ours = &self.side(side).unguarded;
+        let count = ours.acquire();
+        count != ours.limit.load(Relaxed) || count != self.furthest_limit(side)
     }
 
     /// Whether the buffer is full or empty, and the other side is not in the middle of changing that.
     #[inline(always)]
     pub(super) fn is_blocked(&self, side: Side) -> bool {
-        let ours = self.progress(side);
-        let count = ours.acquire_count();
-        count == ours.limit.load(Ordering::Relaxed)
-            && !self.position(side.opposite()).is_locked()
-            && count == self.current_limit(side)
+        let ours = &self.side(side).unguarded;
+        let count = ours.acquire();
+        count == ours.limit.load(Relaxed)
+            && !self.side(side.opposite()).is_locked()
+            && count == self.furthest_limit(side)
     }
 
     /// The count at which `side` would block. It changes whenever the other side passes a message.
     #[inline(always)]
-    pub(super) fn current_limit(&self, side: Side) -> usize {
-        let theirs = self.progress(side.opposite()).acquire_count();
+    pub(super) fn furthest_limit(&self, side: Side) -> usize {
         match side {
-            Side::Send => theirs.wrapping_add(self.capacity.get()),
-            Side::Receive => theirs,
+            Side::Send => (self.head.unguarded.acquire()).wrapping_add(self.capacity.get()),
+            Side::Receive => self.tail.unguarded.acquire(),
         }
     }
 
@@ -180,32 +172,21 @@ impl<M, W: Wait> Buffer<M, W> {
         &self,
         side: Side,
         place: &mut Option<M>,
+        take: Take,
         may_proceed: impl Fn() -> bool,
-    ) -> FastPath {
-        let has_waiters = || self.progress(side).has_waiters.load(Ordering::Relaxed);
-        loop {
-            if has_waiters() {
-                return FastPath::HasWaiters;
-            }
-            let mut guard = self.position(side).lock(Retry::Late);
-            // Only this second reading is reliable. The first spares the slow path a lock.
-            if has_waiters() {
-                return FastPath::HasWaiters;
-            }
-            if side == Side::Send && guard.with(|tail| tail.needs_chunk()) {
-                drop(guard);
-                self.grow();
-                continue;
-            }
-            if !self.transfer(side, &mut guard, place, &may_proceed) {
-                return FastPath::Blocked;
-            }
-            if side == Side::Receive && guard.with(|head| head.has_used_chunks()) {
-                drop(guard);
-                self.shrink();
-            }
-            return FastPath::Done;
+    ) -> Result<(), Refusal> {
+        let mut guard = self.side(side).lock(Retry::Late);
+        while side == Side::Send && guard.with(|tail| tail.cursor.needs_chunk()) {
+            drop(guard);
+            self.grow();
+            guard = self.tail.lock(Retry::Soon);
         }
+        self.transfer(side, &mut guard, place, take, may_proceed)?;
+        if side == Side::Receive && guard.with(|head| head.cursor.has_used_chunks()) {
+            drop(guard);
+            self.shrink();
+        }
+        Ok(())
     }
 
     /// Moves one message if there is a slot for it. `guard` is `side`'s.
@@ -213,25 +194,24 @@ impl<M, W: Wait> Buffer<M, W> {
     fn transfer(
         &self,
         side: Side,
-        guard: &mut PositionGuard<'_, M, W>,
+        guard: &mut Guard<'_, Position<M>, W, Counts>,
         place: &mut Option<M>,
+        take: Take,
         may_proceed: impl Fn() -> bool,
-    ) -> bool {
-        let ours = self.progress(side);
-        let count = ours.count.load(Ordering::Relaxed);
-        let mut ready = ours.limit.load(Ordering::Relaxed).wrapping_sub(count);
+    ) -> Result<(), Refusal> {
+        let ours = &self.side(side).unguarded;
+        let count = ours.count.load(Relaxed);
+        let mut ready = ours.limit.load(Relaxed).wrapping_sub(count);
+        if ready == 0 {
+            ready = guard.with(|position| self.raise_limit(side, position, count, take))?;
+        }
+        if !may_proceed() {
+            return Err(Refusal::SlowPathOnly);
+        }
         guard.with(
             #[inline(always)]
-            |cursor| {
-                if ready == 0 {
-                    ready = self.renew_limit(side, cursor).wrapping_sub(count);
-                }
-                if ready == 0 || !may_proceed() {
-                    return false;
-                }
-                if ready > Self::PREFETCH_DISTANCE {
-                    cursor.prefetch(Self::PREFETCH_DISTANCE, self.is_bounded);
-                }
+            |Position { cursor, .. }| {
+                cursor.prefetch_ahead(ready, self.is_bounded);
                 match side {
                     Side::Send => {
                         assert!(!cursor.needs_chunk(), "a sender grows the buffer first");
@@ -242,52 +222,60 @@ impl<M, W: Wait> Buffer<M, W> {
                     // SAFETY: this is the head, and the tail has filled the slots below `limit`.
                     Side::Receive => unsafe { cursor.read(place) },
                 }
-                ours.set_count(count.wrapping_add(1));
-                true
             },
-        )
+        );
+        ours.release(count.wrapping_add(1));
+        Ok(())
     }
 
-    /// Takes over the slots that the other side has finished with. The caller holds `side`'s lock.
+    /// Takes over slots that the other side has finished with, and returns how many.
     #[inline]
-    fn renew_limit(&self, side: Side, cursor: &Cursor<M>) -> usize {
-        let (ours, limit) = (self.progress(side), self.current_limit(side));
-        let ready = limit.wrapping_sub(ours.limit.load(Ordering::Relaxed));
-        if ready > 0 {
-            ours.limit.store(limit, Ordering::Relaxed);
+    fn raise_limit(
+        &self,
+        side: Side,
+        position: &mut Position<M>,
+        count: usize,
+        take: Take,
+    ) -> Result<usize, Refusal> {
+        let set_aside = match position.set_aside {
+            _ if take == Take::Any => 0,
+            ALL => return Err(Refusal::SlowPathOnly),
+            some => some as usize,
+        };
+        let ready = (self.furthest_limit(side).wrapping_sub(count)).saturating_sub(set_aside);
+        let wants_batch = take == Take::Batch && position.streak > STREAK_OF_A_STREAM;
+        if ready == 0 || (wants_batch && ready < SMALLEST_BATCH.min(self.capacity.get() / 8 + 1)) {
+            let streak = core::mem::take(&mut position.streak);
+            return Err(Refusal::Blocked { streak });
         }
-        for ahead in (0..ready.min(Self::PREFETCH_DISTANCE)).step_by(Self::SLOTS_IN_A_LINE) {
-            cursor.prefetch(ahead, self.is_bounded);
-        }
-        limit
+        (self.side(side).unguarded.limit).store(count.wrapping_add(ready), Relaxed);
+        position.streak = position.streak.saturating_add(ready as u32);
+        position.cursor.prefetch_first(ready, self.is_bounded);
+        Ok(ready)
     }
 
-    /// Adds a chunk about as long as the backlog, unless another sender adds one first.
+    /// Adds a chunk, unless another sender adds one first.
     #[cold]
     pub(super) fn grow(&self) {
-        let [shortest, longest] = Self::CHUNK_LENGTHS;
-        let len = self.len().min(longest).max(shortest);
-        let Some(chunk) = Chunks::allocate(len) else {
-            panic!("cannot allocate room for {len} more messages in an unbounded channel");
-        };
-        let spare = self.tail.0.lock(Retry::Soon).with(|tail| tail.link(chunk));
+        let chunk = Chunks::for_backlog(self.len());
+        let spare = (self.tail.lock(Retry::Soon)).with(|tail| tail.cursor.link(chunk));
         drop(spare);
     }
 
     /// Frees the chunks that the head has left.
     #[cold]
     pub(super) fn shrink(&self) {
-        let used = self.head.0.lock(Retry::Soon).with(Cursor::take_used_chunks);
+        let used = (self.head.lock(Retry::Soon)).with(|head| head.cursor.take_used_chunks());
         drop(used);
     }
 
     /// Locks both sides, for the slow path.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lock(&self) -> LockedBuffer<'_, M, W> {
+        let guards = [self.tail.lock(Retry::Soon), self.head.lock(Retry::Soon)];
         LockedBuffer {
             buffer: self,
-            tail: self.tail.0.lock(Retry::Soon),
-            head: self.head.0.lock(Retry::Soon),
+            guards,
         }
     }
 
@@ -295,69 +283,56 @@ impl<M, W: Wait> Buffer<M, W> {
     /// The caller has called `lock` and forgotten its result, and holds no other.
     pub(super) unsafe fn assume_locked(&self) -> LockedBuffer<'_, M, W> {
         // SAFETY: the caller's promise.
-        let [tail, head] = [&self.tail, &self.head].map(|side| unsafe { side.0.assume_locked() });
+        let guards = unsafe { [self.tail.assume_locked(), self.head.assume_locked()] };
         LockedBuffer {
             buffer: self,
-            tail,
-            head,
+            guards,
         }
     }
 
     #[inline(always)]
-    fn position(&self, side: Side) -> &SpinLock<Cursor<M>, W, Progress> {
-        match side {
-            Side::Send => &self.tail.0,
-            Side::Receive => &self.head.0,
-        }
-    }
-
-    #[inline(always)]
-    fn progress(&self, side: Side) -> &Progress {
-        &self.position(side).unguarded
+    fn side(&self, side: Side) -> &SpinLock<Position<M>, W, Counts> {
+        [&self.tail, &self.head][side as usize]
     }
 }
 
 /// A buffer with both sides locked, which is then an ordinary queue.
 pub(super) struct LockedBuffer<'a, M, W> {
     buffer: &'a Buffer<M, W>,
-    tail: PositionGuard<'a, M, W>,
-    head: PositionGuard<'a, M, W>,
+    /// One for each `Side`.
+    guards: [Guard<'a, Position<M>, W, Counts>; 2],
 }
 
 impl<M, W: Wait> LockedBuffer<'_, M, W> {
     #[inline]
     pub(super) fn len(&self) -> usize {
-        let count = |side| self.buffer.progress(side).count.load(Ordering::Relaxed);
+        let count = |side| self.buffer.side(side).unguarded.count.load(Relaxed);
         count(Side::Send).wrapping_sub(count(Side::Receive))
     }
 
-    /// Moves the message in `place` to the tail, if there is room. No chunk must be needed.
-    #[inline]
-    pub(super) fn push(&mut self, place: &mut Option<M>) -> bool {
-        (self.buffer).transfer(Side::Send, &mut self.tail, place, || true)
+    /// Pushes the message in `place` if there is room, or pops one into it if there is one. A push
+    /// must need no chunk.
+    #[inline(always)]
+    pub(super) fn transfer(&mut self, side: Side, place: &mut Option<M>) -> bool {
+        let guard = &mut self.guards[side as usize];
+        (self.buffer.transfer(side, guard, place, Take::Any, || true)).is_ok()
     }
 
-    /// Moves the oldest message to `place`, if there is one.
-    #[inline]
-    pub(super) fn pop(&mut self, place: &mut Option<M>) -> bool {
-        (self.buffer).transfer(Side::Receive, &mut self.head, place, || true)
-    }
-
-    #[inline]
     pub(super) fn needs_chunk(&mut self) -> bool {
-        self.tail.with(|tail| tail.needs_chunk())
+        self.guards[Side::Send as usize].with(|tail| tail.cursor.needs_chunk())
     }
 
-    #[inline]
     pub(super) fn has_used_chunks(&mut self) -> bool {
-        self.head.with(|head| head.has_used_chunks())
+        self.guards[Side::Receive as usize].with(|head| head.cursor.has_used_chunks())
     }
 
+    /// Keeps the fast path of `side` from taking its last `slots` ready slots.
     #[inline]
-    pub(super) fn set_has_waiters(&mut self, side: Side, has_waiters: bool) {
-        let flag = &self.buffer.progress(side).has_waiters;
-        if flag.load(Ordering::Relaxed) != has_waiters {
-            flag.store(has_waiters, Ordering::Relaxed);
+    pub(super) fn set_aside(&mut self, side: Side, slots: u32) {
+        self.guards[side as usize].with(|position| position.set_aside = slots);
+        if slots > 0 {
+            let ours = &self.buffer.side(side).unguarded;
+            ours.limit.store(ours.count.load(Relaxed), Relaxed);
         }
     }
 
@@ -366,12 +341,12 @@ impl<M, W: Wait> LockedBuffer<'_, M, W> {
     /// # Safety
     /// This is the first call, and no message is pushed afterwards, by either path.
     pub(super) unsafe fn take_all(&mut self) -> Leftovers<M> {
-        let (len, head) = (self.len(), self.buffer.progress(Side::Receive));
-        let sent = self.buffer.current_limit(Side::Receive);
-        head.set_count(sent);
-        head.limit.store(sent, Ordering::Relaxed);
-        // SAFETY: no write follows, by the caller's promise, and no read, since the counts are equal.
-        let take_all = |tail: &mut _, head: &mut _| unsafe { Cursor::take_all(tail, head, len) };
-        (self.tail).with(|tail| self.head.with(|head| take_all(tail, head)))
+        let (len, sent) = (self.len(), self.buffer.furthest_limit(Side::Receive));
+        self.buffer.head.unguarded.release(sent);
+        self.set_aside(Side::Receive, ALL);
+        let [_, head] = (self.guards.each_mut()).map(|guard| guard.with(|it| it.cursor.detach()));
+        // SAFETY: there are `len` messages from the head on. No write follows, by the caller's
+        // promise, and no read, since the counts are equal.
+        unsafe { Leftovers::new(head, len) }
     }
 }

@@ -2,15 +2,16 @@
 //!
 //! The locks are taken in the order state, tail, head. The fast path holds only one at a time.
 
+use core::mem::{self, ManuallyDrop};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::sync::atomic::Ordering;
 
-use super::buffer::{Buffer, Capacity, FastPath, LockedBuffer};
+use super::buffer::{Buffer, LockedBuffer, Refusal, Take};
 use super::lock::{Guard, Retry, SpinLock};
 use super::place::{Outcome, Side};
 use super::state::{State, Step, Turns};
 use super::wakeups::{Resume, Wakeups};
-use crate::sys::{Address, AtomicU32};
+use crate::sys::AtomicU32;
 use crate::wait::Wait;
 
 #[repr(C)]
@@ -52,10 +53,10 @@ impl Readiness {
 }
 
 impl<M, W: Wait> Channel<M, W> {
-    /// A channel with one end on each side.
+    /// A channel with one end on each side. A `capacity` of `None` is unbounded.
     #[inline]
     #[track_caller]
-    pub(super) fn new(capacity: Capacity) -> Self {
+    pub(crate) fn new(capacity: Option<usize>) -> Self {
         Self {
             buffer: Buffer::new(capacity),
             state: SpinLock::new(State::new(), Readiness(AtomicU32::new(0))),
@@ -88,7 +89,7 @@ impl<M, W: Wait> Channel<M, W> {
     }
 
     /// Fails once the side's last end has gone.
-    pub(super) fn add_end(&self, side: Side) -> bool {
+    pub(crate) fn add_end(&self, side: Side) -> bool {
         self.state.lock(Retry::Soon).with(|state| {
             let ends = &mut state.ends[side as usize];
             *ends += u64::from(*ends > 0);
@@ -98,7 +99,7 @@ impl<M, W: Wait> Channel<M, W> {
 
     /// The last end of a side closes the channel. The last receiver also drops the buffer's messages
     /// and frees its memory, which a weak sender would otherwise keep.
-    pub(super) fn remove_end(&self, side: Side) {
+    pub(crate) fn remove_end(&self, side: Side) {
         // Dropped in the opposite order: the locks, then the wake-ups, then the messages.
         let _leftovers;
         let mut wakeups = Wakeups::new(self);
@@ -118,25 +119,17 @@ impl<M, W: Wait> Channel<M, W> {
         }
     }
 
-    /// Whether a `try_` call would probably do something other than report `Full` or `Empty`. The
-    /// answer is exact while the caller holds the locks.
-    #[inline]
-    pub(super) fn seems_ready(&self, side: Side) -> bool {
-        (self.buffer.as_ref()).is_some_and(|buffer| buffer.seems_ready(side))
-            || self.state.unguarded.load() & (Readiness::CLOSED | 1 << side as u32) != 0
-    }
-
-    /// A number that changes whenever `side` may have become ready.
-    pub(super) fn version(&self, side: Side) -> usize {
-        let limit = (self.buffer.as_ref()).map_or(0, |buffer| buffer.current_limit(side));
-        limit.wrapping_add((self.state.unguarded.load() / Readiness::ONE_CHANGE) as usize)
-    }
-
     #[inline(always)]
-    pub(super) fn fast_path(&self, side: Side, place: &mut Option<M>) -> FastPath {
-        (self.buffer.as_ref()).map_or(FastPath::HasWaiters, |buffer| {
-            buffer.fast_path(side, place, || true)
-        })
+    pub(super) fn fast_path(
+        &self,
+        side: Side,
+        place: &mut Option<M>,
+        take: Take,
+    ) -> Result<(), Refusal> {
+        match &self.buffer {
+            Some(buffer) => buffer.fast_path(side, place, take, || true),
+            None => Err(Refusal::SlowPathOnly),
+        }
     }
 
     /// Sends from `place` or receives into it, and joins no queue. `may_proceed` has the last word,
@@ -153,7 +146,10 @@ impl<M, W: Wait> Channel<M, W> {
             if buffer.is_blocked(side) && !self.is_closed() {
                 return Outcome::WouldBlock;
             }
-            if buffer.fast_path(side, place, &may_proceed) == FastPath::Done {
+            if buffer
+                .fast_path(side, place, Take::Spare, &may_proceed)
+                .is_ok()
+            {
                 return Outcome::Done;
             }
         }
@@ -218,29 +214,18 @@ impl<M, W: Wait> Channel<M, W> {
 
     #[inline(always)]
     fn lock_buffer_too<'a>(&'a self, state: StateGuard<'a, M, W>) -> Locked<'a, M, W> {
-        Locked {
-            buffer: self.buffer.as_ref().map(Buffer::lock),
-            state,
-            readiness: &self.state.unguarded,
-        }
+        let buffer = self.buffer.as_ref().map(Buffer::lock);
+        Locked { buffer, state }
     }
 
     /// # Safety
     /// The caller has called `lock` and forgotten its result, and holds no other.
     pub(super) unsafe fn assume_locked(&self) -> Locked<'_, M, W> {
         // SAFETY: the caller's promise.
-        unsafe {
-            Locked {
-                buffer: self.buffer.as_ref().map(|buffer| buffer.assume_locked()),
-                state: self.state.assume_locked(),
-                readiness: &self.state.unguarded,
-            }
-        }
-    }
-
-    /// An order in which to lock several channels.
-    pub(super) fn address(&self) -> Address {
-        self.state.address()
+        let buffer = (self.buffer.as_ref()).map(|buffer| unsafe { buffer.assume_locked() });
+        // SAFETY: the same.
+        let state = unsafe { self.state.assume_locked() };
+        Locked { buffer, state }
     }
 }
 
@@ -251,22 +236,65 @@ impl<M, W: Wait> Resume for Channel<M, W> {
     }
 }
 
+/// What a select needs of a channel, whatever the type of its messages.
+pub(super) trait AnyChannel {
+    /// Whether a `try_` call would probably do something other than report `Full` or `Empty`. The
+    /// answer is exact while the caller holds the locks.
+    fn seems_ready(&self, side: Side) -> bool;
+    /// A number that changes whenever `side` may have become ready.
+    fn version(&self, side: Side) -> usize;
+    /// Takes the locks, and keeps them until `unlock`.
+    fn keep_locked(&self);
+
+    /// # Safety
+    /// The caller has called `keep_locked`, and gives the locks up.
+    unsafe fn unlock(&self);
+
+    /// See [`State::must_wait_its_turn`].
+    ///
+    /// # Safety
+    /// The caller has called `keep_locked`, and not yet `unlock`.
+    unsafe fn must_wait_its_turn(&self, side: Side) -> bool;
+}
+
+impl<M, W: Wait> AnyChannel for Channel<M, W> {
+    #[inline]
+    fn seems_ready(&self, side: Side) -> bool {
+        (self.buffer.as_ref()).is_some_and(|buffer| buffer.seems_ready(side))
+            || self.state.unguarded.load() & (Readiness::CLOSED | (1 << side as u32)) != 0
+    }
+
+    fn version(&self, side: Side) -> usize {
+        let limit = (self.buffer.as_ref()).map_or(0, |buffer| buffer.furthest_limit(side));
+        limit.wrapping_add((self.state.unguarded.load() / Readiness::ONE_CHANGE) as usize)
+    }
+
+    fn keep_locked(&self) {
+        mem::forget(self.lock(Retry::Soon));
+    }
+
+    unsafe fn unlock(&self) {
+        // SAFETY: the caller's promise.
+        drop(unsafe { self.assume_locked() });
+    }
+
+    unsafe fn must_wait_its_turn(&self, side: Side) -> bool {
+        // SAFETY: the caller holds the locks, and keeps them.
+        let mut locked = ManuallyDrop::new(unsafe { self.assume_locked() });
+        let buffered = locked.buffer.as_ref().map(LockedBuffer::len);
+        (locked.state).with(|state| state.must_wait_its_turn(side, buffered))
+    }
+}
+
 type StateGuard<'a, M, W> = Guard<'a, State<M, W>, W, Readiness>;
 
 /// Holds all of a channel's locks.
 pub(super) struct Locked<'a, M, W> {
     buffer: Option<LockedBuffer<'a, M, W>>,
     state: StateGuard<'a, M, W>,
-    readiness: &'a Readiness,
 }
 
 impl<M, W: Wait> Locked<'_, M, W> {
-    pub(super) fn must_wait_its_turn(&mut self, side: Side) -> bool {
-        let buffered = self.buffer.as_ref().map(LockedBuffer::len);
-        self.state
-            .with(|state| state.must_wait_its_turn(side, buffered))
-    }
-
     /// Runs `work`, and then brings up to date everything that is read without the state lock.
     #[inline(always)]
     pub(super) fn step<R>(
@@ -274,6 +302,7 @@ impl<M, W: Wait> Locked<'_, M, W> {
         wakeups: &mut Wakeups<'_>,
         work: impl FnOnce(&mut Step<'_, '_, '_, M, W>) -> R,
     ) -> R {
+        let readiness = &self.state.lock.unguarded;
         self.state.with(
             #[inline(always)]
             |state| {
@@ -286,11 +315,11 @@ impl<M, W: Wait> Locked<'_, M, W> {
                 let mut flags = u32::from(state.is_closed()) * Readiness::CLOSED;
                 for side in [Side::Send, Side::Receive] {
                     match &mut self.buffer {
-                        Some(buffer) => buffer.set_has_waiters(side, state.needs_slow_path(side)),
+                        Some(buffer) => buffer.set_aside(side, state.slots_to_set_aside(side)),
                         None => flags |= u32::from(state.has_partner_for(side)) << side as u32,
                     }
                 }
-                self.readiness.update(flags);
+                readiness.update(flags);
                 if self
                     .buffer
                     .as_mut()

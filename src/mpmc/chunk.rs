@@ -11,7 +11,7 @@ use super::place::{drop_and_wipe, put_message};
 use crate::sys::{self, UnsafeCell};
 
 /// Whether this is a build for loom, whose cells have state of their own to initialise.
-pub(super) const IS_MODEL: bool = size_of::<UnsafeCell<()>>() > 0;
+const IS_MODEL: bool = size_of::<UnsafeCell<()>>() > 0;
 
 type Slot<M> = UnsafeCell<MaybeUninit<M>>;
 
@@ -25,6 +25,18 @@ struct Chunk<M> {
 }
 
 impl<M> Chunk<M> {
+    const SLOTS_IN_A_LINE: usize = Self::slots_in(64);
+    /// Far enough ahead to hide the time that a slot takes to come from another core.
+    const PREFETCH_DISTANCE: usize = 8 * Self::SLOTS_IN_A_LINE;
+
+    const fn slots_in(bytes: usize) -> usize {
+        bytes.div_ceil(if size_of::<M>() == 0 {
+            1
+        } else {
+            size_of::<M>()
+        })
+    }
+
     fn layout(len: usize) -> Option<Layout> {
         let slots = Layout::array::<Slot<M>>(len).ok()?;
         Some(Layout::new::<Self>().extend(slots).ok()?.0)
@@ -54,11 +66,25 @@ pub(super) struct Chunks<M> {
 }
 
 impl<M> Chunks<M> {
-    /// Allocates one chunk without touching its slots. Fails if it is too large.
+    /// A chunk about as long as an unbounded buffer's backlog, from 1 to 16 KiB, or of four slots if
+    /// that is more. A model's are shorter, so that it can cross from one to the next.
+    pub(super) fn for_backlog(backlog: usize) -> Self {
+        let len = backlog.clamp(
+            Chunk::<M>::slots_in(1 << 10),
+            Chunk::<M>::slots_in(16 << 10),
+        );
+        Self::allocate(if IS_MODEL { 2 } else { len.max(4) })
+    }
+
+    /// Allocates one chunk without touching its slots.
     #[inline]
-    pub(super) fn allocate(len: usize) -> Option<Self> {
+    #[track_caller]
+    fn allocate(len: usize) -> Self {
         // SAFETY: the layout includes the header, so its size is not zero.
-        let first = NonNull::new(unsafe { alloc(Chunk::<M>::layout(len)?) })?.cast();
+        let memory = Chunk::<M>::layout(len).and_then(|it| NonNull::new(unsafe { alloc(it) }));
+        let Some(first) = memory.map(NonNull::cast) else {
+            panic!("cannot allocate a channel with a capacity of {len} messages");
+        };
         let next = UnsafeCell::new(None);
         // SAFETY: the allocation is new, and has room for the header and `len` slots.
         unsafe {
@@ -73,7 +99,7 @@ impl<M> Chunks<M> {
                 });
             }
         }
-        Some(Self { first, end: None })
+        Self { first, end: None }
     }
 }
 
@@ -106,16 +132,16 @@ pub(super) struct Cursor<M> {
 unsafe impl<M: Send> Send for Cursor<M> {}
 
 impl<M> Cursor<M> {
-    /// The tail and the head of an empty buffer. Its memory leaks unless `take_all` is called.
+    /// The tail and the head of an empty buffer, which is a ring if it has a `capacity`. Its memory
+    /// is freed only by [`Leftovers`].
     #[inline]
-    pub(super) fn pair(chunk: Chunks<M>, is_ring: bool) -> [Self; 2] {
-        let first = chunk.first;
-        mem::forget(chunk);
+    #[track_caller]
+    pub(super) fn pair(capacity: Option<usize>) -> [Self; 2] {
+        let len = capacity.unwrap_or(0);
+        let first = mem::ManuallyDrop::new(Chunks::allocate(len)).first;
         // SAFETY: we own the chunk.
-        let header = unsafe { first.as_ref() };
-        // SAFETY: nobody else knows of the chunk yet.
-        (header.next).with_mut(|next| unsafe { *next = is_ring.then_some(first) });
-        [Self::at(first, header.len), Self::at(first, header.len)]
+        unsafe { (first.as_ref().next).with_mut(|next| *next = capacity.and(Some(first))) };
+        [Self::at(first, len), Self::at(first, len)]
     }
 
     fn at(chunk: NonNull<Chunk<M>>, len: usize) -> Self {
@@ -159,9 +185,25 @@ impl<M> Cursor<M> {
         }
     }
 
-    /// Asks the processor for the slot that lies `ahead` of the next one.
+    /// Prefetches the first of `ready` slots.
+    #[inline]
+    pub(super) fn prefetch_first(&self, ready: usize, is_ring: bool) {
+        let (end, step) = (Chunk::<M>::PREFETCH_DISTANCE, Chunk::<M>::SLOTS_IN_A_LINE);
+        (0..ready.min(end))
+            .step_by(step)
+            .for_each(|ahead| self.prefetch(ahead, is_ring));
+    }
+
+    /// Once in each cache line, prefetches a later one, if it is among the `ready` slots.
     #[inline(always)]
-    pub(super) fn prefetch(&self, ahead: usize, is_ring: bool) {
+    pub(super) fn prefetch_ahead(&self, ready: usize, is_ring: bool) {
+        if self.index % Chunk::<M>::SLOTS_IN_A_LINE == 0 && ready > Chunk::<M>::PREFETCH_DISTANCE {
+            self.prefetch(Chunk::<M>::PREFETCH_DISTANCE, is_ring);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, ahead: usize, is_ring: bool) {
         let index = self.index.wrapping_add(ahead);
         match index.checked_sub(self.len) {
             None => sys::prefetch(Chunk::slot(self.chunk, index)),
@@ -209,24 +251,10 @@ impl<M> Cursor<M> {
         }
     }
 
-    /// Takes a buffer's messages and memory, and leaves cursors that point to nothing.
-    ///
-    /// # Safety
-    /// The cursors are a pair with `len` messages between them. This is their first `take_all`, and
-    /// no `read` or `write` follows it.
-    pub(super) unsafe fn take_all(tail: &mut Self, head: &mut Self, len: usize) -> Leftovers<M> {
-        // It never needs a chunk and has none to free, so no safe method follows its pointer.
-        let nowhere = || Self::at(NonNull::dangling(), 1);
-        *tail = nowhere();
-        let head = mem::replace(head, nowhere());
-        Leftovers {
-            _chunks: Chunks {
-                first: head.oldest,
-                end: None,
-            },
-            head,
-            len,
-        }
+    /// Takes the cursor, and leaves one that points to nothing. That one never needs a chunk and has
+    /// none to free, so no safe method follows its pointer.
+    pub(super) fn detach(&mut self) -> Self {
+        mem::replace(self, Self::at(NonNull::dangling(), 1))
     }
 }
 
@@ -238,6 +266,16 @@ pub(super) struct Leftovers<M> {
 }
 
 impl<M> Leftovers<M> {
+    /// # Safety
+    /// `head` is a buffer's, with `len` messages ahead of it, and its tail is never used again.
+    pub(super) unsafe fn new(head: Cursor<M>, len: usize) -> Self {
+        let _chunks = Chunks {
+            first: head.oldest,
+            end: None,
+        };
+        Self { head, len, _chunks }
+    }
+
     fn drop_messages(&mut self) {
         while self.len > 0 {
             self.len -= 1;

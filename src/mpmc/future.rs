@@ -7,18 +7,17 @@
 use core::cell::Cell;
 use core::marker::PhantomData;
 use core::mem;
-use core::ops::Deref;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::pin::Pin;
 use core::task::{Poll, Waker};
 
-use super::buffer::FastPath;
-use super::channel::Channel;
+use super::buffer::Take;
+use super::channel::AnyChannel;
 use super::lock::Retry;
 use super::node::{Kind, QueueId};
 use super::place::{Outcome, Side, take_message};
 use super::state::{Step, Turns};
-use super::waiter::Waiter;
+use super::waiter::{Handle, Waiter};
 use crate::sys::Site;
 use crate::wait::Wait;
 
@@ -60,7 +59,7 @@ impl Role for Streaming {
 ///
 /// Pinning keeps its node in place until its drop takes the node back. If it is forgotten, its
 /// memory leaks, so the queue's pointer stays valid.
-pub(crate) struct Operation<C: Deref<Target = Channel<M, W>>, M, W: Wait, R> {
+pub(crate) struct Operation<C: Handle<M, W>, M, W: Wait, R> {
     waiter: Waiter<C, M, W>,
     /// Kept from its first wait until it finishes, so that it never loses its turn. 0 is none.
     ticket: Cell<u64>,
@@ -69,22 +68,14 @@ pub(crate) struct Operation<C: Deref<Target = Channel<M, W>>, M, W: Wait, R> {
     role: PhantomData<R>,
 }
 
-/// An operation that keeps its channel alive, for a stream or a sink.
-#[cfg(any(feature = "stream", feature = "sink"))]
-pub(crate) type OwnedOperation<M, W, R> =
-    Pin<alloc::boxed::Box<Operation<crate::sys::Arc<Channel<M, W>>, M, W, R>>>;
-
 // SAFETY: the node's pointers are followed only under the channel's lock, from any thread.
-unsafe impl<C: Deref<Target = Channel<M, W>> + Send, M: Send, W: Wait, R> Send
-    for Operation<C, M, W, R>
-{
-}
+unsafe impl<C: Handle<M, W> + Send, M: Send, W: Wait, R> Send for Operation<C, M, W, R> {}
 // SAFETY: a shared reference only reads `is_finished`, which only an exclusive one changes.
-unsafe impl<C: Deref<Target = Channel<M, W>>, M: Send, W: Wait, R> Sync for Operation<C, M, W, R> {}
+unsafe impl<C: Handle<M, W>, M: Send, W: Wait, R> Sync for Operation<C, M, W, R> {}
 
 // A waker that panics finds the operation either enqueued or back, with its message.
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R> UnwindSafe for Operation<C, M, W, R> {}
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R> RefUnwindSafe for Operation<C, M, W, R> {}
+impl<C: Handle<M, W>, M, W: Wait, R> UnwindSafe for Operation<C, M, W, R> {}
+impl<C: Handle<M, W>, M, W: Wait, R> RefUnwindSafe for Operation<C, M, W, R> {}
 
 /// How one hold of the locks ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -96,7 +87,7 @@ enum Progress {
     NeedsWaker,
 }
 
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R: Role> Operation<C, M, W, R> {
+impl<C: Handle<M, W>, M, W: Wait, R: Role> Operation<C, M, W, R> {
     /// A send with no message starts finished.
     #[inline]
     pub(crate) fn new(channel: C, message: Option<M>) -> Self {
@@ -124,11 +115,14 @@ impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R: Role> Operation<C, M, W, R
         if !waiter.is_back() && this.poll_enqueued(waker) == Progress::Enqueued {
             return Poll::Pending;
         }
-        let is_done = R::SIDE.is_some_and(|side| {
-            waiter.is_served(side)
-                || waiter.with_place(|place| waiter.channel.fast_path(side, place))
-                    == FastPath::Done
-        });
+        let is_done = match R::SIDE {
+            Some(side) if waiter.is_served(side) => true,
+            Some(side) => waiter.with_place(
+                #[inline(always)]
+                |place| waiter.channel.fast_path(side, place, Take::Spare).is_ok(),
+            ),
+            None => false,
+        };
         if !is_done && this.attempt_or_enqueue(waker) == Progress::Enqueued {
             return Poll::Pending;
         }
@@ -207,23 +201,12 @@ impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R: Role> Operation<C, M, W, R
         }
     }
 
+    /// Gives a finished send its next message, which `note` sees first.
     #[cfg(feature = "sink")]
-    pub(crate) fn made_at(&self) -> Site {
-        self.made_at
-    }
-
-    /// Starts a finished send again, for a sink. Returns the message if a closed channel refuses it.
-    #[cfg(feature = "sink")]
-    pub(crate) fn start_send(mut self: Pin<&mut Self>, message: M) -> Option<M> {
-        assert!(
-            self.is_finished(),
-            "`start_send` was called before `poll_ready` gave `Ok`"
-        );
+    pub(crate) fn reload(self: Pin<&mut Self>, message: M, note: fn(&M)) {
+        self.made_at.resume();
+        note(&message);
         (self.waiter).with_place(|place| super::place::move_message(&mut Some(message), place));
-        match self.as_mut().poll(Waker::noop()) {
-            Poll::Ready(refused) => refused,
-            Poll::Pending => None,
-        }
     }
 
     /// Stops waiting, and returns the message that a send still holds.
@@ -241,18 +224,6 @@ impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R: Role> Operation<C, M, W, R
     }
 }
 
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait> Operation<C, M, W, Sending> {
-    /// As `poll`, for a future, which sends only once.
-    #[inline(always)]
-    pub(crate) fn poll_once(self: Pin<&mut Self>, waker: &Waker) -> Poll<Option<M>> {
-        assert!(
-            !self.is_finished(),
-            "a send future was polled after it completed or was cancelled"
-        );
-        self.poll(waker)
-    }
-}
-
 /// Makes `known` wake the same task as `current`, by swapping it with `clone` if need be.
 #[inline]
 fn renew_waker(known: &mut Waker, current: &Waker, clone: &mut Option<Waker>) -> Progress {
@@ -264,7 +235,7 @@ fn renew_waker(known: &mut Waker, current: &Waker, clone: &mut Option<Waker>) ->
     Progress::Enqueued
 }
 
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait, R> Drop for Operation<C, M, W, R> {
+impl<C: Handle<M, W>, M, W: Wait, R> Drop for Operation<C, M, W, R> {
     /// The waiter's own drop follows, and takes the node back.
     #[inline]
     fn drop(&mut self) {

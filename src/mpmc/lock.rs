@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use crate::label::Level;
 use crate::protocol::lock::RawLock;
 use crate::protocol::word::CLAIMED;
-use crate::sys::{self, Address, Deadline, LockBackoff, UnsafeCell};
+use crate::sys::{self, Deadline, LockBackoff, UnsafeCell};
 use crate::wait::{Spin, Wait};
 
 /// About as long as one hold of the lock.
@@ -41,7 +41,9 @@ pub(crate) struct SpinLock<V, W, U> {
 unsafe impl<V: Send, W: Wait, U: Sync> Sync for SpinLock<V, W, U> {}
 
 /// Unlocks when it is dropped.
-pub(crate) struct Guard<'a, V, W, U>(&'a SpinLock<V, W, U>);
+pub(crate) struct Guard<'a, V, W, U> {
+    pub(super) lock: &'a SpinLock<V, W, U>,
+}
 
 impl<V, W: Wait, U> SpinLock<V, W, U> {
     #[inline]
@@ -59,7 +61,7 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
         if !self.raw.try_lock_public() {
             self.lock_contended(retry);
         }
-        Guard(self)
+        Guard { lock: self }
     }
 
     /// As `lock`, but gives up rather than wait for a holder that was preempted.
@@ -67,7 +69,7 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
     pub(super) fn try_lock(&self) -> Option<Guard<'_, V, W, U>> {
         for _ in 0..sys::SPINLOCK_TRIES_WITHOUT_WAITING {
             if self.raw.try_lock_public() {
-                return Some(Guard(self));
+                return Some(Guard { lock: self });
             }
             pause(1);
         }
@@ -77,7 +79,7 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
     /// # Safety
     /// The caller has locked it and forgotten the guard, and holds no other.
     pub(super) unsafe fn assume_locked(&self) -> Guard<'_, V, W, U> {
-        Guard(self)
+        Guard { lock: self }
     }
 
     /// If it is not, the caller sees all that the last holder did.
@@ -85,10 +87,6 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
     pub(super) fn is_locked(&self) -> bool {
         let is_free = |value| (value != CLAIMED).then_some(());
         self.raw.word().acquire(is_free).is_err()
-    }
-
-    pub(super) fn address(&self) -> Address {
-        self.raw.word().address()
     }
 
     #[cold]
@@ -126,14 +124,16 @@ impl<V, W, U> Guard<'_, V, W, U> {
     #[inline(always)]
     pub(crate) fn with<R>(&mut self, work: impl FnOnce(&mut V) -> R) -> R {
         // SAFETY: we hold the lock, and its only guard is borrowed exclusively.
-        self.0.value.with_mut(|value| work(unsafe { &mut *value }))
+        self.lock
+            .value
+            .with_mut(|value| work(unsafe { &mut *value }))
     }
 }
 
 impl<V, W, U> Drop for Guard<'_, V, W, U> {
     #[inline]
     fn drop(&mut self) {
-        self.0.raw.unlock(Level::Public);
-        sys::note_release(self.0.raw.word().address());
+        self.lock.raw.unlock(Level::Public);
+        sys::note_release(self.lock.raw.word().address());
     }
 }

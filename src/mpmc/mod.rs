@@ -16,10 +16,10 @@
 //!
 //! # Why no wake-up is lost
 //!
-//! 1. A waiter finds that it must wait, joins a queue, and sets `has_waiters` on the opposite end
-//!    of the buffer, all in one hold of the three locks (`Locked::step`).
-//! 2. The fast path reads `has_waiters` under its end's lock (`Buffer::fast_path`). So it ran either
-//!    before that hold, and the waiter saw its effect, or after, and it takes the slow path.
+//! 1. A waiter finds that it must wait, joins a queue, and closes the opposite side's fast path,
+//!    all in one hold of the three locks (`Locked::step`, `LockedBuffer::set_aside`).
+//! 2. The fast path runs under its side's lock. So it ran either before that hold, and the waiter saw
+//!    its effect, or after, and it finds itself closed and takes the slow path.
 //! 3. Each step of the slow path that adds a message or frees a slot serves the waiters (`state`).
 //!
 //! # Why a cancelled receive loses nothing
@@ -45,14 +45,12 @@
 //! | `waiter` | the owner's side of a wait node |
 //! | `blocking`, `future`, `select` | waiting as a thread, as a task, and on several channels |
 //! | `newtypes` | the public futures, which wrap those of `future` |
-//! | `end` | a counted handle to a channel |
 
 mod blocking;
 mod buffer;
 mod channel;
 mod chunk;
-mod end;
-mod future;
+pub(crate) mod future;
 mod lock;
 pub(crate) mod newtypes;
 mod node;
@@ -63,15 +61,6 @@ mod state;
 mod waiter;
 mod wakeups;
 
-pub(crate) use self::buffer::Capacity;
 pub(crate) use self::channel::Channel;
-pub(crate) use self::end::End;
-#[cfg(any(feature = "stream", feature = "sink"))]
-pub(crate) use self::future::OwnedOperation;
-#[cfg(feature = "sink")]
-pub(crate) use self::future::Sending;
-#[cfg(feature = "stream")]
-pub(crate) use self::future::Streaming;
-pub(crate) use self::future::{Closing, Operation};
 pub(crate) use self::place::Side;
-pub(crate) use self::select::Selector;
+pub(crate) use self::select::{Arm, select};

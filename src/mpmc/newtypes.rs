@@ -3,7 +3,6 @@
 //! Reaching a pinned field takes `unsafe`, so they are declared here. Their methods are in the
 //! modules that export them.
 
-use core::fmt;
 use core::pin::Pin;
 
 use super::channel::Channel;
@@ -22,6 +21,10 @@ macro_rules! newtype {
                 Self(Operation::new(channel, message))
             }
 
+            pub(crate) fn is_finished(&self) -> bool {
+                self.0.is_finished()
+            }
+
             #[inline]
             pub(crate) fn operation(
                 self: Pin<&mut Self>,
@@ -29,21 +32,6 @@ macro_rules! newtype {
                 // SAFETY: the field is private and never moved, and the wrapper has no `Drop` or
                 // `Unpin` of its own.
                 unsafe { self.map_unchecked_mut(|future| &mut future.0) }
-            }
-        }
-
-        impl<T $(, $W: Wait)?> fmt::Debug for $name<'_, T $(, $W)?> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.debug_struct(stringify!($name))
-                    .field("is_finished", &self.0.is_finished())
-                    .finish_non_exhaustive()
-            }
-        }
-
-        #[cfg(feature = "stream")]
-        impl<T $(, $W: Wait)?> futures_core::FusedFuture for $name<'_, T $(, $W)?> {
-            fn is_terminated(&self) -> bool {
-                self.0.is_finished()
             }
         }
     };

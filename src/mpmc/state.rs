@@ -18,7 +18,7 @@
 
 #![forbid(unsafe_code)]
 
-use super::buffer::LockedBuffer;
+use super::buffer::{ALL, LockedBuffer};
 use super::node::{OwnedNode, QueueId};
 use super::place::{Outcome, Side, move_message};
 use super::queue::Queue;
@@ -78,12 +78,15 @@ impl<M, W: Wait> State<M, W> {
         }
     }
 
-    /// Whether an operation of `side` must come here, and not take the fast path.
+    /// How many ready slots the fast path of `side` must leave alone. A waiting receiver must hear of
+    /// every new message, and a waiting sender of every free slot.
     #[inline]
-    pub(super) fn needs_slow_path(&self, side: Side) -> bool {
+    pub(super) fn slots_to_set_aside(&self, side: Side) -> u32 {
         match side {
-            Side::Send => self.is_closed || self.has_waiting_receivers(),
-            Side::Receive => !(self.senders.is_empty() && self.reserved.is_empty()),
+            Side::Send if self.is_closed || self.has_waiting_receivers() => ALL,
+            Side::Send => 0,
+            Side::Receive if !self.senders.is_empty() => ALL,
+            Side::Receive => u32::try_from(self.reserved.len()).unwrap_or(ALL),
         }
     }
 
@@ -224,7 +227,7 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
                 return true;
             }
         }
-        let is_sent = self.push(place);
+        let is_sent = self.use_buffer(Side::Send, place);
         if is_sent {
             self.dispatch();
         }
@@ -236,18 +239,19 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
     #[inline(always)]
     fn receive(&mut self, place: &mut Option<M>, set_aside: usize) -> bool {
         if self.state.is_closed {
-            return self.pop(place);
+            return self.use_buffer(Side::Receive, place);
         }
         if self.available() <= set_aside {
             return false;
         }
-        let mut is_received = self.pop(place);
+        let mut is_received = self.use_buffer(Side::Receive, place);
         if is_received {
             // The free slot goes to the oldest sender at once, so that no newcomer can take it.
             while !self.state.senders.is_empty()
-                && !self.serve_oldest(QueueId::Senders, |step, theirs| _ = step.push(theirs))
-            {
-            }
+                && !self.serve_oldest(QueueId::Senders, |step, theirs| {
+                    _ = step.use_buffer(Side::Send, theirs)
+                })
+            {}
         }
         while !is_received && self.state.senders.len() > set_aside {
             is_received =
@@ -333,15 +337,8 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
         self.buffer.as_ref().map_or(0, |buffer| buffer.len())
     }
 
-    #[inline]
-    fn push(&mut self, place: &mut Option<M>) -> bool {
-        self.buffer
-            .as_mut()
-            .is_some_and(|buffer| buffer.push(place))
-    }
-
-    #[inline]
-    fn pop(&mut self, place: &mut Option<M>) -> bool {
-        self.buffer.as_mut().is_some_and(|buffer| buffer.pop(place))
+    #[inline(always)]
+    fn use_buffer(&mut self, side: Side, place: &mut Option<M>) -> bool {
+        (self.buffer.as_mut()).is_some_and(|buffer| buffer.transfer(side, place))
     }
 }

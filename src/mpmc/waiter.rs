@@ -2,7 +2,6 @@
 
 use core::cell::Cell;
 use core::mem::MaybeUninit;
-use core::ops::Deref;
 use core::ptr::NonNull;
 
 use super::channel::Channel;
@@ -12,15 +11,21 @@ use super::place::{Side, drop_and_wipe};
 use super::state::Step;
 use super::wakeups::Wakeups;
 use crate::protocol::word::Attempt;
-use crate::sys::{Deadline, without_unwinding};
+use crate::sys::{Arc, Deadline, without_unwinding};
 use crate::wait::Wait;
 
-/// One operation that may have to wait. `C` is a `&Channel` or an `Arc<Channel>`.
+/// A `&Channel` or an `Arc<Channel>`.
+pub(crate) trait Handle<M, W: Wait>: core::ops::Deref<Target = Channel<M, W>> {}
+
+impl<M, W: Wait> Handle<M, W> for &Channel<M, W> {}
+impl<M, W: Wait> Handle<M, W> for Arc<Channel<M, W>> {}
+
+/// One operation that may have to wait.
 ///
 /// A queue points into an enqueued waiter, so it must not move until it is back. Its drop takes it
 /// back, and drops and zeroes any message that it still holds.
 #[repr(C)]
-pub(super) struct Waiter<C: Deref<Target = Channel<M, W>>, M, W: Wait> {
+pub(super) struct Waiter<C: Handle<M, W>, M, W: Wait> {
     /// In a `MaybeUninit` so that `drop` can zero the place. It is always initialised.
     node: MaybeUninit<Node<M, W>>,
     pub(super) channel: C,
@@ -28,7 +33,7 @@ pub(super) struct Waiter<C: Deref<Target = Channel<M, W>>, M, W: Wait> {
     is_enqueued: Cell<bool>,
 }
 
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait> Waiter<C, M, W> {
+impl<C: Handle<M, W>, M, W: Wait> Waiter<C, M, W> {
     #[inline]
     pub(super) fn new(channel: C, place: Option<M>) -> Self {
         Self {
@@ -163,7 +168,7 @@ impl<C: Deref<Target = Channel<M, W>>, M, W: Wait> Waiter<C, M, W> {
     }
 }
 
-impl<C: Deref<Target = Channel<M, W>>, M, W: Wait> Drop for Waiter<C, M, W> {
+impl<C: Handle<M, W>, M, W: Wait> Drop for Waiter<C, M, W> {
     #[inline]
     fn drop(&mut self) {
         /// Runs even if `cancel` wakes a waker that panics, by when the node is back.

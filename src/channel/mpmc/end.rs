@@ -1,6 +1,58 @@
-//! The methods that every sender and receiver of an `mpmc` channel has, here and in `sync`.
+//! What every sender and receiver of an `mpmc` channel is, here and in `sync`: a counted share of it.
 
-/// Writes them for a newtype of `End`. A macro, because they must be inherent methods.
+use crate::mpmc::{Channel, Side};
+use crate::sys::{Arc, Site, note_caller};
+use crate::wait::Wait;
+
+pub(crate) struct End<M, W: Wait> {
+    pub(crate) channel: Arc<Channel<M, W>>,
+    side: Side,
+    made_at: Site,
+}
+
+impl<M, W: Wait> End<M, W> {
+    /// The first sending and receiving ends of a new channel.
+    #[inline]
+    #[track_caller]
+    pub(crate) fn pair(capacity: Option<usize>) -> (Self, Self) {
+        note_caller();
+        let channel = Arc::new(Channel::new(capacity));
+        (
+            Self::counted(channel.clone(), Side::Send),
+            Self::counted(channel, Side::Receive),
+        )
+    }
+
+    /// One more end, unless the side's last has gone.
+    pub(crate) fn another(channel: &Arc<Channel<M, W>>, side: Side) -> Option<Self> {
+        (channel.add_end(side)).then(|| Self::counted(channel.clone(), side))
+    }
+
+    fn counted(channel: Arc<Channel<M, W>>, side: Side) -> Self {
+        Self {
+            channel,
+            side,
+            made_at: Site::current(),
+        }
+    }
+}
+
+impl<M, W: Wait> Clone for End<M, W> {
+    #[track_caller]
+    fn clone(&self) -> Self {
+        note_caller();
+        Self::another(&self.channel, self.side).expect("this end is still counted")
+    }
+}
+
+impl<M, W: Wait> Drop for End<M, W> {
+    fn drop(&mut self) {
+        self.made_at.resume();
+        self.channel.remove_end(self.side);
+    }
+}
+
+/// Writes the methods that every newtype of `End` has. A macro, because they must be inherent methods.
 macro_rules! end_methods {
     ($end:ident<T $(, $W:ident)?>) => {
         impl<T $(, $W: Wait)?> $end<T $(, $W)?> {

@@ -77,7 +77,8 @@ impl<T, W: Wait> Future for SendFuture<'_, T, W> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        self.operation().poll_once(context.waker()).map(sent)
+        assert!(!self.is_finished(), "{SENDS_ONCE}");
+        self.operation().poll(context.waker()).map(sent)
     }
 }
 
@@ -89,3 +90,29 @@ impl<T, W: Wait> Future for RecvFuture<'_, T, W> {
         self.operation().poll(context.waker()).map(received)
     }
 }
+
+pub(crate) const SENDS_ONCE: &str = "a send future was polled after it completed or was cancelled";
+
+/// Implements `Debug` and `FusedFuture`, here and in `sync`.
+macro_rules! future_traits {
+    ($name:ident<T $(, $W:ident)?>) => {
+        impl<T $(, $W: Wait)?> core::fmt::Debug for $name<'_, T $(, $W)?> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($name))
+                    .field("is_finished", &self.is_finished())
+                    .finish_non_exhaustive()
+            }
+        }
+
+        #[cfg(feature = "stream")]
+        impl<T $(, $W: Wait)?> futures_core::FusedFuture for $name<'_, T $(, $W)?> {
+            fn is_terminated(&self) -> bool {
+                self.is_finished()
+            }
+        }
+    };
+}
+pub(crate) use future_traits;
+
+future_traits!(SendFuture<T, W>);
+future_traits!(RecvFuture<T, W>);

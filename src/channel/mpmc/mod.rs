@@ -86,13 +86,15 @@ pub use self::stream::RecvStream;
 pub use self::weak::WeakSender;
 pub use crate::mpmc::newtypes::labeled::{RecvFuture, SendFuture};
 
-pub(crate) use self::end::end_methods;
+pub(crate) use self::end::{End, end_methods};
+pub(crate) use self::future::{SENDS_ONCE, future_traits};
+#[cfg(feature = "sink")]
+pub(crate) use self::sink::start_send;
 use super::iter::Messages;
 use super::receive::receiving_methods;
 use super::send::sending_methods;
 use super::{RecvError, SendError, TrySendError};
 use crate::label::{Labeled, Level};
-use crate::mpmc::{Capacity, End};
 use crate::protocol::Failure;
 use crate::sys::{Deadline, note_caller, note_public};
 use crate::wait::{Park, Wait};
@@ -102,6 +104,14 @@ pub struct Sender<T, W: Wait = Park>(End<Labeled<T>, W>);
 
 /// A receiving end. Clone it, or share it by reference. Each message goes to one receiver.
 pub struct Receiver<T, W: Wait = Park>(End<Labeled<T>, W>);
+
+/// An operation that keeps its channel alive, for a stream or a sink.
+#[cfg(any(feature = "stream", feature = "sink"))]
+pub(crate) type OwnedOperation<M, W, Role> = core::pin::Pin<
+    alloc::boxed::Box<
+        crate::mpmc::future::Operation<crate::sys::Arc<crate::mpmc::Channel<M, W>>, M, W, Role>,
+    >,
+>;
 
 /// Makes a rendezvous whose threads wait with [`Park`]. It is `bounded(0)`.
 #[doc(alias = "rendezvous")]
@@ -143,7 +153,7 @@ pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
 /// If the buffer is too large to allocate.
 #[track_caller]
 pub fn bounded_with<T, W: Wait>(capacity: usize, _wait: W) -> (Sender<T, W>, Receiver<T, W>) {
-    let (sending, receiving) = End::pair(Capacity::Bounded(capacity));
+    let (sending, receiving) = End::pair(Some(capacity));
     (Sender(sending), Receiver(receiving))
 }
 

@@ -1,11 +1,12 @@
 //! Waiting on several sends and receives at once.
 
+use alloc::vec::Vec;
 use core::fmt;
 
 use super::{Receiver, Sender, note_sent, received, sent};
 use crate::channel::{RecvError, SendError};
 use crate::label::Labeled;
-use crate::mpmc::Selector;
+use crate::mpmc::{Arm, select};
 use crate::sys::{Deadline, note_caller};
 use crate::wait::Wait;
 
@@ -40,31 +41,40 @@ use crate::wait::Wait;
 /// assert!(key.is_some()); // its arm lost, so the key is still ours
 /// ```
 #[must_use = "a select does nothing until it waits"]
-pub struct Select<'a, R>(Selector<'a, R>);
+pub struct Select<'a, R> {
+    arms: Vec<Arm<'a, R>>,
+    is_fair: bool,
+}
 
 impl<'a, R> Select<'a, R> {
     /// A fair select: of the arms that are ready at once, each is as likely to win.
     pub fn new() -> Self {
-        Self(Selector::new(true))
+        Self {
+            arms: Vec::new(),
+            is_fair: true,
+        }
     }
 
     /// A biased select: of the arms that are ready at once, the one added first wins.
     pub fn biased() -> Self {
-        Self(Selector::new(false))
+        Self {
+            arms: Vec::new(),
+            is_fair: false,
+        }
     }
 
     /// Adds an arm that receives from `receiver`.
     #[inline]
     #[track_caller]
     pub fn recv<T, W: Wait>(
-        mut self,
+        self,
         receiver: &'a Receiver<T, W>,
         then: impl FnOnce(Result<Labeled<T>, RecvError>) -> R + 'a,
     ) -> Self {
         note_caller();
-        self.0
-            .add(&receiver.0.channel, None, |taken| then(received(taken)));
-        self
+        self.with_arm(Arm::new(&receiver.0.channel, None, |taken| {
+            then(received(taken))
+        }))
     }
 
     /// Adds an arm that sends `message`, which is taken only if this arm wins.
@@ -73,18 +83,19 @@ impl<'a, R> Select<'a, R> {
     #[inline]
     #[track_caller]
     pub fn send<T, W: Wait>(
-        mut self,
+        self,
         sender: &'a Sender<T, W>,
         message: &'a mut Option<Labeled<T>>,
         then: impl FnOnce(Result<(), SendError<T>>) -> R + 'a,
     ) -> Self {
         note_caller();
-        if let Some(pending) = message {
-            note_sent(pending);
-            self.0
-                .add(&sender.0.channel, Some(message), |left| then(sent(left)));
-        }
-        self
+        let Some(pending) = message else {
+            return self;
+        };
+        note_sent(pending);
+        self.with_arm(Arm::new(&sender.0.channel, Some(message), |left| {
+            then(sent(left))
+        }))
     }
 
     /// Waits until an arm completes.
@@ -93,27 +104,53 @@ impl<'a, R> Select<'a, R> {
     /// If there is no arm, since it would wait for ever.
     #[track_caller]
     pub fn wait(self) -> R {
-        self.0.wait()
+        assert!(
+            !self.arms.is_empty(),
+            "a `Select` with no arm would wait for ever"
+        );
+        self.run(&Deadline::Never)
+            .expect("a wait with no deadline ends with a winner")
     }
 
     /// Completes an arm if one is ready, as `try_send` and `try_recv` would.
     #[track_caller]
     pub fn try_wait(self) -> Option<R> {
-        self.0.run(&Deadline::Now)
+        self.run(&Deadline::Now)
     }
 
     /// Waits for an arm for at most `timeout`.
     #[cfg(feature = "std")]
     #[track_caller]
     pub fn wait_timeout(self, timeout: core::time::Duration) -> Option<R> {
-        self.0.run(&Deadline::after(timeout))
+        self.run(&Deadline::after(timeout))
     }
 
     /// Waits for an arm until `deadline`.
     #[cfg(feature = "std")]
     #[track_caller]
     pub fn wait_deadline(self, deadline: crate::sys::Instant) -> Option<R> {
-        self.0.run(&Deadline::at(deadline))
+        self.run(&Deadline::at(deadline))
+    }
+
+    #[inline]
+    pub(crate) fn with_arm(mut self, arm: Arm<'a, R>) -> Self {
+        // Growing is most of the cost of an arm, so the list grows in few steps.
+        const GROWTH: usize = 12;
+        if self.arms.len() == self.arms.capacity() {
+            self.arms
+                .reserve_exact((self.arms.len() * GROWTH).clamp(GROWTH, self.arms.len().max(1024)));
+        }
+        self.arms.push(arm);
+        self
+    }
+
+    #[track_caller]
+    fn run(mut self, deadline: &Deadline) -> Option<R> {
+        note_caller();
+        let result = select(&mut self.arms, self.is_fair, deadline);
+        // Rust leaks a function's result if a local's destructor panics after it has been returned.
+        drop(self);
+        result
     }
 }
 
@@ -125,6 +162,9 @@ impl<R> Default for Select<'_, R> {
 
 impl<R> fmt::Debug for Select<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        f.debug_struct("Select")
+            .field("arms", &self.arms.len())
+            .field("is_fair", &self.is_fair)
+            .finish()
     }
 }

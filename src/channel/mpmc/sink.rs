@@ -2,14 +2,14 @@
 
 use alloc::boxed::Box;
 use core::pin::Pin;
-use core::task::{Context, Poll};
+use core::task::{Context, Poll, Waker};
 
 use futures_sink::Sink;
 
-use super::{Sender, note_sent, sent};
+use super::{OwnedOperation, Sender, note_sent, sent};
 use crate::channel::{SendError, opaque_debug};
 use crate::label::Labeled;
-use crate::mpmc::{Operation, OwnedOperation, Sending};
+use crate::mpmc::future::{Operation, Sending};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -52,6 +52,23 @@ impl<T, W: Wait> Sender<T, W> {
     }
 }
 
+/// Starts a sink's next send, and returns the message if a closed channel refuses it.
+pub(crate) fn start_send<M, W: Wait>(
+    last: &mut OwnedOperation<M, W, Sending>,
+    message: M,
+    note_sent: fn(&M),
+) -> Option<M> {
+    assert!(
+        last.is_finished(),
+        "`start_send` was called before `poll_ready` gave `Ok`"
+    );
+    last.as_mut().reload(message, note_sent);
+    match last.as_mut().poll(Waker::noop()) {
+        Poll::Ready(refused) => refused,
+        Poll::Pending => None,
+    }
+}
+
 type Progress<T> = Poll<Result<(), SendError<T>>>;
 
 impl<T, W: Wait> Sink<Labeled<T>> for SendSink<T, W> {
@@ -62,9 +79,7 @@ impl<T, W: Wait> Sink<Labeled<T>> for SendSink<T, W> {
     }
 
     fn start_send(mut self: Pin<&mut Self>, message: Labeled<T>) -> Result<(), SendError<T>> {
-        self.last.made_at().resume();
-        note_sent(&message);
-        sent(self.last.as_mut().start_send(message))
+        sent(start_send(&mut self.last, message, note_sent))
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {

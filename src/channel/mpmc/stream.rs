@@ -6,10 +6,10 @@ use core::task::{Context, Poll};
 
 use futures_core::{FusedStream, Stream};
 
-use super::Receiver;
+use super::{OwnedOperation, Receiver};
 use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::mpmc::{Operation, OwnedOperation, Streaming};
+use crate::mpmc::future::{Operation, Streaming};
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 

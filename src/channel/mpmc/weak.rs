@@ -1,9 +1,9 @@
 //! A sender that does not keep the channel connected.
 
-use super::Sender;
+use super::{End, Sender};
 use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::mpmc::{Channel, End, Side};
+use crate::mpmc::{Channel, Side};
 use crate::sys::{Arc, note_caller};
 use crate::wait::{Park, Wait};
 

@@ -6,28 +6,12 @@ use core::mem::{MaybeUninit, needs_drop};
 use core::ptr::NonNull;
 
 use super::registration::{AnyRegistration, Registration};
-use crate::mpmc::channel::Channel;
+use crate::mpmc::channel::{AnyChannel, Channel};
 use crate::mpmc::node::Selected;
 use crate::mpmc::place::{Outcome, Side, take_message};
 use crate::mpmc::state::Turns;
 use crate::sys::Wiped;
 use crate::wait::Wait;
-
-/// A channel of any type. See [`Channel`] for the methods.
-trait AnyChannel {
-    fn seems_ready(&self, side: Side) -> bool;
-    fn version(&self, side: Side) -> usize;
-}
-
-impl<M, W: Wait> AnyChannel for Channel<M, W> {
-    fn seems_ready(&self, side: Side) -> bool {
-        self.seems_ready(side)
-    }
-
-    fn version(&self, side: Side) -> usize {
-        self.version(side)
-    }
-}
 
 /// An [`Operation`] of any type.
 pub(super) trait AnyOperation<R> {
@@ -78,7 +62,7 @@ impl<R, O: AnyOperation<R>> AnyOperation<R> for Box<Wiped<O>> {
 /// Room for an operation whose closure captures two words.
 type Storage = MaybeUninit<[usize; 5]>;
 
-pub(super) struct Arm<'a, R> {
+pub(crate) struct Arm<'a, R> {
     channel: &'a dyn AnyChannel,
     side: Side,
     /// Holds the operation, or a box of it.
@@ -90,8 +74,10 @@ pub(super) struct Arm<'a, R> {
 }
 
 impl<'a, R> Arm<'a, R> {
+    /// Sends `source`, or receives if there is none. If the arm wins, `then` gets the message that
+    /// was received, or the one that a closed channel refused.
     #[inline]
-    pub(super) fn new<M, W: Wait, F: FnOnce(Option<M>) -> R + 'a>(
+    pub(crate) fn new<M, W: Wait, F: FnOnce(Option<M>) -> R + 'a>(
         channel: &'a Channel<M, W>,
         source: Option<&'a mut Option<M>>,
         then: F,

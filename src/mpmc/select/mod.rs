@@ -1,8 +1,9 @@
 //! Waiting on several channels at once, so that exactly one operation succeeds.
 
 mod arm;
+mod choose;
 mod registration;
-mod selector;
 mod wait;
 
-pub(crate) use self::selector::Selector;
+pub(crate) use self::arm::Arm;
+pub(crate) use self::choose::select;

@@ -1,37 +1,26 @@
 //! A select's wait node in one channel, with the type of its message erased.
 
-use core::mem::{self, ManuallyDrop};
+use alloc::boxed::Box;
+use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
 
-use crate::mpmc::channel::Channel;
-use crate::mpmc::lock::Retry;
+use crate::mpmc::channel::{AnyChannel, Channel};
 use crate::mpmc::node::{Kind, QueueId, Selected};
 use crate::mpmc::place::{Side, move_message, take_message};
 use crate::mpmc::waiter::Waiter;
 use crate::mpmc::wakeups::Wakeups;
-use crate::sys::{Address, Wiped};
+use crate::sys::Wiped;
 use crate::wait::Wait;
 
 /// Its drop takes the node back, and returns a message that was not sent to its owner.
 pub(super) trait AnyRegistration<R> {
+    fn channel(&self) -> &dyn AnyChannel;
     fn side(&self) -> Side;
-    fn address(&self) -> Address;
-    fn seems_ready(&self) -> bool;
-    /// Takes the channel's locks, and keeps them until `unlock`.
-    fn lock(&self);
     /// Takes the node back.
     fn cancel(&self);
     fn is_served(&self) -> bool;
     /// Runs the arm's closure.
     fn finish(&mut self) -> R;
-
-    /// # Safety
-    /// The caller has locked this channel, and gives the locks up.
-    unsafe fn unlock(&self);
-
-    /// # Safety
-    /// The caller has locked this channel.
-    unsafe fn must_wait_its_turn(&self) -> bool;
 
     /// Returns wake-ups, which must be dropped after every channel is unlocked.
     ///
@@ -54,9 +43,9 @@ impl<'a, M, W: Wait, F> Registration<'a, M, W, F> {
         selected: &'a Selected,
         source: Option<&'a mut Option<M>>,
         then: &'a mut Option<F>,
-    ) -> alloc::boxed::Box<Wiped<Self>> {
+    ) -> Box<Wiped<Self>> {
         let waiter = Waiter::new(channel, None);
-        let mut boxed = alloc::boxed::Box::new(Wiped::new(Self {
+        let mut boxed = Box::new(Wiped::new(Self {
             waiter,
             selected,
             source,
@@ -91,16 +80,8 @@ impl<M, W: Wait, R, F: FnOnce(Option<M>) -> R> AnyRegistration<R>
         Side::of(&self.get().source)
     }
 
-    fn address(&self) -> Address {
-        self.get().waiter.channel.address()
-    }
-
-    fn seems_ready(&self) -> bool {
-        self.get().waiter.channel.seems_ready(self.side())
-    }
-
-    fn lock(&self) {
-        mem::forget(self.get().waiter.channel.lock(Retry::Soon));
+    fn channel(&self) -> &dyn AnyChannel {
+        self.get().waiter.channel
     }
 
     fn cancel(&self) {
@@ -114,17 +95,6 @@ impl<M, W: Wait, R, F: FnOnce(Option<M>) -> R> AnyRegistration<R>
     fn finish(&mut self) -> R {
         let this = self.get_mut();
         this.then.take().expect("an arm wins once")(this.waiter.with_place(take_message))
-    }
-
-    unsafe fn unlock(&self) {
-        // SAFETY: the caller's promise.
-        drop(unsafe { self.get().waiter.channel.assume_locked() });
-    }
-
-    unsafe fn must_wait_its_turn(&self) -> bool {
-        // SAFETY: the caller holds the locks, and keeps them.
-        let mut locked = ManuallyDrop::new(unsafe { self.get().waiter.channel.assume_locked() });
-        locked.must_wait_its_turn(self.side())
     }
 
     unsafe fn enqueue(&self) -> Wakeups<'_> {

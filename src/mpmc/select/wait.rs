@@ -6,9 +6,11 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ptr;
 
 use super::arm::Arm;
 use super::registration::AnyRegistration;
+use crate::mpmc::channel::AnyChannel;
 use crate::mpmc::node::Selected;
 use crate::mpmc::place::Side;
 use crate::sys::Deadline;
@@ -34,17 +36,19 @@ pub(super) fn wait<R>(arms: &mut [Arm<'_, R>], deadline: &Deadline) -> Option<R>
 /// Enqueues every node, unless the select need not wait.
 fn enqueue_all<R>(registrations: &[Box<dyn AnyRegistration<R> + '_>]) -> bool {
     // Each channel once, and in an order that every select agrees on, so that none deadlocks.
-    let mut channels: Vec<_> = registrations.iter().map(|each| &**each).collect();
-    channels.sort_unstable_by_key(|each| each.address());
-    channels.dedup_by_key(|each| each.address());
+    let mut channels: Vec<_> = registrations.iter().map(|each| each.channel()).collect();
+    channels.sort_unstable_by_key(|&channel| ptr::from_ref(channel).addr());
+    channels.dedup_by_key(|channel| ptr::from_ref(*channel).addr());
     // Declared first, so that it is dropped after the locks.
     let mut wakeups = Vec::with_capacity(registrations.len());
     let _locks = Locks::take(&channels);
-    let mut ready = registrations.iter().filter(|each| each.seems_ready());
+    let mut ready = registrations
+        .iter()
+        .filter(|each| each.channel().seems_ready(each.side()));
     let must_wait = match (ready.next(), ready.next()) {
         (None, _) => true,
         // SAFETY: we have locked every channel.
-        (Some(only), None) => unsafe { only.must_wait_its_turn() },
+        (Some(only), None) => unsafe { only.channel().must_wait_its_turn(only.side()) },
         (Some(_), Some(_)) => false,
     };
     if must_wait {
@@ -60,20 +64,20 @@ fn enqueue_all<R>(registrations: &[Box<dyn AnyRegistration<R> + '_>]) -> bool {
 }
 
 /// Holds the locks of distinct channels.
-struct Locks<'a, R>(&'a [&'a dyn AnyRegistration<R>]);
+struct Locks<'a>(&'a [&'a dyn AnyChannel]);
 
-impl<'a, R> Locks<'a, R> {
-    fn take(channels: &'a [&'a dyn AnyRegistration<R>]) -> Self {
+impl<'a> Locks<'a> {
+    fn take(channels: &'a [&'a dyn AnyChannel]) -> Self {
         let mut locks = Self(&[]);
         for (index, channel) in channels.iter().enumerate() {
-            channel.lock();
+            channel.keep_locked();
             locks.0 = &channels[..=index];
         }
         locks
     }
 }
 
-impl<R> Drop for Locks<'_, R> {
+impl Drop for Locks<'_> {
     fn drop(&mut self) {
         // SAFETY: `take` locked each of them.
         self.0

@@ -5,7 +5,8 @@ use core::pin::{Pin, pin};
 use core::task::{Context, Poll};
 
 use super::{Receiver, RecvFuture, SendFuture, Sender, note_sent, sent};
-use crate::mpmc::{Closing, Operation};
+use crate::channel::mpmc::{SENDS_ONCE, future_traits};
+use crate::mpmc::future::{Closing, Operation};
 use crate::sync::budget::poll_with_budget;
 use crate::sync::{RecvError, SendError};
 use crate::sys::{Site, note_caller};
@@ -102,10 +103,8 @@ impl<T> Future for SendFuture<'_, T> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        poll_with_budget(context, |context| {
-            self.operation().poll_once(context.waker())
-        })
-        .map(sent)
+        assert!(!self.is_finished(), "{SENDS_ONCE}");
+        poll_with_budget(context, |context| self.operation().poll(context.waker())).map(sent)
     }
 }
 
@@ -118,3 +117,6 @@ impl<T> Future for RecvFuture<'_, T> {
             .map(|taken| taken.ok_or(RecvError))
     }
 }
+
+future_traits!(SendFuture<T>);
+future_traits!(RecvFuture<T>);

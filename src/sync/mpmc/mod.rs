@@ -74,9 +74,9 @@ pub use self::weak::WeakSender;
 pub use crate::mpmc::newtypes::bare::{RecvFuture, SendFuture};
 
 use super::{SendError, TrySendError};
-use crate::channel::mpmc::end_methods;
+use crate::channel::mpmc::{End, end_methods};
 use crate::channel::{receiving_methods, sending_methods};
-use crate::mpmc::{Capacity, End, Side};
+use crate::mpmc::Side;
 use crate::protocol::Failure;
 use crate::sys::{Deadline, note_caller, note_public_value};
 use crate::wait::Park;
@@ -106,7 +106,7 @@ pub struct Receiver<T>(End<T, Park>);
 #[inline]
 #[track_caller]
 pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
-    let (sending, receiving) = End::pair(Capacity::Bounded(capacity));
+    let (sending, receiving) = End::pair(Some(capacity));
     (Sender(sending), Receiver(receiving))
 }
 
@@ -126,7 +126,7 @@ pub fn bounded<T>(capacity: usize) -> (Sender<T>, Receiver<T>) {
 #[inline]
 #[track_caller]
 pub fn unbounded<T>() -> (Sender<T>, Receiver<T>) {
-    let (sending, receiving) = End::pair(Capacity::Unbounded);
+    let (sending, receiving) = End::pair(None);
     (Sender(sending), Receiver(receiving))
 }
 

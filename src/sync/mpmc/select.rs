@@ -3,9 +3,10 @@
 use core::fmt;
 
 use super::{Receiver, Sender, note_sent, sent};
-use crate::mpmc::Selector;
+use crate::channel::mpmc as labeled;
+use crate::mpmc::Arm;
 use crate::sync::{RecvError, SendError};
-use crate::sys::{Deadline, note_caller};
+use crate::sys::note_caller;
 
 /// Blocks a thread on several sends and receives, of any types, and completes exactly one.
 ///
@@ -29,32 +30,32 @@ use crate::sys::{Deadline, note_caller};
 /// assert_eq!(job, Some(7));
 /// ```
 #[must_use = "a select does nothing until it waits"]
-pub struct Select<'a, R>(Selector<'a, R>);
+pub struct Select<'a, R>(labeled::Select<'a, R>);
 
 impl<'a, R> Select<'a, R> {
     /// A fair select: of the arms that are ready at once, each is as likely to win.
     pub fn new() -> Self {
-        Self(Selector::new(true))
+        Self(labeled::Select::new())
     }
 
     /// A biased select: of the arms that are ready at once, the one added first wins.
     pub fn biased() -> Self {
-        Self(Selector::new(false))
+        Self(labeled::Select::biased())
     }
 
     /// Adds an arm that receives from `receiver`.
     #[inline]
     #[track_caller]
     pub fn recv<T>(
-        mut self,
+        self,
         receiver: &'a Receiver<T>,
         then: impl FnOnce(Result<T, RecvError>) -> R + 'a,
     ) -> Self {
         note_caller();
-        self.0.add(&receiver.0.channel, None, |taken| {
+        let arm = Arm::new(&receiver.0.channel, None, |taken| {
             then(taken.ok_or(RecvError))
         });
-        self
+        Self(self.0.with_arm(arm))
     }
 
     /// Adds an arm that sends `message`, which is taken only if this arm wins.
@@ -63,18 +64,18 @@ impl<'a, R> Select<'a, R> {
     #[inline]
     #[track_caller]
     pub fn send<T>(
-        mut self,
+        self,
         sender: &'a Sender<T>,
         message: &'a mut Option<T>,
         then: impl FnOnce(Result<(), SendError<T>>) -> R + 'a,
     ) -> Self {
         note_caller();
-        if let Some(pending) = message {
-            note_sent(pending);
-            self.0
-                .add(&sender.0.channel, Some(message), |left| then(sent(left)));
-        }
-        self
+        let Some(pending) = message else {
+            return self;
+        };
+        note_sent(pending);
+        let arm = Arm::new(&sender.0.channel, Some(message), |left| then(sent(left)));
+        Self(self.0.with_arm(arm))
     }
 
     /// Waits until an arm completes.
@@ -89,21 +90,21 @@ impl<'a, R> Select<'a, R> {
     /// Completes an arm if one is ready, as `try_send` and `try_recv` would.
     #[track_caller]
     pub fn try_wait(self) -> Option<R> {
-        self.0.run(&Deadline::Now)
+        self.0.try_wait()
     }
 
     /// Waits for an arm for at most `timeout`.
     #[cfg(feature = "std")]
     #[track_caller]
     pub fn wait_timeout(self, timeout: core::time::Duration) -> Option<R> {
-        self.0.run(&Deadline::after(timeout))
+        self.0.wait_timeout(timeout)
     }
 
     /// Waits for an arm until `deadline`.
     #[cfg(feature = "std")]
     #[track_caller]
     pub fn wait_deadline(self, deadline: crate::sys::Instant) -> Option<R> {
-        self.0.run(&Deadline::at(deadline))
+        self.0.wait_deadline(deadline)
     }
 }
 

@@ -8,7 +8,8 @@ use core::task::{Context, Poll, ready};
 use futures_sink::Sink;
 
 use super::{Sender, note_sent, sent};
-use crate::mpmc::{Operation, OwnedOperation, Sending};
+use crate::channel::mpmc::{OwnedOperation, start_send};
+use crate::mpmc::future::{Operation, Sending};
 use crate::sync::SendError;
 use crate::sync::budget::poll_with_budget;
 use crate::sys::note_caller;
@@ -67,10 +68,8 @@ impl<T> Sink<T> for SendSink<T> {
     }
 
     fn start_send(mut self: Pin<&mut Self>, message: T) -> Result<(), SendError<T>> {
-        self.last.made_at().resume();
-        note_sent(&message);
         match self.sender {
-            Some(_) => sent(self.last.as_mut().start_send(message)),
+            Some(_) => sent(start_send(&mut self.last, message, note_sent)),
             None => Err(SendError(message)),
         }
     }

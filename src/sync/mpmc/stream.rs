@@ -7,7 +7,8 @@ use core::task::{Context, Poll};
 use futures_core::{FusedStream, Stream};
 
 use super::Receiver;
-use crate::mpmc::{Operation, OwnedOperation, Streaming};
+use crate::channel::mpmc::OwnedOperation;
+use crate::mpmc::future::{Operation, Streaming};
 use crate::sync::budget::poll_with_budget;
 use crate::sys::note_caller;
 use crate::wait::Park;

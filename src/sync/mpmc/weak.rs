@@ -1,7 +1,8 @@
 //! A sender that does not keep the channel connected.
 
 use super::Sender;
-use crate::mpmc::{Channel, End, Side};
+use crate::channel::mpmc::End;
+use crate::mpmc::{Channel, Side};
 use crate::sys::{Arc, note_caller};
 use crate::wait::Park;
 
