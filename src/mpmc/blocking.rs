@@ -10,7 +10,7 @@ use super::place::{Outcome, Side, move_message, take_message};
 use super::state::Turns;
 use super::waiter::Waiter;
 use crate::protocol::Failure;
-use crate::sys::{Deadline, Linger};
+use crate::sys::{BufferBackoff, Deadline};
 use crate::wait::Wait;
 
 impl<M, W: Wait> Channel<M, W> {
@@ -46,7 +46,8 @@ impl<M, W: Wait> Channel<M, W> {
     /// task does not do this, since the task that it waits for is usually behind it on its thread.
     #[cold]
     fn back_off(&self, side: Side, place: &mut Option<M>, streak: u32) -> bool {
-        let mut backoff = Linger::new(streak as usize, self.capacity().unwrap_or(usize::MAX));
+        let mut backoff =
+            BufferBackoff::new(streak as usize, self.capacity().unwrap_or(usize::MAX));
         while backoff.pause() {
             match self.fast_path(side, place, Take::Spare) {
                 Err(Refusal::Blocked { .. }) => {}

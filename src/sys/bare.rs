@@ -41,10 +41,10 @@ impl PeerBackoff {
 }
 
 /// A thread that spins can as well do so in a queue.
-pub(crate) struct Linger;
+pub(crate) struct BufferBackoff;
 
-impl Linger {
-    pub(crate) fn new(_run: usize, _capacity: usize) -> Self {
+impl BufferBackoff {
+    pub(crate) fn new(_streak: usize, _capacity: usize) -> Self {
         Self
     }
 

@@ -3,9 +3,9 @@
 #[cfg(all(feature = "alloc", not(feature = "portable-atomic")))]
 pub(crate) use alloc::sync::Arc;
 #[cfg(not(feature = "portable-atomic"))]
-pub(crate) use core::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+pub(crate) use core::sync::atomic::{AtomicU32, AtomicUsize};
 #[cfg(feature = "portable-atomic")]
-pub(crate) use portable_atomic::{AtomicBool, AtomicU32, AtomicUsize};
+pub(crate) use portable_atomic::{AtomicU32, AtomicUsize};
 #[cfg(all(feature = "alloc", feature = "portable-atomic"))]
 pub(crate) use portable_atomic_util::Arc;
 

@@ -8,14 +8,14 @@
 use super::arm::Arm;
 use super::wait::wait;
 use crate::mpmc::state::Turns;
-use crate::sys::{self, Deadline, Linger};
+use crate::sys::{self, BufferBackoff, Deadline};
 
 /// Waits until one arm's message has passed or its channel is closed, and runs that arm's closure.
 /// Of the arms that are ready at once, the first wins, or any if the select `is_fair`.
 pub(crate) fn select<R>(arms: &mut [Arm<'_, R>], is_fair: bool, deadline: &Deadline) -> Option<R> {
     let can_wait = !matches!(deadline, Deadline::Now);
     // Joining several queues is costly, so it backs off as a receiver in a short stream does.
-    let mut backoff = Linger::new(2, usize::MAX);
+    let mut backoff = BufferBackoff::new(2, usize::MAX);
     loop {
         if let Some(result) = attempt_one(arms, is_fair, can_wait) {
             return Some(result);

@@ -26,7 +26,7 @@ use core::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
 pub(crate) use deadline::Deadline;
-pub(crate) use pause::{Linger, LockBackoff, PeerBackoff, timed_sleep};
+pub(crate) use pause::{BufferBackoff, LockBackoff, PeerBackoff, timed_sleep};
 pub(crate) use sleep::sleep;
 
 use super::{Address, Wake};

@@ -24,7 +24,7 @@ pub(crate) use explorer::{Explorer, search};
 pub(crate) use futex::{note_release, sleep, timed_sleep, wake};
 pub(crate) use loom::sync::Arc;
 pub(crate) use time::{
-    Deadline, Linger, LockBackoff, PeerBackoff, quick_polls, sleeps_before_reserving, spin,
+    BufferBackoff, Deadline, LockBackoff, PeerBackoff, quick_polls, sleeps_before_reserving, spin,
 };
 pub(crate) use trace::{Site, note_caller, note_public};
 pub(crate) use values::{Comparisons, Watch, note_public_value, observe};

@@ -90,10 +90,10 @@ impl PeerBackoff {
 }
 
 /// Joins the queue at once: a later try of the fast path is like a first try that comes later.
-pub(crate) struct Linger;
+pub(crate) struct BufferBackoff;
 
-impl Linger {
-    pub(crate) fn new(_run: usize, _capacity: usize) -> Self {
+impl BufferBackoff {
+    pub(crate) fn new(_streak: usize, _capacity: usize) -> Self {
         Self
     }
 

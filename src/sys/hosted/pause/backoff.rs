@@ -54,19 +54,20 @@ impl LockBackoff {
     }
 }
 
-/// Paces a thread that finds a buffer full or empty, before it joins a queue. Each look takes a
-/// cache line from the other side, which is left time to pass several messages.
-pub(crate) struct Linger {
+/// The pauses of a thread that finds a buffer full or empty, before it joins a wait queue. Each poll
+/// takes a cache line from the other side, so a pause leaves that side time to pass several messages.
+pub(crate) struct BufferBackoff {
     pauses: core::array::IntoIter<usize, 3>,
 }
 
-impl Linger {
-    /// A long `run` of messages shows a stream, which gains by a long first pause, though not by one
+impl BufferBackoff {
+    /// A long `streak` of messages shows a stream. That gains by a long first pause, though not by one
     /// in which the other side would use up the `capacity`. A lone message may await a quick answer.
-    pub(crate) fn new(run: usize, capacity: usize) -> Self {
+    pub(crate) fn new(streak: usize, capacity: usize) -> Self {
+        // Tuned for two threads that stream 8-byte messages, with room for 64 and for 1,024.
         const PER_MESSAGE: usize = 32;
         const LONGEST: usize = 128;
-        let first = run
+        let first = streak
             .saturating_sub(1)
             .saturating_mul(PER_MESSAGE)
             .min(12 + capacity / 2)

@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | a peer's next step | [`PeerBackoff`] | spins, then yields, leaving out what has not paid lately |
 //! | a lock | [`LockBackoff`] | spins, for twice as long each time |
+//! | a message or a free slot in a buffer | [`BufferBackoff`] | spins three times, and longest in a stream |
 //! | a spinlock whose holder was preempted | [`timed_sleep`] | sleeps, for twice as long each time |
 
 mod backoff;
@@ -11,6 +12,6 @@ mod history;
 mod peer;
 mod tactic;
 
-pub(crate) use backoff::{Linger, LockBackoff, timed_sleep};
+pub(crate) use backoff::{BufferBackoff, LockBackoff, timed_sleep};
 pub(crate) use peer::PeerBackoff;
 pub(super) use peer::note_wake;
