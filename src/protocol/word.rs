@@ -253,7 +253,10 @@ impl<W: Wait> Word<W> {
                     self.sleep(rejected, deadline);
                     announced = false;
                 }
-                Err(_) if deadline.has_passed() => return None,
+                Err(_) if deadline.has_passed() => {
+                    backoff.give_up();
+                    return None;
+                }
                 Err(_) if !W::SLEEPS => {
                     quick_polls = sys::quick_polls();
                     sys::spin(deadline);

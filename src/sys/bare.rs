@@ -38,6 +38,8 @@ impl PeerBackoff {
     }
 
     pub(crate) fn finish(&self) {}
+
+    pub(crate) fn give_up(&self) {}
 }
 
 /// A thread that spins can as well do so in a queue.

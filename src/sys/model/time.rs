@@ -87,6 +87,8 @@ impl PeerBackoff {
     }
 
     pub(crate) fn finish(&self) {}
+
+    pub(crate) fn give_up(&self) {}
 }
 
 /// Joins the queue at once: a later try of the fast path is like a first try that comes later.

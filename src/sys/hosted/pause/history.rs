@@ -25,8 +25,6 @@ const WAKE_UP: u32 = 50;
 /// How long a virtual machine may take to wake a core that it has put aside.
 const SLOW_WAKE_UP: u32 = 3000;
 
-/// Enough for a woken peer to run if it shares this core, which is cheaper than a sleep.
-const MOMENTARY_YIELD_BUDGET: u32 = 1;
 const LEAST_YIELD_BUDGET: u32 = 20;
 /// Messages that are further apart than this are rare.
 const MOST_YIELD_BUDGET: u32 = 400;
@@ -86,12 +84,10 @@ const SLEEP: Phase = Phase::Sleep { since: None };
 pub(super) struct History {
     spinning: Tactic,
     yielding: Tactic,
-    /// How long a wait may go on yielding: twice the last one that slept, unless messages are rare.
+    /// How long a wait may go on yielding: twice the last one that slept, or 0 if messages are rare.
     yield_budget: u32,
     /// The spin of the present streak that follows the waking of a stalled peer, or 0.
     spin_after_wake: u32,
-    /// When the last wait that read the clock ended.
-    last_wait_ended: Option<u32>,
 }
 
 impl History {
@@ -102,7 +98,6 @@ impl History {
         yielding: Tactic::NEW,
         yield_budget: MOST_YIELD_BUDGET,
         spin_after_wake: 0,
-        last_wait_ended: None,
     };
 
     /// The first phase of a wait, if that is a spin. Otherwise `step` gives it.
@@ -156,7 +151,6 @@ impl History {
     #[inline]
     pub(super) fn finish(&mut self, phase: Phase, machine: &impl Machine) {
         let Some(now) = machine.now() else { return };
-        self.last_wait_ended = Some(now);
         match phase {
             Phase::Yield { at, .. } | Phase::YieldForWokenPeer { at, .. } => {
                 self.note_yield(now.wrapping_sub(at), machine);
@@ -168,22 +162,22 @@ impl History {
         }
     }
 
+    /// Learns from a wait that timed out in `phase`. Its length says nothing about the peer, but its
+    /// last yield may have lost a time slice.
+    pub(super) fn give_up(&mut self, phase: Phase, machine: &impl Machine) {
+        if !matches!(phase, Phase::Sleep { .. }) {
+            self.finish(phase, machine);
+        }
+    }
+
     /// Learns from having had to wake a thread, which the next wait is likely to be for.
-    pub(super) fn note_wake(&mut self, machine: &impl Machine) {
+    pub(super) fn note_wake(&mut self) {
         let streak = self.spinning.streak;
         self.spin_after_wake = if streak > STREAM {
             streak.wrapping_add(1)
         } else {
             0
         };
-        // The peer slept while this thread was long away. To stay awake while the peer wakes would
-        // cost that much CPU time for every message.
-        let away = Option::zip(machine.now(), self.last_wait_ended);
-        let was_long_away =
-            away.is_some_and(|(now, then)| now.wrapping_sub(then) >= MOST_YIELD_BUDGET);
-        if streak == 0 && was_long_away {
-            self.yield_budget = MOMENTARY_YIELD_BUDGET;
-        }
     }
 
     fn after_spin(&mut self, now: u32, machine: &impl Machine) -> Phase {

@@ -71,7 +71,15 @@ impl PeerBackoff {
     #[inline]
     pub(crate) fn finish(&self) {
         if !matches!(self.0, Phase::Start | Phase::Spin { .. }) {
-            finish_in(self.0);
+            learn_from(self.0, History::finish);
+        }
+    }
+
+    /// Records that the wait has timed out.
+    #[inline]
+    pub(crate) fn give_up(&self) {
+        if self.0 != Phase::Start {
+            learn_from(self.0, History::give_up);
         }
     }
 }
@@ -89,11 +97,11 @@ fn pause_after(phase: Phase) -> Phase {
 }
 
 #[inline(never)]
-fn finish_in(phase: Phase) {
-    with_history(|history| history.finish(phase, &ThisMachine));
+fn learn_from(phase: Phase, learn: impl FnOnce(&mut History, Phase, &ThisMachine)) {
+    with_history(|history| learn(history, phase, &ThisMachine));
 }
 
 /// Records that this thread has had to wake another.
 pub(in crate::sys::hosted) fn note_wake() {
-    with_history(|history| history.note_wake(&ThisMachine));
+    with_history(History::note_wake);
 }

@@ -133,24 +133,12 @@ fn a_thread_whose_messages_are_rare_sleeps_at_once_until_they_come_faster() {
 }
 
 #[test]
-fn a_sender_stays_awake_while_its_receiver_wakes_only_if_messages_are_frequent() {
-    let time_awake = |gap: u32| {
-        let machine = FakeMachine::idle();
-        let mut history = machine.after_waits(20, WAKE_UP);
-        machine.pass(gap);
-        history.note_wake(&machine);
-        WAKE_UP - machine.wait(&mut history, WAKE_UP).asleep
-    };
-    assert_eq!([time_awake(200), time_awake(MILLISECOND)], [WAKE_UP, 1]);
-}
-
-#[test]
 fn only_a_peer_that_was_just_woken_in_mid_stream_is_awaited_for_three_milliseconds() {
     let time_yielding = |has_woken: bool, waits_since: u32| {
         let machine = FakeMachine::idle();
         let mut history = machine.after_waits(100, 1);
         if has_woken {
-            history.note_wake(&machine);
+            history.note_wake();
         }
         (0..waits_since).for_each(|_| _ = machine.wait(&mut history, 1));
         machine.wait(&mut history, 10 * MILLISECOND).yielding
@@ -168,6 +156,16 @@ fn a_yield_that_loses_a_time_slice_stops_other_threads_from_yielding() {
         machine.wait(&mut newcomer, 100),
         spent(SPIN + WAKE_UP, 0, 46)
     );
+}
+
+#[test]
+fn a_wait_that_times_out_still_reports_a_lost_time_slice() {
+    let machine = FakeMachine::busy();
+    let mut history = History::NEW;
+    let phase = history.step(Phase::Start, &machine);
+    machine.pass(machine.yield_lasts.get());
+    history.give_up(phase, &machine);
+    assert_eq!(machine.wait(&mut history, 100).yielding, 0);
 }
 
 #[test]
