@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use loom::cell::Cell;
 use loom::future::block_on;
-use loom_tests::{A_WHILE, Cast, Model, Outcome, Task, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Task, Threads, secret};
 use secrsl_prims::sync::watch::{self, Receiver};
 
 const TWO_THREADS: Model = Model::preemptions(3);
@@ -31,7 +31,7 @@ fn waiting_task(mut rx: Receiver<u8>) -> Task {
 fn a_value_that_is_replaced_while_it_is_read_is_dropped_once() {
     TWO_THREADS.reaches(&["ok | S1", "ok | S2"], || {
         let (tx, rx) = watch::channel(secret(1));
-        Cast::new()
+        Threads::new()
             .thread(move || drop(tx.replace(secret(2))))
             .thread(move || rx.borrow().as_ref().outcome())
     });
@@ -42,7 +42,7 @@ fn a_change_wakes_a_waiter() {
     for wait in WAITS {
         TWO_THREADS.reaches(&["ok | 1"], move || {
             let (tx, rx) = watch::channel(0);
-            Cast::new()
+            Threads::new()
                 .holding(tx, |tx| drop(tx.replace(1)))
                 .holding(rx, wait)
         });
@@ -54,7 +54,7 @@ fn the_senders_end_wakes_a_waiter_and_never_hides_the_last_value() {
     for wait in WAITS {
         Model::preemptions(2).reaches(&["ok | 1, closed"], move || {
             let (tx, rx) = watch::channel(0);
-            Cast::new()
+            Threads::new()
                 .thread(move || drop(tx.replace(1)))
                 .holding(rx, move |rx| [wait(rx), wait(rx)])
         });
@@ -65,7 +65,7 @@ fn the_senders_end_wakes_a_waiter_and_never_hides_the_last_value() {
 fn a_thread_that_waits_for_the_next_change_keeps_no_other_asleep() {
     THREE_THREADS.reaches(&["ok | ok | timeout"], || {
         let (tx, rx) = watch::channel(0);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| drop(tx.replace(1)))
             .holding(rx.clone(), |rx| rx.changed())
             .holding(rx, |rx| rx.changed().map(|()| rx.changed_timeout(A_WHILE)))
@@ -78,7 +78,7 @@ fn a_timeout_that_races_a_change_leaves_it_unseen() {
         let (tx, rx) = watch::channel(0);
         let rx = Rc::new(RefCell::new(rx));
         let waiter = rx.clone();
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| drop(tx.replace(1)))
             .thread(move || waiter.borrow_mut().changed_timeout(A_WHILE))
             .finally(move || match rx.borrow().has_changed() {
@@ -93,7 +93,7 @@ fn a_cancelled_wait_that_races_a_change_takes_no_other_waker() {
     TWO_THREADS.reaches(&["ok | ok | ok"], || {
         let (tx, rx) = watch::channel(0);
         let (cancelled, mut kept) = (waiting_task(rx.clone()), waiting_task(rx));
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| drop(tx.replace(1)))
             .thread(move || drop(cancelled))
             .finally(move || kept.poll_if_woken())
@@ -105,7 +105,7 @@ fn the_latest_waker_is_the_one_woken() {
     TWO_THREADS.reaches(&["ok | ok"], || {
         let (tx, rx) = watch::channel(0);
         let task = waiting_task(rx);
-        Cast::new()
+        Threads::new()
             .holding(tx, |tx| drop(tx.replace(1)))
             .thread(move || task.finish())
     });
@@ -122,7 +122,7 @@ fn of_two_ratchets_from_one_value_only_one_advances() {
                 old.map(|old| old.as_ref().outcome())
             }
         };
-        Cast::new().thread(ratchet(2)).thread(ratchet(3))
+        Threads::new().thread(ratchet(2)).thread(ratchet(3))
     });
 }
 
@@ -132,7 +132,7 @@ fn whoever_sees_a_change_sees_what_its_sender_did_before() {
         let (tx, rx) = watch::channel(0);
         let note = Rc::new(Cell::new("unwritten"));
         let theirs = note.clone();
-        Cast::new()
+        Threads::new()
             .holding(tx, move |tx| {
                 theirs.set("written");
                 tx.replace(1);
