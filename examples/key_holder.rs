@@ -1,148 +1,86 @@
-//! One thread owns an Ed25519 key and signs for many clients, both threads and tokio tasks. The
-//! key is replaced twice while they work. It is boxed, so only its pointer moves, and the stack is
-//! scrubbed after each use.
+//! A signing service on tokio, whose Ed25519 key is rotated while it signs for many clients.
 //!
-//! The keys and messages are tests 1 to 3 of RFC 8032, section 7.1.
+//! ```sh
+//! openssl rand -hex 32 > signing.key
+//! cargo run --features tokio --example key_holder -- --key-file signing.key --port 7070
+//! echo "sign 68656c6c6f" | nc -N 127.0.0.1 7070
+//! ```
+//!
+//! With no `--key-file` it opens no socket, and runs a short demonstration instead.
+//!
+//! | file | job |
+//! |---|---|
+//! | `service/keys.rs` | reads a key and uses it. It is the only file that calls `expose`, so audit it first |
+//! | `service/mod.rs` | passes jobs to worker threads, and rotates the key |
+//! | `server.rs` | the sockets, and what a client may ask |
+//! | `demo.rs` | the demonstration |
+//!
+//! `loom-tests/tests/key_holder.rs` checks `service`, and its log, for leaks.
+
+#[path = "key_holder/demo.rs"]
+mod demo;
+#[path = "key_holder/server.rs"]
+mod server;
+#[path = "key_holder/service/mod.rs"]
+mod service;
 
 use std::error::Error;
-use std::thread;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::{io, thread};
 
-use ed25519_dalek::{Signature, Signer, SigningKey, VerifyingKey};
-use hex_literal::hex;
-use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
-use secrsl_prims::channel::{RecvError, oneshot};
-use secrsl_prims::{Boxed, Labeled, Secret};
+use clap::Parser;
 use tokio::runtime::Runtime;
 
-const SEEDS: [[u8; 32]; 3] = [
-    hex!("9d61b19deffd5a60ba844af492ec2cc44449c5697b326919703bac031cae7f60"),
-    hex!("4ccd089b28ff96da9db6c346ec114e0f5b8a319f35aba624da8cf6ed4fb8a6fb"),
-    hex!("c5aa8df43f9f837bedb7442f31dcb7b166d38535076f094b85ce3a2e0b4458f7"),
-];
-const MESSAGES: [&[u8]; 3] = [b"", &hex!("72"), &hex!("af82")];
-const CLIENTS_OF_EACH_KIND: usize = 3;
+use service::{Keys, Service};
 
 type Fallible<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
-type Key = Boxed<[u8; 32]>;
-type Signed = (VerifyingKey, Signature);
 
-struct Request {
-    message: &'static [u8],
-    reply: oneshot::Sender<Signed>,
+/// Signs messages for clients on this machine, until it is interrupted.
+#[derive(Parser)]
+struct Options {
+    /// A file that holds an Ed25519 seed as 64 hex digits. Without one, runs a demonstration
+    #[arg(long)]
+    key_file: Option<PathBuf>,
+    /// The loopback port to listen on, or 0 for any that is free
+    #[arg(long, default_value_t = 0, requires = "key_file")]
+    port: u16,
 }
 
-/// Signs with the latest key, until either channel is disconnected.
-fn hold(keys: Receiver<Key>, requests: Receiver<Request>) -> Fallible {
-    enum Event {
-        Replace(Labeled<Key>),
-        Sign(Labeled<Request>),
-    }
-    let mut key = keys.recv()?.require_secret()?;
-    loop {
-        let event = Select::new()
-            .recv(&keys, |result| result.map(Event::Replace))
-            .recv(&requests, |result| result.map(Event::Sign))
-            .wait();
-        match event {
-            Ok(Event::Replace(next)) => key = next.require_secret()?,
-            Ok(Event::Sign(request)) => {
-                let Request { message, reply } = request.require_public()?;
-                // The one use of the key. Ed25519 is built so that these two results may be public.
-                let signed = key.expose_and_scrub(|seed| {
-                    let signer = SigningKey::from_bytes(seed);
-                    (signer.verifying_key(), signer.sign(message))
-                });
-                // A client that has gone is no reason to stop.
-                let _ = reply.send(Labeled::Public(signed));
-            }
-            Err(RecvError) => return Ok(()),
+fn main() -> ExitCode {
+    match run(Options::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
         }
     }
 }
 
-/// Has a message signed over and over, reports when a new key signs it, and goes on to the next.
-struct Client {
-    name: String,
-    requests: Sender<Request>,
-    reports: Sender<String>,
-    keys_seen: Vec<VerifyingKey>,
+fn run(Options { key_file, port }: Options) -> Fallible {
+    let Some(key_file) = key_file else {
+        return with_service(demo::keys(0)?, demo::run);
+    };
+    tracing_subscriber::fmt().with_writer(io::stderr).init();
+    let keys = Keys::load(&key_file)?;
+    with_service(keys, |service| server::serve(service, key_file, port))?;
+    tracing::info!("stopped");
+    Ok(())
 }
 
-impl Client {
-    fn run_on_thread(mut self) -> Fallible {
-        while let Some(&message) = MESSAGES.get(self.keys_seen.len()) {
-            let (reply, answer) = oneshot::channel();
-            self.requests
-                .send(Labeled::Public(Request { message, reply }))?;
-            if let Some(report) = self.check(message, answer.recv()?.require_public()?)? {
-                self.reports.send(Labeled::Public(report))?;
-            }
+/// Runs `task` with a worker on each core. The workers finish the jobs that it leaves, and the last
+/// to end zeroes the keys.
+fn with_service<F: Future<Output = Fallible>>(
+    keys: Keys,
+    task: impl FnOnce(Service) -> F,
+) -> Fallible {
+    let (service, worker) = Service::new(keys);
+    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    thread::scope(|scope| {
+        for worker in vec![worker; cores] {
+            scope.spawn(|| worker.run());
         }
-        Ok(())
-    }
-
-    async fn run_as_task(mut self) -> Fallible {
-        while let Some(&message) = MESSAGES.get(self.keys_seen.len()) {
-            let (reply, answer) = oneshot::channel();
-            self.requests
-                .send_async(Labeled::Public(Request { message, reply }))
-                .await?;
-            let signed = answer.await?.require_public()?;
-            let report = self.check(message, signed)?;
-            if let Some(report) = report {
-                self.reports.send_async(Labeled::Public(report)).await?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Verifies a signature, and describes it if its key is new.
-    fn check(&mut self, message: &[u8], (key, signature): Signed) -> Fallible<Option<String>> {
-        key.verify_strict(message, &signature)
-            .map_err(|_| "a signature does not verify")?;
-        if self.keys_seen.contains(&key) {
-            return Ok(None);
-        }
-        self.keys_seen.push(key);
-        let key = key.as_bytes().map(|byte| format!("{byte:02x}")).concat();
-        Ok(Some(format!(
-            "{}: public key {key}, signature {signature:x}",
-            self.name
-        )))
-    }
-}
-
-fn main() -> Fallible {
-    let (keys, key_inbox) = mpmc::channel();
-    let (requests, request_inbox) = mpmc::channel();
-    let (reports, report_inbox) = mpmc::channel();
-    let mut threads = vec![thread::spawn(|| hold(key_inbox, request_inbox))];
-
-    let runtime = Runtime::new()?;
-    let mut tasks = Vec::new();
-    for number in 1..=CLIENTS_OF_EACH_KIND {
-        let [on_thread, as_task] = ["thread", "task"].map(|kind| Client {
-            name: format!("{kind} {number}"),
-            requests: requests.clone(),
-            reports: reports.clone(),
-            keys_seen: Vec::new(),
-        });
-        threads.push(thread::spawn(|| on_thread.run_on_thread()));
-        tasks.push(runtime.spawn(as_task.run_as_task()));
-    }
-    drop((requests, reports));
-
-    for seed in SEEDS {
-        // These seeds are published. Read a real one into boxed zeroes, so that it never moves.
-        keys.send(Secret::boxed(seed).into())?;
-        for report in report_inbox.iter().take(2 * CLIENTS_OF_EACH_KIND) {
-            println!("{}", report.require_public()?);
-        }
-    }
-    tasks
-        .into_iter()
-        .try_for_each(|task| runtime.block_on(task)?)?;
-    threads
-        .into_iter()
-        .try_for_each(|thread| thread.join().expect("no thread panics"))
+        Runtime::new()?.block_on(task(service))
+    })
 }

@@ -1,4 +1,4 @@
-//! Runs `key_holder`, `gateway` and `handshake`, and checks what they print and what they refuse.
+//! Runs `gateway` and `handshake`, and checks what they print and what they refuse.
 
 #![cfg(all(feature = "std", not(loom), not(miri)))]
 
@@ -18,58 +18,6 @@ use secrsl_prims::{Labeled, Secret, typestate};
 use example_runner::{cross_running, example, stdout_of};
 use protocol::Bytes;
 use route::{Gateway, Outputs, Record, Sealed};
-
-/// The public keys and signatures of RFC 8032, section 7.1, tests 1 to 3.
-const RFC_8032: [(&str, &str); 3] = [
-    (
-        "d75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a",
-        "e5564300c360ac729086e2cc806e828a84877f1eb8e5d974d873e06522490155\
-         5fb8821590a33bacc61e39701cf9b46bd25bf5f0595bbe24655141438e7a100b",
-    ),
-    (
-        "3d4017c3e843895a92b70aa74d1b7ebc9c982ccf2ec4968cc0cd55f12af4660c",
-        "92a009a9f0d4cab8720e820b5f642540a2b27b5416503f8fb3762223ebdb69da\
-         085ac1e43e15996e458f3613d0f11d8c387b2eaeb4302aeeb00d291612bb0c00",
-    ),
-    (
-        "fc51cd8e6218a1a38da47ed00230f0580816ed13ba3303ac5deb911548908025",
-        "6291d657deec24024827e69c3abe01a30ce548a284743a445e3680d7db5ac3ac\
-         18ff9b538d16f290ae67f760984dc6594a7c15e9716ed28dc027beceea1ec40a",
-    ),
-];
-
-#[test]
-fn every_key_holder_client_gets_rfc_8032s_signature_from_each_key() {
-    let Some(mut key_holder) = example("key_holder") else {
-        return;
-    };
-    let output = stdout_of(&mut key_holder);
-    let mut lines = output.lines();
-    let clients = [
-        "task 1", "task 2", "task 3", "thread 1", "thread 2", "thread 3",
-    ];
-    for (key, signature) in RFC_8032 {
-        let mut reports: Vec<_> = lines.by_ref().take(clients.len()).collect();
-        reports.sort_unstable();
-        assert_eq!(
-            reports,
-            clients.map(|client| format!("{client}: public key {key}, signature {signature}"))
-        );
-    }
-    assert_eq!(lines.next(), None);
-}
-
-#[test]
-fn key_holder_exposes_its_key_in_one_place_and_declassifies_nothing() {
-    let source = include_str!("../examples/key_holder.rs");
-    assert_eq!(
-        (
-            source.matches("expose").count(),
-            source.matches("declassify").count()
-        ),
-        (1, 0)
-    );
-}
 
 #[test]
 fn gateway_logs_public_records_and_seals_the_others_under_a_new_key_each_run() {

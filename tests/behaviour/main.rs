@@ -42,6 +42,8 @@ mod sync_mutex;
 mod sync_oneshot;
 mod sync_watch;
 mod timeouts;
+#[cfg(feature = "tokio")]
+mod tokio_budget;
 mod traits;
 mod turns;
 mod typestate;
