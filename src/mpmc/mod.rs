@@ -62,5 +62,6 @@ mod waiter;
 mod wakeups;
 
 pub(crate) use self::channel::Channel;
+pub(crate) use self::lock::{Retry, SpinLock};
 pub(crate) use self::place::Side;
 pub(crate) use self::select::{Arm, select};

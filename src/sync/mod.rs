@@ -1,22 +1,32 @@
 //! Locks and channels for any `T`, where the type says what is secret. Start here.
 //!
 //! ```
-//! use secrsl_prims::sync::{oneshot, watch};
-//! use secrsl_prims::{Boxed, Secret};
+//! use secrsl_prims::Secret;
+//! use secrsl_prims::sync::{mpmc, oneshot, watch};
 //!
 //! # fn hmac(key: &[u8], message: &[u8]) -> usize { key.len() + message.len() }
-//! type Key = Secret<Boxed<[u8; 32]>>;
+//! # type Tag = usize;
+//! struct Job { message: Vec<u8>, reply: oneshot::Sender<Tag> }
 //!
-//! let (rotation, keys) = watch::channel::<Key>(Secret::boxed([1; 32]));
+//! let (rotation, keys) = watch::channel(Secret::boxed([1u8; 32]));
+//! let (jobs, queue) = mpmc::bounded::<Job>(64);
+//! std::thread::spawn(move || {
+//!     for Job { message, reply } in queue {
+//!         _ = reply.send(keys.borrow().expose_and_scrub(|key| hmac(&key[..], &message)));
+//!     }
+//! });
+//!
+//! # futures::executor::block_on(async {
 //! let (reply, tag) = oneshot::channel();
-//! std::thread::spawn(move || reply.send(keys.borrow().expose_and_scrub(|key| hmac(&key[..], b"hi"))));
-//! rotation.replace(Secret::boxed([2; 32])); // the old key is zeroed once nobody is using it
-//! assert!(tag.recv().is_ok());
+//! jobs.send_async(Job { message: b"hello".into(), reply }).await?;
+//! rotation.replace(Secret::boxed([2; 32])); // the old key is zeroed once no job is using it
+//! println!("{}", tag.await?);
+//! # Ok::<(), Box<dyn std::error::Error>>(()) }).unwrap();
 //! ```
 //!
 //! | you want | pick | needs |
 //! |---|---|---|
-//! | a queue among any number of threads and tasks | `mpmc` | `alloc` |
+//! | a queue among any number of threads and tasks | [`mpmc`] | `alloc` |
 //! | one reply | [`oneshot`] | `alloc` |
 //! | the latest value for many readers, such as a key that is rotated | [`watch`] | `alloc` |
 //! | to change a value in place | [`Mutex`] | |

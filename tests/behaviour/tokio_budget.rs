@@ -1,9 +1,10 @@
-//! With feature `tokio`, a task that always finds `sync` ready still yields. Nothing here is timed:
-//! the tests count the operations that pass in one poll of the task.
+//! With feature `tokio`, a task that always finds `sync` ready still yields. These do not measure time:
+//! they count the operations that pass in one poll of the task.
 
 use std::cell::Cell;
 use std::future::poll_fn;
 use std::pin::pin;
+use std::time::Duration;
 
 use futures::FutureExt;
 use secrsl_prims::sync::{mpmc, oneshot, watch};
@@ -31,8 +32,11 @@ fn passes_before_a_yield(mut operation: impl AsyncFnMut()) -> usize {
     at_first_yield.unwrap()
 }
 
+/// Runs `task`, and fails rather than hang with it.
 fn in_a_task<R>(task: impl Future<Output = R>) -> R {
-    Builder::new_current_thread().build().unwrap().block_on(task)
+    let runtime = Builder::new_current_thread().enable_time().build().unwrap();
+    let limited = async { tokio::time::timeout(Duration::from_secs(60), task).await };
+    runtime.block_on(limited).expect("the task hung")
 }
 
 /// The same count for tokio's own channel.
@@ -134,7 +138,8 @@ fn a_poll_that_has_to_wait_spends_nothing() {
     let (_tx, mut rx) = oneshot::channel::<u8>();
     let both = async || {
         assert!((&mut rx).now_or_never().is_none());
-        oneshot::channel::<u8>().1.await.unwrap_err();
+        let (_, abandoned) = oneshot::channel::<u8>();
+        abandoned.await.unwrap_err();
     };
     assert_eq!(passes_before_a_yield(both), budget());
 }
@@ -161,7 +166,8 @@ fn the_futures_of_channel_spend_nothing() {
     let round = async || {
         tx.send_async(Labeled::Public(0)).await.unwrap();
         rx.recv_async().await.unwrap();
-        channel::oneshot::channel::<u8>().1.await.unwrap_err();
+        let (_, abandoned) = channel::oneshot::channel::<u8>();
+        abandoned.await.unwrap_err();
     };
     assert_eq!(passes_before_a_yield(round), BACKLOG);
 }

@@ -7,7 +7,7 @@
 //!
 //! | access | ordering | why |
 //! |---|---|---|
-//! | `publish` | store `Release` | publishes what the sender did before the change |
+//! | `advance` | store `Release` | publishes what the sender did before the change |
 //! | `version` | load `Acquire` | receives it, for a receiver that does not take the lock |
 
 use core::mem;
@@ -17,7 +17,7 @@ use core::task::Waker;
 
 use super::Snapshot;
 use super::wakers::Wakers;
-use crate::protocol::guarded::{Guarded, Held};
+use crate::mpmc::{Retry, SpinLock};
 use crate::protocol::word::Word;
 use crate::sys::{AtomicUsize, Deadline};
 use crate::wait::Park;
@@ -42,7 +42,8 @@ impl Version {
 }
 
 pub(super) struct Shared<T> {
-    state: Guarded<State<T>, Park>,
+    /// `mpmc`'s lock, whose unlock is a plain store. A mutex would add a third to each `borrow`.
+    state: SpinLock<State<T>, Park, ()>,
     version: AtomicUsize,
     /// Blocked threads sleep on this. Each version is released to it once, so it always changes.
     futex: Word<Park>,
@@ -55,26 +56,34 @@ struct State<T> {
     wakers: Wakers,
 }
 
+/// A new version, whose waiters must be woken once the lock is released.
+#[must_use]
+struct Change {
+    version: Version,
+    wakers: Wakers,
+}
+
 // No panic can leave the state half changed.
 impl<T: RefUnwindSafe> RefUnwindSafe for Shared<T> {}
 
 impl<T> Shared<T> {
     /// A channel with one sender.
     pub(super) fn new(value: Snapshot<T>) -> Self {
+        let state = State {
+            value,
+            senders: 1,
+            wakers: Wakers::default(),
+        };
         Self {
-            state: Guarded::new(State {
-                value,
-                senders: 1,
-                wakers: Wakers::default(),
-            }),
+            state: SpinLock::new(state, ()),
             version: AtomicUsize::new(Version::FIRST.0),
             futex: Word::new(0),
         }
     }
 
     #[inline]
-    fn lock(&self) -> Held<'_, State<T>, Park> {
-        self.state.lock_public()
+    fn locked<R>(&self, work: impl FnOnce(&mut State<T>) -> R) -> R {
+        self.state.lock(Retry::Soon).with(work)
     }
 
     #[inline]
@@ -84,18 +93,19 @@ impl<T> Shared<T> {
 
     #[inline]
     pub(super) fn value(&self) -> Snapshot<T> {
-        Snapshot::share(&self.lock().value)
+        self.locked(|state| Snapshot::share(&state.value))
     }
 
     #[inline]
     pub(super) fn value_and_version(&self) -> (Snapshot<T>, Version) {
-        let state = self.lock();
-        (Snapshot::share(&state.value), self.version())
+        self.locked(|state| (Snapshot::share(&state.value), self.version()))
     }
 
     /// Swaps in `new`, and returns the old value.
     pub(super) fn replace(&self, new: Snapshot<T>) -> Snapshot<T> {
-        self.replace_locked(self.lock(), new)
+        let (old, change) = self.locked(|state| self.swap(state, new));
+        self.announce(change);
+        old
     }
 
     /// As `replace` if `expected` is the current value. Otherwise `new` comes back.
@@ -104,42 +114,49 @@ impl<T> Shared<T> {
         expected: &Snapshot<T>,
         new: Snapshot<T>,
     ) -> Result<Snapshot<T>, Snapshot<T>> {
-        let state = self.lock();
-        // `expected` keeps its allocation alive, so no later value can have its address.
-        if Snapshot::ptr_eq(&state.value, expected) {
-            Ok(self.replace_locked(state, new))
-        } else {
-            Err(new)
-        }
-    }
-
-    fn replace_locked(&self, mut state: Held<'_, State<T>, Park>, new: Snapshot<T>) -> Snapshot<T> {
-        let old = mem::replace(&mut state.value, new);
-        self.publish(state, Version::STEP);
-        old
+        let (old, change) = self.locked(|state| {
+            // `expected` keeps its allocation alive, so no later value can have its address.
+            if Snapshot::ptr_eq(&state.value, expected) {
+                Ok(self.swap(state, new))
+            } else {
+                Err(new)
+            }
+        })?;
+        self.announce(change);
+        Ok(old)
     }
 
     pub(super) fn add_sender(&self) {
         // Each sender holds an `Arc`, whose count would overflow first.
-        self.lock().senders += 1;
+        self.locked(|state| state.senders += 1);
     }
 
     pub(super) fn remove_sender(&self) {
-        let mut state = self.lock();
-        state.senders -= 1;
-        if state.senders == 0 {
-            self.publish(state, Version::CLOSED);
+        let closing = self.locked(|state| {
+            state.senders -= 1;
+            (state.senders == 0).then(|| self.advance(state, Version::CLOSED))
+        });
+        if let Some(change) = closing {
+            self.announce(change);
         }
     }
 
-    /// Adds `step` to the version, unlocks, and wakes everyone who waits.
-    fn publish(&self, mut state: Held<'_, State<T>, Park>, step: usize) {
-        let version = self.version().0.wrapping_add(step);
-        self.version.store(version, Ordering::Release);
+    fn swap(&self, state: &mut State<T>, new: Snapshot<T>) -> (Snapshot<T>, Change) {
+        let old = mem::replace(&mut state.value, new);
+        (old, self.advance(state, Version::STEP))
+    }
+
+    fn advance(&self, state: &mut State<T>, step: usize) -> Change {
+        let version = Version(self.version().0.wrapping_add(step));
+        self.version.store(version.0, Ordering::Release);
         let wakers = mem::take(&mut state.wakers);
-        drop(state);
-        self.futex.release(version as u32);
-        wakers.wake_all();
+        Change { version, wakers }
+    }
+
+    /// Wakes the threads, and then the tasks.
+    fn announce(&self, change: Change) {
+        self.futex.release(change.version.0 as u32);
+        change.wakers.wake_all();
     }
 
     /// Blocks until the version is other than `seen`, or the deadline passes.
@@ -161,24 +178,20 @@ impl<T> Shared<T> {
         old_index: Option<usize>,
         waker: Waker,
     ) -> Result<usize, Version> {
-        let mut state = self.lock();
-        let version = self.version();
-        if version != seen {
-            drop(state);
-            return Err(version);
-        }
-        let _old_waker = old_index.and_then(|index| state.wakers.remove(index));
-        let index = state.wakers.insert(waker);
-        drop(state);
-        Ok(index)
+        let (outcome, _unused_waker) = self.locked(|state| {
+            let version = self.version();
+            if version != seen {
+                return (Err(version), Some(waker));
+            }
+            let old_waker = old_index.and_then(|index| state.wakers.remove(index));
+            (Ok(state.wakers.insert(waker)), old_waker)
+        });
+        outcome
     }
 
     /// Undoes `register`, unless a change has done so.
     pub(super) fn unregister(&self, seen: Version, index: usize) {
-        let mut state = self.lock();
-        if self.version() == seen {
-            let _waker = state.wakers.remove(index);
-            drop(state);
-        }
+        let _waker =
+            self.locked(|state| (self.version() == seen).then(|| state.wakers.remove(index)));
     }
 }
