@@ -10,6 +10,7 @@
 From Secrsl Require Import Model.Secrecy Lock.Promises Channel.Promises Ring.Promises.
 From Secrsl Require Lock.Waking Channel.OneshotProof Channel.RelAcqProof Channel.RelCasProof.
 From Secrsl Require Ring.Correct.
+From Secrsl Require Logic.Adequacy Logic.Shipped Logic.Studies.Gateway.
 
 (** * [SpinLock], [MixedMutex] and [sync::Mutex] *)
 
@@ -41,11 +42,11 @@ Theorem a_lock_is_never_stuck : forall s t, reachable lock s ->
   in_call t (history s) = true -> is_asleep s t \/ can_move lock s t.
 Proof. apply Lock.Waking.lock_is_never_stuck. Qed.
 
-(** Change only the secret payloads of a run. It is still a run, with the same accesses, calls,
-    results, levels and public payloads. *)
-Theorem a_lock_keeps_secrets : forall moves moves' s,
-  Forall2 alike moves moves' -> run lock moves = Some s ->
-  exists s', run lock moves' = Some s' /\ observed s' = observed s.
+(** Take two sets of callers that may react to every access, result, level and public payload, and
+    that differ only in their secrets. Those things are then the same in both runs. *)
+Theorem a_lock_keeps_secrets : forall callers callers' moves s,
+  react_alike callers callers' -> drive lock callers moves = Some s ->
+  exists s', drive lock callers' moves = Some s' /\ observed s' = observed s.
 Proof. apply safe_keeps_secrets, Lock.Value.lock_is_safe. Qed.
 
 End Locks.
@@ -153,3 +154,101 @@ Theorem a_ring_keeps_secrets : keeps_secrets ring.
 Proof. now apply Ring.Correct.ring_keeps_secrets. Qed.
 
 End Rings.
+
+(** * The paper's logic
+
+    [docs/logic.md] explains the notation and lists where it departs from the paper's. The rules are
+    in [Logic/Rules.v], and the programs in [Logic/Studies/]. *)
+
+Module SecRSL.
+Import Logic.Adequacy Logic.Shipped Studies.MessagePassing Studies.Spinlock Studies.MixedMutex.
+Import Studies.RelAcqChannel Studies.RelCasChannel Studies.Gateway.
+
+(** Under any schedule, neither run has a [fault]: a data race, an uninitialised read, or an access
+    to what is not allocated. The runs are ordered alike, and cannot be told apart. *)
+Theorem adequacy : forall E E' Q, {{ emp }} E ≈ E' {{ Q }} -> forall schedule,
+  match execute E schedule, execute E' schedule with
+  | Some h, Some h' =>
+      faults h = [] /\ faults h' = [] /\ memory_in h = memory_in h' /\
+      location_safety h h' /\ low_safety h h'
+  | None, None => True
+  | _, _ => False
+  end.
+Proof. exact Adequacy.adequacy. Qed.
+
+Theorem message_passing : forall x x', {{ Low x x' }} MP1 x ≈ MP1 x' {{ fun _ _ => emp }}.
+Proof. exact MP1_spec. Qed.
+
+(** A lock whose [J] owns no location guards [J ∗ Owns x] instead. *)
+Theorem spinlock : forall J,
+  (forall l, J ⊢ Owns l -> {{ J }} new_lock {{ public: x, IsLock x J }}) /\
+  {{ J }} new_lock {{ public: x, IsLock x (J ∗ Owns x) }} /\
+  forall x,
+  {{ IsLock x J }} lock x {{ fun _ _ => J ∗ IsLock x J }} /\
+  {{ J ∗ IsLock x J }} unlock x {{ fun _ _ => IsLock x J }} /\
+  IsLock x J ⊣⊢ IsLock x J ∗ IsLock x J.
+Proof.
+  intros J. split; [apply new_lock_spec|].
+  auto using new_lock_for_anything, lock_spec, unlock_spec, IsLock_splits.
+Qed.
+
+(** The paper's [new_MSM] and [new_channel] are inline: their addresses are in scope in the [rest]
+    of the program, and their postcondition is its precondition. *)
+Theorem mixed_sensitivity_mutex :
+  (forall P rest rest' Q,
+     (forall a b, {{ LockMSM a b ∗ IsHigh b ∗ P }} rest a b ≈ rest' a b {{ Q }}) ->
+     {{ P }} new_MSM rest ≈ new_MSM rest' {{ Q }}) /\
+  forall a b,
+  LockMSM a b ⊣⊢ LockMSM a b ∗ LockMSM a b /\
+  {{ LockMSM a b ∗ ClassLow b }} unlock_MSM_L a {{ fun _ _ => LockMSM a b }} /\
+  {{ LockMSM a b ∗ ClassHigh b }} unlock_MSM_H a {{ fun _ _ => LockMSM a b }} /\
+  {{ LockMSM a b }} lock_MSM a
+  {{ public: y, LockMSM a b ∗ if y =? 1 then ClassLow b else ClassHigh b }}.
+Proof.
+  split; [exact new_MSM_spec|].
+  auto using LockMSM_splits, unlock_MSM_L_spec, unlock_MSM_H_spec, lock_MSM_spec.
+Qed.
+
+Theorem release_acquire_channel :
+  (forall P rest rest' Q,
+     (forall a b c, {{ Sender a b 0 ∗ Recver a b c 0 ∗ P }} rest a b c ≈ rest' a b c {{ Q }}) ->
+     {{ P }} new_channel rest ≈ new_channel rest' {{ Q }}) /\
+  (forall a b n v v' (is_high : bool),
+     {{ Sender a b n ∗ if is_high then emp else Low v v' }}
+       send a b v is_high ≈ send a b v' is_high
+     {{ fun _ _ => Sender a b (n + 3) }}) /\
+  (forall a b c d n,
+     {{ Recver a b c n ∗ IsHigh d ∗ ClassHigh d }}
+       recv a b c d
+     {{ public: y, Recver a b c (n + 3) ∗ (if y =? 1 then ClassLow d else ClassHigh d) ∗
+                   ⌜y = 1 \/ y = 2⌝ }}).
+Proof. exact (conj new_channel_spec (conj send_spec recv_spec)). Qed.
+
+Theorem release_cas_channel :
+  (forall P rest rest' Q,
+     (forall a b, {{ SenderCAS a b ∗ RecverCAS a b ∗ P }} rest a b ≈ rest' a b {{ Q }}) ->
+     {{ P }} new_channel_CAS rest ≈ new_channel_CAS rest' {{ Q }}) /\
+  (forall a b v v' (is_high : bool),
+     {{ SenderCAS a b ∗ if is_high then emp else Low v v' }}
+       send_CAS a b v is_high ≈ send_CAS a b v' is_high
+     {{ fun _ _ => SenderCAS a b }}) /\
+  (forall a b d,
+     {{ RecverCAS a b ∗ IsHigh d ∗ ClassHigh d }}
+       recv_CAS a b d
+     {{ public: y, RecverCAS a b ∗ (if y =? 1 then ClassLow d else ClassHigh d) ∗
+                   ⌜y = 1 \/ y = 2⌝ }}).
+Proof. exact (conj new_channel_CAS_spec (conj send_CAS_spec recv_CAS_spec)). Qed.
+
+(** With any cipher, any two keys, and records that differ only in their secret texts. [secure] is
+    adequacy's conclusion. *)
+Theorem the_gateway_is_secure : forall seal key key' records records',
+  Forall2 look_alike records records' ->
+  secure (gateway seal key records) (gateway seal key' records').
+Proof. intros. now eapply Adequacy.adequacy, gateway_spec. Qed.
+
+(** Within the bounds in [Logic/Shipped.v], and but for the departures that it lists. *)
+Theorem the_case_studies_make_the_protocols_accesses :
+  MP1_ships && spinlock_ships && mixed_mutex_ships && rel_acq_ships && rel_cas_ships = true.
+Proof. exact case_studies_ship. Qed.
+
+End SecRSL.

@@ -22,9 +22,28 @@ Definition redact_entry (e : entry) : entry :=
 (** Every access, and every call and return with all but its secret payload. *)
 Definition observed {local} (s : state local) := (trace s, map redact_entry (history s)).
 
+(** The callers and the scheduler choose each move from all the accesses and calls so far. *)
+Definition callers : Type := list (thread * event) -> list entry -> move.
+
+(** While all that is public has been the same, they make the same move but for its secret. *)
+Definition react_alike (c c' : callers) : Prop :=
+  forall events h h', map redact_entry h' = map redact_entry h -> alike (c events h) (c' events h').
+
+Fixpoint drive_from {local} (P : protocol local) (c : callers) (s : state local) (moves : nat) :=
+  match moves with
+  | O => Some s
+  | S moves =>
+      match step P s (c (trace s) (history s)) with
+      | Some s' => drive_from P c s' moves
+      | None => None
+      end
+  end.
+
+Definition drive {local} (P : protocol local) (c : callers) := drive_from P c (start P).
+
 Definition keeps_secrets {local} (P : protocol local) : Prop :=
-  forall moves moves' s, Forall2 alike moves moves' -> run P moves = Some s ->
-  exists s', run P moves' = Some s' /\ observed s' = observed s.
+  forall c c' moves s, react_alike c c' -> drive P c moves = Some s ->
+  exists s', drive P c' moves = Some s' /\ observed s' = observed s.
 
 Definition redact_content (c : content) : content :=
   match c with Blank => Blank | Holds m => Holds (redact m) | Residue m => Residue (redact m) end.
@@ -60,12 +79,15 @@ Definition with_data (s : state local) (d : data) : state local :=
   {| local_of := local_of s; memory_of := s; data_of := d; asleep_on := asleep_on s;
      is_freed := is_freed s; trace := trace s |}.
 
-Lemma runs_agree : safe P -> forall moves moves', Forall2 alike moves moves' ->
-  forall s d last, reachable P s -> data_agree s d -> run_from P s moves = Some last ->
-  exists d', run_from P (with_data s d) moves' = Some (with_data last d') /\ data_agree last d'.
+Lemma runs_agree c c' : safe P -> react_alike c c' -> forall moves s d last,
+  reachable P s -> data_agree s d -> drive_from P c s moves = Some last ->
+  exists d', drive_from P c' (with_data s d) moves = Some (with_data last d') /\ data_agree last d'.
 Proof.
-  intros Safe. induction 1 as [|m m' moves moves' (Who & Choice & Pick & Offer) _ IH];
-    cbn [run_from]; intros s d last R Agree; [intros [= <-]; now exists d|].
+  intros Safe React. induction moves as [|moves IH]; cbn [drive_from trace data_of with_data];
+    intros s d last R Agree; [intros [= <-]; now exists d|].
+  destruct (React (trace s) (history s) (history d)) as (Who & Choice & Pick & Offer);
+    [apply Agree|].
+  set (m := c _ _) in *. set (m' := c' _ _) in *.
   pose proof (reachable_step P s m) as Next. specialize (Safe s m R). unfold step, errors in *.
   replace (event_of P (with_data s d) m') with (event_of P s m)
     by (unfold event_of; now rewrite Who, Choice, Pick).
@@ -76,10 +98,35 @@ Qed.
 
 Lemma safe_keeps_secrets : safe P -> keeps_secrets P.
 Proof.
-  intros Safe moves moves' s Alike Run.
-  destruct (runs_agree Safe _ _ Alike (start P) (start P) s) as (d & Run' & _ & _ & History);
+  intros Safe c c' moves s React Run.
+  destruct (runs_agree c c' Safe React moves (start P) (start P) s) as (d & Run' & _ & _ & History);
     [now exists []|easy..|].
   exists (with_data s d). split; [exact Run'|]. unfold observed. cbn. now rewrite History.
+Qed.
+
+(** Callers that do not react, but make these moves in turn. *)
+Definition replaying (moves : list move) : callers :=
+  fun events _ => nth (length events) moves (picking 0 0 0).
+
+Lemma replaying_runs moves : forall earlier (s : state local), length (trace s) = length earlier ->
+  drive_from P (replaying (earlier ++ moves)) s (length moves) = run_from P s moves.
+Proof.
+  induction moves as [|m moves IH]; [easy|]. intros earlier s Count.
+  cbn [drive_from length run_from].
+  unfold replaying at 1. rewrite Count, nth_middle. unfold step.
+  destruct (event_of P s m) as [[e next]|]; [|easy].
+  rewrite <- (IH (earlier ++ [m])), <- app_assoc; [easy|]. rewrite app_length. cbn. lia.
+Qed.
+
+(** So a run whose secrets are changed is still a run, and looks the same. *)
+Lemma fixed_moves_keep_secrets moves moves' s :
+  keeps_secrets P -> Forall2 alike moves moves' -> run P moves = Some s ->
+  exists s', run P moves' = Some s' /\ observed s' = observed s.
+Proof.
+  intros Keeps Alike. unfold run. rewrite <- !(replaying_runs _ []) by easy.
+  replace (length moves') with (length moves) by (induction Alike; cbn; congruence).
+  apply Keeps. intros events h h' _. unfold replaying. cbn [app]. generalize (length events).
+  induction Alike; intros [|n]; cbn; auto; easy.
 Qed.
 
 (** For controls: the same moves, with another secret payload. *)
@@ -93,7 +140,8 @@ Lemma leaks_by_running moves :
   end -> ~ keeps_secrets P.
 Proof.
   destruct (run P moves) as [s|] eqn:Run; [intros Differ Keeps|easy].
-  destruct (Keeps moves (map with_other_secret moves) s) as (s' & Run' & [= _ Same]); [|easy|].
+  destruct (fixed_moves_keep_secrets moves (map with_other_secret moves) s Keeps)
+    as (s' & Run' & [= _ Same]); [|easy|].
   - clear. induction moves; constructor; easy.
   - now rewrite Run' in Differ.
 Qed.
