@@ -35,6 +35,10 @@ impl<M, W: Wait> Channel<M, W> {
         if matches!(deadline, Deadline::Now) {
             return self.attempt(side, place, Turns::Skip, || true);
         }
+        // With one slot the two sides can only take turns, and a waiting thread is served faster.
+        if self.capacity() == Some(1) {
+            return self.block(side, place, deadline);
+        }
         match self.fast_path(side, place, Take::Batch) {
             Ok(()) => Outcome::Done,
             Err(Refusal::Blocked { streak }) if self.back_off(side, place, streak) => Outcome::Done,

@@ -6,7 +6,7 @@ use core::mem::{self, ManuallyDrop};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::sync::atomic::Ordering;
 
-use super::buffer::{Buffer, LockedBuffer, Refusal, Take};
+use super::buffer::{ALL, Buffer, LockedBuffer, Refusal, Take};
 use super::lock::{Guard, Retry, SpinLock};
 use super::place::{Outcome, Side};
 use super::state::{State, Step, Turns};
@@ -29,10 +29,13 @@ impl<M, W: Wait> UnwindSafe for Channel<M, W> {}
 struct Readiness(AtomicU32);
 
 impl Readiness {
-    /// The two lowest bits say whether a rendezvous has a partner for each `Side`.
-    const CLOSED: u32 = 1 << 2;
+    /// This and the next are each two bits, one for each `Side`. This one is for a rendezvous.
+    const HAS_PARTNER: u32 = 1;
+    /// A hint that spares a caller the lock of a fast path that is closed.
+    const SLOW_PATH_ONLY: u32 = 1 << 2;
+    const CLOSED: u32 = 1 << 4;
     /// The higher bits count the changes.
-    const ONE_CHANGE: u32 = 1 << 3;
+    const ONE_CHANGE: u32 = 1 << 5;
 
     #[inline]
     fn load(&self) -> u32 {
@@ -126,9 +129,11 @@ impl<M, W: Wait> Channel<M, W> {
         place: &mut Option<M>,
         take: Take,
     ) -> Result<(), Refusal> {
+        let is_open =
+            || self.state.unguarded.load() & (Readiness::SLOW_PATH_ONLY << side as u32) == 0;
         match &self.buffer {
-            Some(buffer) => buffer.fast_path(side, place, take, || true),
-            None => Err(Refusal::SlowPathOnly),
+            Some(buffer) if is_open() => buffer.fast_path(side, place, take, || true),
+            _ => Err(Refusal::SlowPathOnly),
         }
     }
 
@@ -261,7 +266,9 @@ impl<M, W: Wait> AnyChannel for Channel<M, W> {
     #[inline]
     fn seems_ready(&self, side: Side) -> bool {
         (self.buffer.as_ref()).is_some_and(|buffer| buffer.seems_ready(side))
-            || self.state.unguarded.load() & (Readiness::CLOSED | (1 << side as u32)) != 0
+            || self.state.unguarded.load()
+                & (Readiness::CLOSED | (Readiness::HAS_PARTNER << side as u32))
+                != 0
     }
 
     fn version(&self, side: Side) -> usize {
@@ -314,10 +321,15 @@ impl<M, W: Wait> Locked<'_, M, W> {
                 });
                 let mut flags = u32::from(state.is_closed()) * Readiness::CLOSED;
                 for side in [Side::Send, Side::Receive] {
-                    match &mut self.buffer {
-                        Some(buffer) => buffer.set_aside(side, state.slots_to_set_aside(side)),
-                        None => flags |= u32::from(state.has_partner_for(side)) << side as u32,
-                    }
+                    let flag = match &mut self.buffer {
+                        Some(buffer) => {
+                            let slots = state.slots_to_set_aside(side);
+                            buffer.set_aside(side, slots);
+                            u32::from(slots == ALL) * Readiness::SLOW_PATH_ONLY
+                        }
+                        None => u32::from(state.has_partner_for(side)) * Readiness::HAS_PARTNER,
+                    };
+                    flags |= flag << side as u32;
                 }
                 readiness.update(flags);
                 if self

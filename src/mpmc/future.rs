@@ -61,7 +61,7 @@ impl Role for Streaming {
 /// memory leaks, so the queue's pointer stays valid.
 pub(crate) struct Operation<C: Handle<M, W>, M, W: Wait, R> {
     waiter: Waiter<C, M, W>,
-    /// Kept from its first wait until it finishes, so that it never loses its turn. 0 is none.
+    /// A receive future keeps it from its first wait until it finishes, so that it never loses its turn. 0 is none.
     ticket: Cell<u64>,
     is_finished: Cell<bool>,
     made_at: Site,
@@ -145,7 +145,7 @@ impl<C: Handle<M, W>, M, W: Wait, R: Role> Operation<C, M, W, R> {
             if clone.is_none() {
                 return Progress::NeedsWaker;
             }
-            if self.ticket.get() == 0 {
+            if self.ticket.get() == 0 || R::QUEUE != QueueId::Futures {
                 self.ticket.set(step.state.new_ticket());
             }
             // SAFETY: the step is on the waiter's channel, the node is back, and we are pinned.

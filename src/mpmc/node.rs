@@ -9,13 +9,13 @@
 //! The owner may free a node as soon as it is back, so that store is the holder's last access.
 
 use core::marker::PhantomPinned;
-use core::ptr::NonNull;
+use core::ptr::{self, NonNull};
 use core::task::Waker;
 
 use super::place::Side;
 use super::wakeups::Wakeups;
 use crate::protocol::word::Word;
-use crate::sys::{Deadline, UnsafeCell, take_and_wipe};
+use crate::sys::{Deadline, UnsafeCell};
 use crate::wait::{Park, Wait};
 
 pub(super) const ENQUEUED: u32 = 0;
@@ -35,8 +35,12 @@ pub(super) struct Node<M, W> {
 
 pub(super) type Link<M, W> = Option<NonNull<Node<M, W>>>;
 
+/// The fields are in this order so that a queue of one node touches only its first cache line. It
+/// has no padding, which could carry a secret from the stack.
+#[repr(C)]
 pub(super) struct Entry<M, W> {
     pub(super) queue: QueueId,
+    pub(super) priority: u32,
     /// Orders the waiters of one channel, across its queues. A lower ticket has waited longer.
     pub(super) ticket: u64,
     pub(super) kind: Kind,
@@ -44,9 +48,9 @@ pub(super) struct Entry<M, W> {
     pub(super) children: [Link<M, W>; 2],
 }
 
-/// The channel's wait queues. It fills a word, since padding could carry a secret from the stack.
+/// The channel's wait queues.
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(usize)]
+#[repr(u32)]
 pub(crate) enum QueueId {
     /// Senders of every kind, each with its message.
     Senders,
@@ -182,12 +186,13 @@ impl<M, W: Wait> OwnedNode<M, W> {
 
     /// Removes the entry, and returns its `kind`, which may own a waker.
     #[inline]
-    pub(super) fn into_kind(self) -> Kind {
-        // SAFETY: the node is alive and ours, and has an entry.
-        unsafe {
-            let entry = (self.0.as_ref().entry).with_mut(|entry| take_and_wipe(&mut *entry));
-            entry.unwrap_unchecked().kind
-        }
+    pub(super) fn into_kind(mut self) -> Kind {
+        // SAFETY: the entry is overwritten next, without being dropped.
+        let kind = self.with_entry(|entry| unsafe { ptr::read(&entry.kind) });
+        // SAFETY: the node is alive and ours. A plain `None` would be built on the stack, and could
+        // bring an old secret from there.
+        unsafe { (self.0.as_ref().entry).with_mut(|entry| entry.write(const { None })) };
+        kind
     }
 
     /// Hands the node back to its owner, and wakes it. A select was woken by `try_select`.

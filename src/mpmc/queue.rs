@@ -2,8 +2,12 @@
 //!
 //! A list would do for waiters that join at the back. But a receive future that lost its reservation
 //! comes back with its old ticket, and finding its position in a list takes linear time. So this is a
-//! treap: a search tree by ticket, kept balanced by being a heap by a hash of the ticket. Joining at
-//! the back and leaving take constant expected time, and joining elsewhere takes logarithmic.
+//! treap: a search tree by ticket, which is also a heap by a priority.
+//!
+//! A node that is known to be the newest gets the lowest priority. Such nodes form a plain doubly
+//! linked list, down the tree's right edge. Any other node gets a hash of its ticket, which keeps the
+//! rest of the tree balanced. So joining and leaving take constant expected time, apart from a
+//! logarithmic search for a node that comes back.
 
 use core::ptr::NonNull;
 
@@ -64,34 +68,34 @@ impl<M, W: Wait> Queue<M, W> {
         self.unlink(Member(node))
     }
 
+    /// Adds a leaf where its ticket belongs, and rotates it up to where its priority belongs.
+    ///
+    /// `is_newest` may be `false` for any node. To stay fast, a queue that uses it must get its other
+    /// nodes ahead of those.
     #[inline]
-    pub(super) fn insert(&mut self, mut node: OwnedNode<M, W>) {
-        node.with_entry(|entry| (entry.parent, entry.children) = (None, [None; 2]));
+    pub(super) fn insert(&mut self, mut node: OwnedNode<M, W>, is_newest: bool) {
+        let ticket = node.with_entry(|entry| entry.ticket);
+        let priority = if is_newest {
+            0
+        } else {
+            sys::scramble(ticket as u32)
+        };
+        node.with_entry(|it| (it.priority, it.parent, it.children) = (priority, None, [None; 2]));
         let node = Member(node.into_raw());
         self.len += 1;
-        match self.end(NEWER) {
-            None => self.ends = [Some(node.0); 2],
-            Some(newest) => self.link(node, newest),
-        }
-    }
-
-    /// Adds a leaf where its ticket belongs, and rotates it up to where its priority belongs.
-    fn link(&mut self, node: Member<M, W>, newest: Member<M, W>) {
-        let ticket = node.ticket();
-        let direction_from = |member: Member<M, W>| usize::from(ticket > member.ticket());
-        let mut parent = newest;
-        while let Some(above) = parent.parent().filter(|_| ticket < parent.ticket()) {
-            parent = above;
-        }
-        while let Some(below) = parent.child(direction_from(parent)) {
-            parent = below;
-        }
-        let direction = direction_from(parent);
+        let [Some(oldest), Some(newest)] = [self.end(OLDER), self.end(NEWER)] else {
+            self.ends = [Some(node.0); 2];
+            return;
+        };
+        let (parent, direction) = match is_newest || newest.ticket() < ticket {
+            true => (newest, NEWER),
+            false => oldest.find_leaf_for(ticket),
+        };
         parent.set_child(direction, Some(node));
         if self.ends[direction] == Some(parent.0) {
             self.ends[direction] = Some(node.0);
         }
-        while let Some(parent) = node.parent().filter(|it| it.priority() < node.priority()) {
+        while let Some(parent) = node.parent().filter(|it| it.priority() < priority) {
             parent.rotate_below(node);
         }
     }
@@ -147,7 +151,21 @@ impl<M, W: Wait> Member<M, W> {
     }
 
     fn priority(self) -> u32 {
-        sys::scramble(self.ticket() as u32)
+        self.with(|entry| entry.priority)
+    }
+
+    /// Searches from the oldest member, and returns the parent and the direction for a new leaf.
+    fn find_leaf_for(mut self, ticket: u64) -> (Self, usize) {
+        while let Some(parent) = self.parent().filter(|it| it.ticket() < ticket) {
+            self = parent;
+        }
+        loop {
+            let direction = usize::from(self.ticket() < ticket);
+            match self.child(direction) {
+                Some(child) => self = child,
+                None => return (self, direction),
+            }
+        }
     }
 
     fn parent(self) -> Option<Self> {

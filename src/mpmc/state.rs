@@ -168,8 +168,9 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
     /// Queues a waiter whose `attempt` would block.
     #[inline(always)]
     pub(super) fn enqueue(&mut self, mut node: OwnedNode<M, W>) {
-        let id = node.with_entry(|entry| entry.queue);
-        self.state.queue(id).insert(node);
+        let (id, ticket) = node.with_entry(|entry| (entry.queue, entry.ticket));
+        let is_newest = ticket == self.state.last_ticket;
+        self.state.queue(id).insert(node, is_newest);
         if id == QueueId::Senders {
             self.dispatch();
         }
@@ -285,7 +286,7 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
         if let Some(mut future) = self.state.futures.pop_oldest() {
             future.wake_task(self.wakeups);
             future.with_entry(|entry| entry.queue = QueueId::Reserved);
-            self.state.reserved.insert(future);
+            self.state.reserved.insert(future, false);
         }
     }
 
@@ -299,7 +300,7 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
         if is_served || thread.is_select() {
             thread.complete(self.wakeups);
         } else {
-            self.state.threads.insert(thread);
+            self.state.threads.insert(thread, false);
         }
     }
 

@@ -79,6 +79,7 @@ impl<C: Handle<M, W>, M, W: Wait> Waiter<C, M, W> {
             queue,
             ticket,
             kind,
+            priority: 0,
             parent: None,
             children: [None; 2],
         };
