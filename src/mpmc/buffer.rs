@@ -6,7 +6,8 @@
 //!
 //! Reading the other side's count costs a cache miss. So each side keeps a `limit`, up to which it
 //! knows that the slots are its own, and checks nothing else until it gets there. The slow path
-//! closes the fast path by lowering that limit, and by setting slots aside from the next one.
+//! closes the fast path by lowering that limit, and by setting slots aside, which are then left out
+//! when the limit is raised again.
 //!
 //! ORDERING: this table covers the file.
 //!
@@ -29,7 +30,7 @@ use crate::wait::Wait;
 /// Sets every slot aside, which closes the fast path.
 pub(super) const ALL: u32 = u32::MAX;
 /// Both are tuned for two threads that stream 8-byte messages, where a batch fills a cache line.
-const STREAK_OF_A_STREAM: u32 = 16;
+const MIN_STREAK_FOR_BATCHING: u32 = 16;
 const SMALLEST_BATCH: usize = 8;
 
 /// The fields are in this order to keep the tail and the head 128 bytes apart, since processors
@@ -88,7 +89,7 @@ pub(super) enum Take {
 /// Why no message passed.
 #[derive(Clone, Copy)]
 pub(super) enum Refusal {
-    /// The buffer is full to a sender, or empty to a receiver, at the end of this streak.
+    /// There are too few ready slots, or none. The side had taken over `streak` slots without a break.
     Blocked {
         streak: u32,
     },
@@ -125,16 +126,17 @@ impl<M, W: Wait> Buffer<M, W> {
         self.is_bounded.then_some(self.capacity.get())
     }
 
-    /// A length that the buffer had at some moment during the call.
+    /// A length that the buffer had at some moment during the call. Before it reports a buffer as
+    /// empty or full, it waits for a call that is in the middle of changing that.
     #[inline]
     pub(super) fn len(&self) -> usize {
         let (tail, head) = (&self.tail.unguarded, &self.head.unguarded);
-        loop {
-            let (sent, received) = (tail.acquire(), head.acquire());
-            if tail.acquire() == sent {
-                return sent.wrapping_sub(received);
-            }
-        }
+        let (sent, received) = (tail.acquire(), head.acquire());
+        let len = sent.wrapping_sub(received);
+        let is_sure = tail.acquire() == sent
+            && (len != 0 || self.is_blocked(Side::Receive))
+            && (len != self.capacity.get() || self.is_blocked(Side::Send));
+        if is_sure { len } else { self.lock().len() }
     }
 
     /// Whether there seems to be room for a sender, or a message for a receiver. It takes no lock.
@@ -146,6 +148,9 @@ impl<M, W: Wait> Buffer<M, W> {
     }
 
     /// Whether the buffer is full or empty, and the other side is not in the middle of changing that.
+    ///
+    /// The other side's new count may still be in its processor's store buffer after its call has
+    /// returned. But then so is its unlock, which is why the lock is read first.
     #[inline(always)]
     pub(super) fn is_blocked(&self, side: Side) -> bool {
         let ours = &self.side(side).unguarded;
@@ -166,7 +171,7 @@ impl<M, W: Wait> Buffer<M, W> {
 
     /// Sends from `place` or receives into it, under that side's lock alone.
     ///
-    /// `may_proceed` has the last word, once the slot is known to be ready.
+    /// `may_proceed` is called under the lock once a slot is ready, and `false` stops the call.
     #[inline(always)]
     pub(super) fn fast_path(
         &self,
@@ -243,7 +248,7 @@ impl<M, W: Wait> Buffer<M, W> {
             some => some as usize,
         };
         let ready = (self.furthest_limit(side).wrapping_sub(count)).saturating_sub(set_aside);
-        let wants_batch = take == Take::Batch && position.streak > STREAK_OF_A_STREAM;
+        let wants_batch = take == Take::Batch && position.streak > MIN_STREAK_FOR_BATCHING;
         if ready == 0 || (wants_batch && ready < SMALLEST_BATCH.min(self.capacity.get() / 8 + 1)) {
             let streak = core::mem::take(&mut position.streak);
             return Err(Refusal::Blocked { streak });
@@ -265,7 +270,9 @@ impl<M, W: Wait> Buffer<M, W> {
     /// Frees the chunks that the head has left.
     #[cold]
     pub(super) fn shrink(&self) {
-        let used = (self.head.lock(Retry::Soon)).with(|head| head.cursor.take_used_chunks());
+        // SAFETY: it is the head's cursor.
+        let take = |head: &mut Position<M>| unsafe { head.cursor.take_used_chunks() };
+        let used = self.head.lock(Retry::Soon).with(take);
         drop(used);
     }
 

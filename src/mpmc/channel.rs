@@ -137,8 +137,8 @@ impl<M, W: Wait> Channel<M, W> {
         }
     }
 
-    /// Sends from `place` or receives into it, and joins no queue. `may_proceed` has the last word,
-    /// under the lock.
+    /// Sends from `place` or receives into it, and joins no queue. `may_proceed` is called under
+    /// the lock, and `false` stops the call.
     #[inline(always)]
     pub(super) fn attempt(
         &self,
@@ -244,7 +244,7 @@ impl<M, W: Wait> Resume for Channel<M, W> {
 /// What a select needs of a channel, whatever the type of its messages.
 pub(super) trait AnyChannel {
     /// Whether a `try_` call would probably do something other than report `Full` or `Empty`. The
-    /// answer is exact while the caller holds the locks.
+    /// answer is exact while the caller holds the locks, but for selects that were served elsewhere.
     fn seems_ready(&self, side: Side) -> bool;
     /// A number that changes whenever `side` may have become ready.
     fn version(&self, side: Side) -> usize;

@@ -7,7 +7,7 @@ use alloc::alloc::{Layout, alloc, dealloc};
 use core::mem::{self, MaybeUninit};
 use core::ptr::NonNull;
 
-use super::place::{drop_and_wipe, put_message};
+use super::place::put_message;
 use crate::sys::{self, UnsafeCell};
 
 /// Whether this is a build for loom, whose cells have state of their own to initialise.
@@ -177,8 +177,11 @@ impl<M> Cursor<M> {
         self.oldest != self.chunk
     }
 
-    /// For the head: takes the chunks that it has left.
-    pub(super) fn take_used_chunks(&mut self) -> Chunks<M> {
+    /// Takes the chunks that the cursor has left.
+    ///
+    /// # Safety
+    /// This is the head.
+    pub(super) unsafe fn take_used_chunks(&mut self) -> Chunks<M> {
         Chunks {
             first: mem::replace(&mut self.oldest, self.chunk),
             end: Some(self.chunk),
@@ -280,7 +283,7 @@ impl<M> Leftovers<M> {
         while self.len > 0 {
             self.len -= 1;
             // SAFETY: the next slot holds a message, which is no longer counted.
-            unsafe { self.head.with_next_slot(|slot| drop_and_wipe(slot)) };
+            unsafe { self.head.with_next_slot(|slot| sys::drop_and_wipe(slot)) };
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The paper's spinlock, around data that is held only briefly and never by the user's code.
+//! SecRSL's spinlock, around data that is held only briefly and never by the user's code.
 //!
 //! The protocol is [`RawLock`] under `Spin`, so an unlock is one plain store. This file decides only
 //! how long to pause between two tries. The lock stays held for long only if its holder was

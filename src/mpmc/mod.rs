@@ -24,8 +24,9 @@
 //!
 //! # Why a cancelled receive loses nothing
 //!
-//! Nobody gives a message to a future. It gets a *reservation*, and takes the message itself in the
-//! poll that returns it (`future`). Its drop passes the reservation on (`Step::cancel`).
+//! Nobody gives a message to a receive future. It gets a *reservation*, and takes the message itself in the
+//! poll that returns it (`future`). Its drop passes the reservation on (`Step::cancel`). The one
+//! exception is a waker that panics during that poll, which drops the message as it unwinds.
 //!
 //! # Files
 //!

@@ -60,7 +60,7 @@ pub(crate) enum QueueId {
     Futures,
     /// Receive futures that have been woken, each with a message set aside for it.
     Reserved,
-    /// Receivers that have no turn.
+    /// Streams, which are all woken together, and get no reservation.
     Streams,
     /// Futures that wait for the channel to close.
     Closing,
@@ -130,6 +130,7 @@ impl Selected {
 }
 
 /// The lock holder's ownership of an enqueued node, while it is outside a `Queue`.
+#[must_use = "it must be completed, or put in a queue"]
 pub(super) struct OwnedNode<M, W>(NonNull<Node<M, W>>);
 
 impl<M, W: Wait> OwnedNode<M, W> {

@@ -1,8 +1,10 @@
 //! Moving a message out of a place, which is always zeroed afterwards.
 
-use core::mem::{self, MaybeUninit};
+#![forbid(unsafe_code)]
 
-use crate::sys::{self, take_and_wipe};
+use core::mem;
+
+use crate::sys::take_and_wipe;
 
 /// Which way an operation moves its message.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,21 +57,4 @@ pub(super) fn move_message<M>(from: &mut Option<M>, to: &mut Option<M>) {
     if let Some(message) = take_message(from) {
         put_message(message, to);
     }
-}
-
-/// Drops a value where it lies, and zeroes its bytes even if its destructor panics.
-///
-/// # Safety
-/// `value` is initialised, and is not read again until it has been written.
-pub(super) unsafe fn drop_and_wipe<T>(value: &mut MaybeUninit<T>) {
-    struct WipeOnDrop<'a, T>(&'a mut MaybeUninit<T>);
-
-    impl<T> Drop for WipeOnDrop<'_, T> {
-        fn drop(&mut self) {
-            sys::wipe(self.0);
-        }
-    }
-
-    // SAFETY: the caller's promise.
-    unsafe { WipeOnDrop(value).0.assume_init_drop() }
 }

@@ -1,4 +1,7 @@
-//! The state machine of the slow path, which decides who is served. It is sequential and safe.
+//! The state machine of the slow path, which decides who is served. It is sequential.
+//!
+//! It has no `unsafe`, but `waiter` relies on one rule: each node that it takes out of a queue is
+//! either completed or put in a queue again.
 //!
 //! Senders wait only while the buffer is full. So the *available* messages form one line: those in
 //! the buffer, then those of the waiting senders. Waiting receivers get them like this:
@@ -154,7 +157,7 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
             // A send into a buffer can succeed without going ahead of anyone.
             (Side::Send, _) if has_buffer => self.send(place, Turns::Respect),
             (Side::Send, _) => self.send(place, turns),
-            // Taking a reserved message from a rendezvous would leave the future nothing to wait for.
+            // Only a `try_` call on a buffer may take a message that is reserved.
             (Side::Receive, Turns::Skip) if has_buffer => self.receive(place, 0),
             (Side::Receive, _) => self.receive(place, self.state.reserved.len()),
         };
@@ -205,7 +208,7 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
         }
         while self.state.has_waiting_receivers()
             && self.available() > self.state.reserved.len()
-            && self.wakeups.make_room()
+            && self.wakeups.has_room_or_defer()
         {
             if self.state.future_is_next() {
                 self.reserve_for_oldest_future();
@@ -322,7 +325,7 @@ impl<M, W: Wait> Step<'_, '_, '_, M, W> {
     fn complete_all(&mut self) {
         use QueueId::{Closing, Futures, Reserved, Senders, Streams, Threads};
         for id in [Senders, Threads, Reserved, Futures, Streams, Closing] {
-            while !self.state.queue(id).is_empty() && self.wakeups.make_room() {
+            while !self.state.queue(id).is_empty() && self.wakeups.has_room_or_defer() {
                 self.serve_oldest(id, |_, _| {});
             }
         }

@@ -7,11 +7,11 @@ use core::ptr::NonNull;
 use super::channel::Channel;
 use super::lock::Retry;
 use super::node::{COMPLETED, ENQUEUED, Entry, Kind, Node, OwnedNode, QueueId};
-use super::place::{Side, drop_and_wipe};
+use super::place::Side;
 use super::state::Step;
 use super::wakeups::Wakeups;
 use crate::protocol::word::Attempt;
-use crate::sys::{Arc, Deadline, without_unwinding};
+use crate::sys::{Arc, Deadline, drop_and_wipe, without_unwinding};
 use crate::wait::Wait;
 
 /// A `&Channel` or an `Arc<Channel>`.
@@ -49,7 +49,7 @@ impl<C: Handle<M, W>, M, W: Wait> Waiter<C, M, W> {
         unsafe { self.node.assume_init_ref() }
     }
 
-    /// Gives access to the place, which the node must not be enqueued for.
+    /// Gives access to the place. It panics if the node is enqueued.
     #[inline(always)]
     pub(super) fn with_place<R>(&self, work: impl FnOnce(&mut Option<M>) -> R) -> R {
         assert!(!self.is_enqueued.get(), "the node belongs to a queue");

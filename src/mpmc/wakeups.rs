@@ -18,7 +18,7 @@ const MOST_FOR_ONE_MESSAGE: usize = 2;
 
 /// A channel of any type.
 pub(super) trait Resume {
-    /// Does what an earlier step left unfinished, as far as one more batch allows.
+    /// Frees the chunks that an earlier step used up, and serves the next batch of waiters.
     fn resume(&self, wakeups: &mut Wakeups<'_>);
 }
 
@@ -64,7 +64,7 @@ impl<'a> Wakeups<'a> {
 
     /// Whether one more waiter can be served in this batch. If not, the channel will be resumed.
     #[inline]
-    pub(super) fn make_room(&mut self) -> bool {
+    pub(super) fn has_room_or_defer(&mut self) -> bool {
         let has_room = self.len + MOST_FOR_ONE_MESSAGE <= BATCH;
         self.is_unfinished |= !has_room;
         has_room

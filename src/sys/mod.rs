@@ -43,7 +43,7 @@ pub(crate) use secrets::*;
 #[cfg(feature = "std")]
 pub(crate) use std::time::Instant;
 pub(crate) use unwind::{replace_with, without_unwinding};
-pub(crate) use wipe::{Wiped, take_and_wipe, wipe};
+pub(crate) use wipe::{Wiped, drop_and_wipe, take_and_wipe, wipe};
 
 /// Whether this is loom's build, whose atomics and cells must each be made by their constructor.
 pub(crate) const UNDER_LOOM: bool = cfg!(all(feature = "loom", any(loom, secrsl_loom)));

@@ -29,15 +29,26 @@ pub(crate) fn take_and_wipe<T>(place: &mut Option<T>) -> Option<T> {
     })
 }
 
+/// Drops a value where it lies, and zeroes its bytes even if its destructor panics.
+///
+/// # Safety
+/// `place` is initialised, and is not read again until it has been written.
+pub(crate) unsafe fn drop_and_wipe<T>(place: &mut MaybeUninit<T>) {
+    // SAFETY: a `Wiped` is a transparent wrapper of the place. The rest is the caller's promise.
+    unsafe { ptr::drop_in_place(ptr::from_mut(place).cast::<Wiped<T>>()) }
+}
+
 /// A `T` whose bytes are zeroed when it is dropped or replaced.
 ///
 /// `MaybeUninit` hides `T`'s niches, so no enclosing enum keeps its tag in these bytes. It always
 /// holds a value until it is dropped.
+#[repr(transparent)]
 pub(crate) struct Wiped<T> {
     place: ZeroedOnDrop<T>,
 }
 
 /// A field of its own, so that the bytes are zeroed even if `T`'s destructor panics.
+#[repr(transparent)]
 struct ZeroedOnDrop<T> {
     bytes: MaybeUninit<T>,
 }
@@ -59,6 +70,13 @@ impl<T> Wiped<T> {
     pub(crate) fn get_mut(&mut self) -> &mut T {
         // SAFETY: initialised until dropped.
         unsafe { self.place.bytes.assume_init_mut() }
+    }
+
+    #[cfg(any(feature = "stream", feature = "sink"))]
+    pub(crate) fn get_pinned(self: core::pin::Pin<&mut Self>) -> core::pin::Pin<&mut T> {
+        // SAFETY: the value is dropped in place, and only a `&mut Self` could move it, which a pin
+        // gives out only if `T` is `Unpin`.
+        unsafe { self.map_unchecked_mut(Self::get_mut) }
     }
 
     pub(crate) fn into_inner(self) -> T {

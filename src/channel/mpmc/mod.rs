@@ -65,12 +65,16 @@
 //! # Wakers that panic
 //!
 //! Wakers, and the destructors of messages, run outside the channel's lock, so they may use the
-//! channel. If a waker panics, the panic unwinds from the call that woke it. The other waiters are
+//! channel. But a waker must not block: other waiters are woken only after it has returned.
+//!
+//! If a waker panics, the panic unwinds from the call that woke it. The other waiters are
 //! still woken, and the channel keeps working. But a message that the call was holding is dropped
 //! with it, even a received one whose sender gets `Ok`. A second panic during the unwinding aborts.
 
 mod end;
 mod future;
+#[cfg(any(feature = "stream", feature = "sink"))]
+mod owned;
 mod select;
 #[cfg(feature = "sink")]
 mod sink;
@@ -88,8 +92,8 @@ pub use crate::mpmc::newtypes::labeled::{RecvFuture, SendFuture};
 
 pub(crate) use self::end::{End, end_methods};
 pub(crate) use self::future::{SENDS_ONCE, future_traits};
-#[cfg(feature = "sink")]
-pub(crate) use self::sink::start_send;
+#[cfg(any(feature = "stream", feature = "sink"))]
+pub(crate) use self::owned::OwnedOperation;
 use super::iter::Messages;
 use super::receive::receiving_methods;
 use super::send::sending_methods;
@@ -104,14 +108,6 @@ pub struct Sender<T, W: Wait = Park>(End<Labeled<T>, W>);
 
 /// A receiving end. Clone it, or share it by reference. Each message goes to one receiver.
 pub struct Receiver<T, W: Wait = Park>(End<Labeled<T>, W>);
-
-/// An operation that keeps its channel alive, for a stream or a sink.
-#[cfg(any(feature = "stream", feature = "sink"))]
-pub(crate) type OwnedOperation<M, W, Role> = core::pin::Pin<
-    alloc::boxed::Box<
-        crate::mpmc::future::Operation<crate::sys::Arc<crate::mpmc::Channel<M, W>>, M, W, Role>,
-    >,
->;
 
 /// Makes a rendezvous whose threads wait with [`Park`]. It is `bounded(0)`.
 #[doc(alias = "rendezvous")]

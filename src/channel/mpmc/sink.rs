@@ -1,15 +1,14 @@
 //! A sender as a sink.
 
-use alloc::boxed::Box;
 use core::pin::Pin;
-use core::task::{Context, Poll, Waker};
+use core::task::{Context, Poll};
 
 use futures_sink::Sink;
 
 use super::{OwnedOperation, Sender, note_sent, sent};
 use crate::channel::{SendError, opaque_debug};
 use crate::label::Labeled;
-use crate::mpmc::future::{Operation, Sending};
+use crate::mpmc::future::Sending;
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -46,26 +45,9 @@ impl<T, W: Wait> Sender<T, W> {
     pub fn into_sink(self) -> SendSink<T, W> {
         note_caller();
         SendSink {
-            last: Box::pin(Operation::new(self.0.channel.clone(), None)),
+            last: OwnedOperation::new(&self.0),
             _keeps_connected: self,
         }
-    }
-}
-
-/// Starts a sink's next send, and returns the message if a closed channel refuses it.
-pub(crate) fn start_send<M, W: Wait>(
-    last: &mut OwnedOperation<M, W, Sending>,
-    message: M,
-    note_sent: fn(&M),
-) -> Option<M> {
-    assert!(
-        last.is_finished(),
-        "`start_send` was called before `poll_ready` gave `Ok`"
-    );
-    last.as_mut().reload(message, note_sent);
-    match last.as_mut().poll(Waker::noop()) {
-        Poll::Ready(refused) => refused,
-        Poll::Pending => None,
     }
 }
 
@@ -79,11 +61,11 @@ impl<T, W: Wait> Sink<Labeled<T>> for SendSink<T, W> {
     }
 
     fn start_send(mut self: Pin<&mut Self>, message: Labeled<T>) -> Result<(), SendError<T>> {
-        sent(start_send(&mut self.last, message, note_sent))
+        sent(self.last.start_send(message, note_sent))
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {
-        self.last.as_mut().poll(context.waker()).map(sent)
+        self.last.poll(context.waker()).map(sent)
     }
 
     fn poll_close(self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {

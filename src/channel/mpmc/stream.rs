@@ -1,6 +1,5 @@
 //! A receiver as a stream.
 
-use alloc::boxed::Box;
 use core::pin::Pin;
 use core::task::{Context, Poll};
 
@@ -9,7 +8,7 @@ use futures_core::{FusedStream, Stream};
 use super::{OwnedOperation, Receiver};
 use crate::channel::opaque_debug;
 use crate::label::Labeled;
-use crate::mpmc::future::{Operation, Streaming};
+use crate::mpmc::future::Streaming;
 use crate::sys::note_caller;
 use crate::wait::{Park, Wait};
 
@@ -43,7 +42,7 @@ impl<T, W: Wait> Receiver<T, W> {
     pub fn into_stream(self) -> RecvStream<T, W> {
         note_caller();
         RecvStream {
-            next: Box::pin(Operation::new(self.0.channel.clone(), None)),
+            next: OwnedOperation::new(&self.0),
             has_ended: false,
             _keeps_connected: self,
         }
@@ -54,7 +53,7 @@ impl<T, W: Wait> Stream for RecvStream<T, W> {
     type Item = Labeled<T>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Labeled<T>>> {
-        let next = self.next.as_mut().poll(context.waker());
+        let next = self.next.poll(context.waker());
         self.has_ended = matches!(next, Poll::Ready(None));
         next
     }

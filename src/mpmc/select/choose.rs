@@ -50,7 +50,7 @@ fn attempt_one<R>(arms: &mut [Arm<'_, R>], is_fair: bool, can_wait: bool) -> Opt
         false => Turns::Skip,
     };
     let (earlier, rest) = arms.split_at_mut(chosen?);
-    // By the time that this is called, we see every arm that was ready before this arm's message was sent.
+    // Checked again under the lock, so that an earlier arm which became ready first still wins.
     let may_proceed = || is_fair || !earlier.iter().any(Arm::seems_ready);
     rest[0].operation().attempt(turns, &may_proceed)
 }

@@ -1,6 +1,5 @@
 //! A sender as a sink.
 
-use alloc::boxed::Box;
 use core::fmt;
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
@@ -8,8 +7,8 @@ use core::task::{Context, Poll, ready};
 use futures_sink::Sink;
 
 use super::{Sender, note_sent, sent};
-use crate::channel::mpmc::{OwnedOperation, start_send};
-use crate::mpmc::future::{Operation, Sending};
+use crate::channel::mpmc::OwnedOperation;
+use crate::mpmc::future::Sending;
 use crate::sync::SendError;
 use crate::sync::budget::poll_with_budget;
 use crate::sys::note_caller;
@@ -52,7 +51,7 @@ impl<T> Sender<T> {
     pub fn into_sink(self) -> SendSink<T> {
         note_caller();
         SendSink {
-            last: Box::pin(Operation::new(self.0.channel.clone(), None)),
+            last: OwnedOperation::new(&self.0),
             sender: Some(self),
         }
     }
@@ -69,13 +68,13 @@ impl<T> Sink<T> for SendSink<T> {
 
     fn start_send(mut self: Pin<&mut Self>, message: T) -> Result<(), SendError<T>> {
         match self.sender {
-            Some(_) => sent(start_send(&mut self.last, message, note_sent)),
+            Some(_) => sent(self.last.start_send(message, note_sent)),
             None => Err(SendError(message)),
         }
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {
-        poll_with_budget(context, |context| self.last.as_mut().poll(context.waker())).map(sent)
+        poll_with_budget(context, |context| self.last.poll(context.waker())).map(sent)
     }
 
     fn poll_close(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Progress<T> {

@@ -1,6 +1,5 @@
 //! A receiver as a stream.
 
-use alloc::boxed::Box;
 use core::pin::Pin;
 use core::task::{Context, Poll};
 
@@ -8,7 +7,7 @@ use futures_core::{FusedStream, Stream};
 
 use super::Receiver;
 use crate::channel::mpmc::OwnedOperation;
-use crate::mpmc::future::{Operation, Streaming};
+use crate::mpmc::future::Streaming;
 use crate::sync::budget::poll_with_budget;
 use crate::sys::note_caller;
 use crate::wait::Park;
@@ -44,7 +43,7 @@ impl<T> Receiver<T> {
     pub fn into_stream(self) -> RecvStream<T> {
         note_caller();
         RecvStream {
-            next: Box::pin(Operation::new(self.0.channel.clone(), None)),
+            next: OwnedOperation::new(&self.0),
             has_ended: false,
             _keeps_connected: self,
         }
@@ -55,7 +54,7 @@ impl<T> Stream for RecvStream<T> {
     type Item = T;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<T>> {
-        let next = poll_with_budget(context, |context| self.next.as_mut().poll(context.waker()));
+        let next = poll_with_budget(context, |context| self.next.poll(context.waker()));
         self.has_ended = matches!(next, Poll::Ready(None));
         next
     }
