@@ -72,7 +72,7 @@ pub fn load(key: &mut Key) {
 }
 
 /// Runs `work` on a thread that then sleeps for ever, so that its stack stays to be searched.
-pub fn on_a_thread(work: impl FnOnce() -> Output + Send + 'static) -> Output {
+pub fn on_a_thread<R: Send + 'static>(work: impl FnOnce() -> R + Send + 'static) -> R {
     start(work).recv().unwrap()
 }
 
@@ -86,7 +86,8 @@ pub fn on_two_threads(
     second.recv().unwrap()
 }
 
-fn start<R: Send + 'static>(side: impl FnOnce() -> R + Send + 'static) -> mpsc::Receiver<R> {
+/// As [`on_a_thread`], without waiting for the result.
+pub fn start<R: Send + 'static>(side: impl FnOnce() -> R + Send + 'static) -> mpsc::Receiver<R> {
     let (done, result) = mpsc::sync_channel(1);
     thread::spawn(move || {
         // Far enough down that reporting and sleeping do not overwrite what it leaves.

@@ -41,7 +41,10 @@ fn main() -> ExitCode {
 
 /// Runs the controls, and each case whose name contains `filter`.
 fn search(filter: &str) -> bool {
-    println!("copies ({PROFILE}): unused, after HMAC-SHA256, after Ed25519, after a careless use");
+    println!(
+        "copies ({PROFILE}): {}",
+        Usage::ALL.map(Usage::name).join(", ")
+    );
     let cases = cases::all();
     let matched = cases.iter().any(|case| case.name.contains(filter));
     assert!(matched, "no case's name has {filter:?}");

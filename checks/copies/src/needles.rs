@@ -6,7 +6,7 @@ use sha2::digest::common::hazmat::SerializableState;
 use sha2::{Digest, Sha256, Sha512};
 
 use crate::key_file;
-use crate::usage::Key;
+use crate::usage::{Key, session_key};
 
 /// A copy counts if this many bytes of it are left, so one that is partly overwritten is found.
 const PIECE: usize = 8;
@@ -17,7 +17,7 @@ const BLOCK: usize = 4096;
 const INNER_PAD: u8 = 0x36;
 const OUTER_PAD: u8 = 0x5c;
 
-/// Counts the pieces of one key in the memory that it is shown.
+/// Counts the pieces of one key, and of its session key, in the memory that it is shown.
 pub struct Needles {
     /// Each piece's form, and its place in that form.
     pieces: HashMap<[u8; PIECE], (usize, usize)>,
@@ -26,7 +26,7 @@ pub struct Needles {
 
 impl Needles {
     pub fn new(key: &Key) -> Self {
-        let forms = forms(key);
+        let forms = [forms(key), forms(&session_key(key))].concat();
         let mut pieces = HashMap::new();
         for (form, bytes) in forms.iter().enumerate() {
             for (place, piece) in bytes.chunks(PIECE).enumerate() {

@@ -1,10 +1,11 @@
 //! The parent's side: starting a child, and reading its memory or its core dump.
 
-use std::env;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::unix::fs::FileExt;
 use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+use std::{env, thread};
 
 use crate::key_file::KeyFile;
 use crate::needles::Needles;
@@ -35,7 +36,19 @@ impl Subject {
             .and_then(|()| stdout.as_mut().unwrap().read_exact(&mut output))
             .unwrap_or_else(|error| panic!("{case}: the child did not finish: {error}"));
         assert_eq!(output, usage.apply(&key), "{case}: the wrong key arrived");
+        // A worker may give its answer before it lets go of the key.
+        while !subject.is_asleep() {
+            thread::sleep(Duration::from_millis(1));
+        }
         subject
+    }
+
+    fn is_asleep(&self) -> bool {
+        let threads = fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap();
+        let mut states = threads.map(|thread| fs::read_to_string(thread?.path().join("stat")));
+        // A child that has died is left for the search to report.
+        states
+            .all(|state| state.is_ok_and(|state| state.contains(") S ") || state.contains(") Z ")))
     }
 
     /// Searches every writable mapping: stacks, heaps, statics and locked pages.

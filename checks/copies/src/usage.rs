@@ -10,7 +10,8 @@ pub type Key = [u8; 32];
 /// A public result, which shows the parent that the right key arrived.
 pub type Output = [u8; 64];
 
-const MESSAGE: &[u8] = b"a public message";
+pub const MESSAGE: &[u8] = b"a public message";
+pub const SESSION: &str = "a session";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Usage {
@@ -19,10 +20,20 @@ pub enum Usage {
     Ed25519,
     /// Leaves the key at both ends of the stack that a scrub promises to cover.
     Careless,
+    /// A tag under a key that is derived from it, as the signing service makes one.
+    Session,
 }
 
 impl Usage {
-    pub const ALL: [Self; 4] = [Self::Unused, Self::Hmac, Self::Ed25519, Self::Careless];
+    pub const ALL: [Self; 5] = [
+        Self::Unused,
+        Self::Hmac,
+        Self::Ed25519,
+        Self::Careless,
+        Self::Session,
+    ];
+    /// Those that a case is run for, unless it names others.
+    pub const USUAL: [Self; 4] = [Self::Unused, Self::Hmac, Self::Ed25519, Self::Careless];
 
     pub fn name(self) -> String {
         format!("{self:?}")
@@ -41,16 +52,23 @@ impl Usage {
         let mut output = [0; 64];
         match self {
             Self::Unused => {}
-            Self::Hmac => {
-                let mut mac = Hmac::<Sha256>::new_from_slice(key).expect("any length will do");
-                mac.update(MESSAGE);
-                output[..32].copy_from_slice(&mac.finalize().into_bytes());
-            }
+            Self::Hmac => output[..32].copy_from_slice(&hmac(key, MESSAGE)),
+            Self::Session => output[..32].copy_from_slice(&hmac(&session_key(key), MESSAGE)),
             Self::Ed25519 => output = SigningKey::from_bytes(key).sign(MESSAGE).to_bytes(),
             Self::Careless => scatter(key),
         }
         output
     }
+}
+
+pub fn session_key(key: &Key) -> Key {
+    hmac(key, format!("session key {SESSION}").as_bytes())
+}
+
+fn hmac(key: &Key, message: &[u8]) -> [u8; 32] {
+    let mut mac = Hmac::<Sha256>::new_from_slice(key).expect("any length will do");
+    mac.update(message);
+    mac.finalize().into_bytes().into()
 }
 
 #[inline(never)]

@@ -4,6 +4,7 @@ mod calls;
 mod failures;
 mod holding;
 mod loading;
+mod service;
 mod storage;
 
 use secrsl_prims::{Boxed, Secret};
@@ -52,7 +53,7 @@ impl Case {
             name: format!("{prefix}{name}"),
             expect,
             dumped: false,
-            usages: &Usage::ALL,
+            usages: &Usage::USUAL,
             run: Box::new(run),
         }
     }
@@ -81,6 +82,7 @@ pub fn all() -> Vec<Case> {
         loading::cases(),
         failures::cases(),
         storage::cases(),
+        service::cases(),
     ];
     families.into_iter().flatten().collect()
 }
