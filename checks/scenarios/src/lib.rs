@@ -8,6 +8,7 @@ mod buffers;
 mod channels;
 mod constant_time;
 mod futures;
+mod key_life;
 mod labels;
 mod lend;
 mod locks;
@@ -81,6 +82,7 @@ pub fn matching(filter: &str) -> Vec<Scenario> {
     add_payload::<Zeroizing<Vec<u8>>>(&mut scenarios);
     add_messages::<Request>(&mut scenarios);
     constant_time::add_bytes(&mut group("bytes", &mut scenarios));
+    key_life::add(&mut group("bytes", &mut scenarios));
     add_computations::<u64>(&mut scenarios);
     add_computations::<[u8; 4096]>(&mut scenarios);
 
