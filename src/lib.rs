@@ -127,4 +127,6 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/migrating.md")]
     struct Migrating;
+    #[doc = include_str!("../docs/security.md")]
+    struct Security;
 }
