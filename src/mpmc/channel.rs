@@ -115,7 +115,9 @@ impl<M, W: Wait> Channel<M, W> {
             return;
         }
         let mut locked = self.lock_buffer_too(state);
-        locked.step(&mut wakeups, |step| step.close());
+        if !was_closed {
+            locked.step(&mut wakeups, |step| step.close());
+        }
         if let (Side::Receive, Some(buffer)) = (side, &mut locked.buffer) {
             // SAFETY: a side's count reaches zero once, and a closed channel pushes nothing.
             _leftovers = unsafe { buffer.take_all() };
