@@ -179,7 +179,8 @@ Proof. exact Adequacy.adequacy. Qed.
 Theorem message_passing : forall x x', {{ Low x x' }} MP1 x ≈ MP1 x' {{ fun _ _ => emp }}.
 Proof. exact MP1_spec. Qed.
 
-(** A lock whose [J] owns no location guards [J ∗ Owns x] instead. *)
+(** A lock whose [J] owns no one fixed location guards [J ∗ Owns x] instead. For such a [J],
+    [IsLock x J] is false, so the triples about it say nothing. *)
 Theorem spinlock : forall J,
   (forall l, J ⊢ Owns l -> {{ J }} new_lock {{ public: x, IsLock x J }}) /\
   {{ J }} new_lock {{ public: x, IsLock x (J ∗ Owns x) }} /\

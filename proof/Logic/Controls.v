@@ -53,7 +53,7 @@ Proof. eapply refuted, relaxed_MP1_races. congruence. Qed.
 
 (** * Why [Rel_W] needs a guard
 
-    The paper proves this program by splitting [Rel]. C11 may order its stores either way, and our
+    The paper's logic can prove this by splitting [Rel]. C11 may order its stores either way, and our
     memory cannot. *)
 
 Definition stores_at_once : expr := let: a := alloc low in [a]_rel := 1 ∥ [a]_rel := 2.

@@ -8,6 +8,9 @@ From Secrsl Require Import Logic.Studies.Spinlock Logic.Studies.RelCasChannel Lo
 Theorem MP1_delivers : ends_with (MP1 7) (MP1 7) (fun h _ => cell h 2 = Some 7).
 Proof. now run_it. Qed.
 
+Theorem MP1_is_secure x : secure (MP1 x) (MP1 x).
+Proof. apply adequacy with (fun _ _ => emp). use (MP1_spec x x). cancel. Qed.
+
 (** The log is the first allocation, and the outbox the second. *)
 Theorem the_gateway_routes :
   let program key secret :=
