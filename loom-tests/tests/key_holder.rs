@@ -11,7 +11,7 @@ mod service;
 
 use std::io;
 use std::pin::pin;
-use std::task::{Context, Poll, Waker};
+use std::task::{Context, Waker};
 
 use loom::future::block_on;
 use loom::thread::{self, JoinHandle};
@@ -53,8 +53,11 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> JoinHandle<()> {
         .unwrap()
 }
 
-/// Runs `client` beside a worker. It is given the second key file's digit.
-fn check_service(purpose: &str, client: fn(Service, u8)) -> Result<Report, Leak> {
+/// Runs `client` beside a worker that waits for jobs. It is given the second key file's digit.
+///
+/// Each execution runs Ed25519 several times, so other schedules are tried only from the client's
+/// call of `loom::explore` until it returns.
+fn check_service(purpose: &str, client: fn(&Service, u8)) -> Result<Report, Leak> {
     let mut checker = check::Builder::new();
     checker.preemption_bound = Some(PREEMPTIONS);
     checker.allow(purpose);
@@ -71,31 +74,33 @@ fn check_service(purpose: &str, client: fn(Service, u8)) -> Result<Report, Leak>
         .with_filter(Targets::new().with_target(module_path!(), Level::TRACE));
     let _logging = tracing::subscriber::set_default(tracing_subscriber::registry().with(log));
     checker.noninterference(SECRETS, move |[first, second]| {
+        loom::stop_exploring();
         spawn(move || {
             let (service, worker) = Service::new(keys(first).unwrap());
             spawn(|| worker.run());
-            client(service, second);
+            thread::yield_now();
+            client(&service, second);
+            loom::stop_exploring();
         });
     })
 }
 
-/// The rotation races the worker's use of the old keys.
-fn sign_during_a_rotation(service: Service, next: u8) {
+/// The rotation races a queued job, which may get either key.
+fn sign_during_a_rotation(service: &Service, next: u8) {
     let mut signing = pin!(service.sign(vec![7]));
-    let queued = signing
-        .as_mut()
-        .poll(&mut Context::from_waker(Waker::noop()));
+    let mut context = Context::from_waker(Waker::noop());
+    assert!(signing.as_mut().poll(&mut context).is_pending());
+    loom::explore();
     service.rotate(|| keys(next)).unwrap();
-    match queued {
-        Poll::Ready(signed) => check::observe(signed.unwrap()),
-        Poll::Pending => check::observe(block_on(signing).unwrap()),
-    }
+    check::observe(block_on(signing).unwrap());
 }
 
-fn tag_twice(service: Service, _next: u8) {
-    for _ in 0..2 {
-        check::observe(block_on(service.tag("a".into(), vec![7])).unwrap());
-    }
+/// The first derives the session's key, and the second finds it in the cache.
+fn tag_twice(service: &Service, _next: u8) {
+    let tag = || check::observe(block_on(service.tag("a".into(), vec![7])).unwrap());
+    tag();
+    loom::explore();
+    tag();
 }
 
 #[test]

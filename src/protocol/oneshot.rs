@@ -48,13 +48,11 @@ impl<T, W: Wait> Oneshot<T, W> {
     fn allocate() -> NonNull<Self> {
         let mut memory = Box::<Self>::new_uninit();
         let oneshot = memory.as_mut_ptr();
-        // SAFETY: each field lies in `memory`, and each is written but for the slot. Outside a
-        // model that is a bare `MaybeUninit`, for which any bytes will do.
+        // SAFETY: each field lies in `memory`, and each is initialised here.
         let oneshot = unsafe {
             (&raw mut (*oneshot).word).write(Word::new(UNSENT));
             (&raw mut (*oneshot).ends).write(Word::new(OPEN));
-            #[cfg(all(feature = "loom", any(loom, secrsl_loom)))]
-            (&raw mut (*oneshot).slot).write(Slot::new());
+            Slot::initialise(&raw mut (*oneshot).slot);
             (&raw mut (*oneshot).waker).write(UnsafeCell::new(None));
             memory.assume_init()
         };

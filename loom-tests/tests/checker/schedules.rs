@@ -249,7 +249,7 @@ fn both<A: Debug, B: Debug>(
     ]
 }
 
-/// The receiver tries once and leaves; the sender looks and leaves. Its look hides the receiver's.
+/// The receiver tries once and leaves; the sender loads once and leaves. Its load hides the receiver's.
 macro_rules! try_and_leave {
     ($channel:expr) => {
         || {
