@@ -29,9 +29,14 @@ pub(super) fn page_size() -> io::Result<usize> {
 
 /// Makes a mapping of `length` bytes, none of which can be read or written.
 pub(super) fn reserve(length: usize) -> io::Result<NonNull<u8>> {
+    let access = libc::PROT_NONE;
+    // NetBSD lets `mprotect` add only the access that `mmap` has announced.
+    #[cfg(target_os = "netbsd")]
+    // SAFETY: this is only arithmetic.
+    let access = access | unsafe { libc::PROT_MPROTECT(libc::PROT_READ | libc::PROT_WRITE) };
     let flags = libc::MAP_PRIVATE | libc::MAP_ANON | NOT_DUMPED;
     // SAFETY: a new mapping, at an address of the system's choice, aliases nothing.
-    let start = unsafe { libc::mmap(ptr::null_mut(), length, libc::PROT_NONE, flags, -1, 0) };
+    let start = unsafe { libc::mmap(ptr::null_mut(), length, access, flags, -1, 0) };
     NonNull::new(start.cast())
         .filter(|_| start != libc::MAP_FAILED)
         .ok_or_else(|| mapping_refusal("could not map pages for a secret"))
