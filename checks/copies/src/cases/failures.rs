@@ -1,5 +1,7 @@
 //! The unused bytes of a `Result`, which can carry a key out of a scrub.
 
+#![allow(clippy::result_large_err, reason = "a large error is one of the cases")]
+
 use std::hint::black_box;
 
 use secrsl_prims::{scrub, try_scrub};
