@@ -1,64 +1,86 @@
-//! Locks and channels for programs that handle secrets and public data side by side.
+//! Channels, locks and a [`Secret`] type for programs that hold keys.
 //!
-//! A value carries its [`Level`], public or secret, through every lock and channel. A [`Secret`]
-//! cannot be printed or compared, no branch or address in this crate depends on it, and no lock
-//! or channel keeps a copy of it. Moving one may leave a copy on the stack, so
-//! [box a key](#holding-a-key).
+//! Use them as you would tokio's or crossbeam's, from tasks and threads alike. A `Secret` cannot be
+//! printed or compared, no branch or address in this crate depends on it, and no lock or channel keeps
+//! a copy of it. Moving one may leave a copy on the stack, so [box a key](#holding-a-key).
+//!
+//! **Start with [`sync`].** `docs/migrating.md` maps other crates' calls to it.
 //!
 //! ```
-//! use secrsl_prims::{Labeled, channel::rel_acq};
+//! use ed25519_dalek::{Signer, SigningKey};
+//! use secrsl_prims::Secret;
+//! use secrsl_prims::sync::{mpmc, oneshot};
 //!
-//! let (mut tx, rx) = rel_acq::channel();
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let key = Secret::boxed([1u8; 32]);
+//! let (jobs, queue) = mpmc::bounded::<(&[u8], oneshot::Sender<_>)>(64);
 //! std::thread::spawn(move || {
-//!     tx.send(Labeled::Public(80)).unwrap();
-//!     tx.send(Labeled::secret(1234)).unwrap();
+//!     for (message, reply) in queue {
+//!         _ = reply.send(key.expose_and_scrub(|key| SigningKey::from_bytes(key).sign(message)));
+//!     }
 //! });
-//! for message in rx {
-//!     println!("{message:?}"); // Public(80), then Secret(Secret(..))
-//! }
+//!
+//! let (reply, signature) = oneshot::channel();
+//! jobs.send_async((b"hello", reply)).await?;
+//! println!("{}", signature.await?);
+//! # Ok(()) }
 //! ```
 //!
 //! # Holding a key
 //!
-//! ```
-//! # use std::io::Read;
-//! # let mut file = std::io::repeat(7);
-//! # fn hmac(key: &[u8], message: &[u8]) -> usize { key.len() + message.len() }
-//! let mut key = secrsl_prims::Secret::boxed([0u8; 32]);
-//! file.read_exact(&mut key.expose_mut()[..])?;
-//! let tag = key.expose_and_scrub(|key| hmac(&key[..], b"message"));
-//! # Ok::<(), std::io::Error>(())
-//! ```
+//! Any Rust move may leave a copy behind, and so does a cipher or a hash. So keep a key at one
+//! address, and work on it inside a *scrub*, which zeroes the stack and the registers afterwards.
 //!
-//! A boxed key never moves, and [`Secret::expose_and_scrub`] zeroes the stack after each use.
-//! [`Secret::locked`] also keeps the key out of swap and, on Linux, out of core dumps. Send
-//! either as `Labeled::Secret(key)`: [`Labeled::secret`] is for a bare value.
-//! `docs/security.md` opens with a table of which way leaves copies where.
+//! | to | use |
+//! |---|---|
+//! | keep a key at one address | [`Secret::boxed`] |
+//! | also keep it out of swap and, on Linux and most BSDs, out of core dumps | [`Secret::locked`], or a [`LockedPool`] for many |
+//! | read it from a file | [`Secret::read_to_end`] |
+//! | use it, or change it in place | [`Secret::expose_and_scrub`], [`Secret::expose_mut_and_scrub`] |
+//! | parse it, or use it for a batch | [`scrub`] |
+//! | do work that can fail | [`try_scrub`] |
+//!
+//! A scrub does not reach what its closure borrows, puts on the heap or returns. An `Err` or a `None`
+//! can carry a whole key out in its unused bytes. `try_scrub` prevents that for its own `Result`, but
+//! not for padding or an enum inside the value or the error. `docs/security.md` has a recipe for each
+//! stage of a key's life, and every exception.
 //!
 //! # Which one?
 //!
+//! A value's [`Level`] is public or secret. In most programs the type fixes it, and [`sync`] is all
+//! that you need:
+//!
 //! | you want | pick |
 //! |---|---|
-//! | a general channel: many senders or receivers, a buffer, async or select. If unsure, start here | [`channel::mpmc`] |
-//! | a buffer from one thread or interrupt handler to one thread or task, even with no heap | [`channel::ring`] |
-//! | the fastest rendezvous (each send waits for its receiver) of one thread with one other | [`channel::rel_acq`] |
+//! | a queue among any number of threads and tasks, bounded or not | [`sync::mpmc`] |
+//! | one message, such as a reply | [`sync::oneshot`] |
+//! | the latest value for many readers, such as a key that is rotated | [`sync::watch`] |
+//! | a mutex | [`sync::Mutex`] |
+//!
+//! In [`channel`] and [`lock`] the level travels with each value, as a [`Labeled`], and is checked at
+//! run time. Send a bare value there as [`Labeled::secret`], and a boxed key as `Labeled::Secret(key)`.
+//!
+//! | you want | pick |
+//! |---|---|
+//! | a general channel. Its `channel()` is a rendezvous, unlike std's: each send waits for its receiver | [`channel::mpmc`] |
+//! | one message | [`channel::oneshot`] |
+//! | a buffer from one thread or [interrupt handler](channel::ring#in-an-interrupt-handler) to one thread or task, even with no heap | [`channel::ring`] |
+//! | the fastest rendezvous of one thread with one other | [`channel::rel_acq`] |
 //! | the same, with sends that time out | [`channel::rel_cas`] |
-//! | one message, such as a reply, to a thread or a task, without the sender waiting | [`channel::oneshot`] |
 //! | to show another thread a large value, without a copy | [`channel::lend`] |
 //! | a fixed exchange whose rounds the compiler counts | [`typestate`] |
-//! | a mutex that sleeps, for a value that is public, secret, or each in turn | [`lock::MixedMutex`] |
-//! | a tiny lock for short sections | [`lock::SpinLock`] |
-//!
-//! An interrupt handler may use a ring's `try_` calls: see
-//! [what it may call](channel::ring#in-an-interrupt-handler).
+//! | a mutex for a value that is public and secret in turn | [`lock::MixedMutex`] |
+//! | a tiny lock for short sections, for any `T` | [`lock::SpinLock`] |
 //!
 //! # What is promised
 //!
-//! The locks and the Release/Acquire channel follow P. Yan and T. Murray, [*SecRSL: Security
-//! Separation Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA
-//! 2021. For every lock and channel but `mpmc`, the protocols are proved, and the Rust is checked
-//! against them (`docs/proof.md`). Every one but `RawSpinLock` is model-checked with loom, within the
-//! bounds given in `docs/security.md`.
+//! The locks, `rel_acq` and `rel_cas` follow P. Yan and T. Murray, [*SecRSL: Security Separation
+//! Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA 2021. Their
+//! protocols, and those of `oneshot` and `ring`, are proved in Coq. The Rust is checked against them,
+//! and is not itself proved (`docs/proof.md`). Of `mpmc` and `watch`, only the lock is proved. Every
+//! lock and channel but `RawSpinLock` is model-checked with loom, within the bounds given in
+//! `docs/security.md`.
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours
 //! to check. Speculation and power analysis are out of scope, and so are the copies that moving an
@@ -75,14 +97,14 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | none | labels, locks and [`channel::ring`], on `core` alone |
+//! | none | `Secret`, `Labeled`, [`sync::Mutex`], the other locks and [`channel::ring`], on `core` alone |
 //! | `alloc` | the other channels, and boxed secrets |
-//! | `std` (default) | `alloc`, timeouts, locked secrets, `Secret::expose_and_scrub`, and sleep for [`wait::Park`] |
+//! | `std` (default) | `alloc`, timeouts, scrubs, locked secrets, and sleep for [`wait::Park`] |
+//! | `tokio` | `std`, and the futures of `sync` [spend a tokio task's budget](sync#on-tokio), so a busy channel cannot starve other tasks |
 //! | `ctutils` | `Secret::ct_eq`, `Secret::ct_eq_bytes` and `Secret::ct_select` |
 //! | `serde` | `Deserialize` for `Secret`, and never `Serialize` |
 //! | `stream` | `mpmc::Receiver::into_stream`, and `FusedFuture` for `mpmc`'s futures |
 //! | `sink` | `mpmc::Sender::into_sink` |
-//! | `tokio` | `std`, and the futures of `sync` spend a tokio task's budget, so a busy channel cannot starve other tasks |
 //! | `lock_api` | `lock::RawSpinLock` |
 //! | `portable-atomic` | chips without CAS; also turn on one of that crate's ways to do it, such as `critical-section` |
 //! | `loom` | nothing, until `--cfg secrsl_loom` or `--cfg loom` is set too |
