@@ -77,7 +77,8 @@ impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
         }
     }
 
-    /// Swaps in `new` with its level, and keeps the lock. No byte of the old value stays behind.
+    /// Swaps in `new` with its level, and keeps the lock. The old value's storage is zeroed first,
+    /// with the [same limit](crate::sync::Mutex::replace) as in `sync`.
     ///
     /// ```
     /// use secrsl_prims::lock::MixedMutex;

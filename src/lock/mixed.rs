@@ -112,7 +112,8 @@ impl<T, W: Wait> MixedMutex<T, W> {
         self.lock_until(&Deadline::at(deadline))
     }
 
-    /// Locks, swaps in `new` with its level, and unlocks. No byte of the old value stays behind.
+    /// Locks, swaps in `new` with its level, and unlocks. The old value's storage is zeroed first,
+    /// with the [same limit](crate::sync::Mutex::replace) as in `sync`.
     #[track_caller]
     pub fn replace(&self, new: Labeled<T>) -> Labeled<T> {
         self.lock().replace(new)

@@ -99,10 +99,12 @@ impl<T> Mutex<T> {
         self.lock_until(&Deadline::at(deadline))
     }
 
-    /// Locks, swaps in `value`, and unlocks. No byte of the old value stays behind.
+    /// Locks, zeroes the old value's storage as it swaps in `value`, and unlocks. An assignment
+    /// through a guard does not zero it: a `None` need not cover the bytes of the `Some` before it.
     ///
-    /// An assignment through a guard does not promise that: `None`, for one, need not cover the
-    /// bytes of the `Some` before it.
+    /// `value` is moved in whole, with its unused bytes. Those can hold whatever was on the stack
+    /// where you built it, such as a copy of an inline secret that was moved earlier. A boxed secret
+    /// leaves no such copies.
     #[track_caller]
     pub fn replace(&self, value: T) -> T {
         self.lock().held.replace(value)
