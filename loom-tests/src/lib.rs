@@ -58,6 +58,3 @@ macro_rules! for_each_wait {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/model-checking.md")]
 struct TheGuidesSnippetsPass;
-
-#[doc(hidden)]
-pub use {Threads as Cast, Tracked as Parcel};

@@ -3,10 +3,10 @@
 use std::borrow::Borrow;
 use std::task::Poll;
 
-use secrsl_prims::Labeled;
 use secrsl_prims::channel::{
     RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
+use secrsl_prims::{Labeled, sync};
 
 use crate::Tracked;
 
@@ -96,6 +96,21 @@ impl Outcome for SendTimeoutError<Tracked> {
         match self {
             Self::Timeout(message) => format!("timeout {}", message.outcome()),
             Self::Disconnected(message) => SendError(message).outcome(),
+        }
+    }
+}
+
+impl<T: Outcome> Outcome for sync::SendError<T> {
+    fn outcome(self) -> String {
+        format!("closed {}", self.0.outcome())
+    }
+}
+
+impl<T: Outcome> Outcome for sync::TrySendError<T> {
+    fn outcome(self) -> String {
+        match self {
+            Self::Full(message) => format!("full {}", message.outcome()),
+            Self::Disconnected(message) => sync::SendError(message).outcome(),
         }
     }
 }

@@ -56,6 +56,16 @@ impl Task {
         }
     }
 
+    /// Polls the future whenever it has been woken, until it is ready. A lost wake-up never ends.
+    pub fn finish_once_woken(&mut self) -> String {
+        loop {
+            match self.poll_if_woken() {
+                Poll::Ready(outcome) => return outcome,
+                Poll::Pending => loom::thread::yield_now(),
+            }
+        }
+    }
+
     /// Blocks the thread until the future is ready. A lost wake-up is a deadlock.
     pub fn finish(self) -> String {
         loom::future::block_on(self.future)

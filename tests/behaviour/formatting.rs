@@ -9,7 +9,7 @@ use secrsl_prims::channel::{
     mpmc, oneshot, rel_acq, rel_cas, ring,
 };
 use secrsl_prims::lock::{MixedMutex, SpinLock};
-use secrsl_prims::{Labeled, Secret, typestate};
+use secrsl_prims::{Labeled, Secret, sync, typestate};
 
 use crate::support::locks::public;
 use crate::support::payload::{LEVELS, Payload};
@@ -89,6 +89,26 @@ fn the_variants_of_an_error_read_differently() {
     for [first, second] in pairs {
         assert_ne!(first.to_string(), second.to_string());
         assert_ne!(format!("{first:?}"), format!("{second:?}"));
+    }
+}
+
+#[test]
+fn the_error_of_a_full_buffer_says_that_it_is_full() {
+    let (labeled, bare) = (mpmc::bounded(1), sync::mpmc::bounded(1));
+    labeled.0.send(Labeled::Public(1)).unwrap();
+    bare.0.send(1).unwrap();
+    for text in [
+        labeled
+            .0
+            .try_send(Labeled::Public(2))
+            .unwrap_err()
+            .to_string(),
+        bare.0.try_send(2).unwrap_err().to_string(),
+    ] {
+        assert!(
+            text.contains("full") && !text.contains("receiver"),
+            "{text}"
+        );
     }
 }
 

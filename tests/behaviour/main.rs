@@ -26,6 +26,7 @@ mod locks;
 mod mixed_mutex;
 mod model;
 mod mpmc;
+mod mpmc_resources;
 mod oneshot;
 mod panics;
 mod payloads;
@@ -40,6 +41,7 @@ mod select_races;
 mod sinks;
 #[cfg(feature = "stream")]
 mod streams;
+mod sync_mpmc;
 mod sync_mutex;
 mod sync_oneshot;
 mod sync_watch;

@@ -8,6 +8,7 @@ use std::hash::Hash;
 use std::marker::PhantomPinned;
 use std::num::NonZeroU8;
 use std::ops::Deref;
+use std::panic::UnwindSafe;
 use std::rc::Rc;
 use std::sync::MutexGuard;
 
@@ -112,15 +113,17 @@ assert_impl_all!((mpmc::Sender<SendOnly>, mpmc::Receiver<SendOnly>): Clone, Sync
 assert_not_impl_any!(mpmc::Sender<SyncOnly>: Sync);
 assert_not_impl_any!(mpmc::Receiver<SyncOnly>: Sync);
 assert_impl_all!((mpmc::SendFuture<'static, Cell<u8>>, mpmc::RecvFuture<'static, Cell<u8>>): Send, Sync);
+assert_impl_all!((mpmc::Sender<u8>, mpmc::Receiver<u8>, mpmc::WeakSender<u8>): UnwindSafe);
+assert_impl_all!((mpmc::SendFuture<'static, u8>, mpmc::RecvFuture<'static, u8>): UnwindSafe);
 assert_not_impl_any!(mpmc::SendFuture<'static, u8>: Unpin);
 assert_not_impl_any!(mpmc::RecvFuture<'static, u8>: Unpin);
 assert_not_impl_any!(mpmc::SendFuture<'static, Rc<u8>>: Send, Sync);
 assert_not_impl_any!(mpmc::RecvFuture<'static, Rc<u8>>: Send, Sync);
 assert_impl_all!(mpmc::WeakSender<(Cell<u8>, PhantomPinned)>: Clone, Send, Sync, Unpin);
 #[cfg(feature = "stream")]
-assert_impl_all!(mpmc::RecvStream<(Cell<u8>, PhantomPinned)>: Send, Sync, Unpin);
+assert_impl_all!(mpmc::RecvStream<(Cell<u8>, PhantomPinned)>: Send, Sync, Unpin, UnwindSafe);
 #[cfg(feature = "sink")]
-assert_impl_all!(mpmc::SendSink<(Cell<u8>, PhantomPinned)>: Send, Sync, Unpin);
+assert_impl_all!(mpmc::SendSink<(Cell<u8>, PhantomPinned)>: Send, Sync, Unpin, UnwindSafe);
 assert_impl_all!(oneshot::Receiver<PhantomPinned>: Future, Unpin);
 
 // A loan shares the value instead of moving it.

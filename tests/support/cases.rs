@@ -78,6 +78,7 @@ macro_rules! group {
         case!(spin_lock, $scenario, crate::support::locks::Spinning);
         #[cfg(feature = "lock_api")]
         case!(lock_api, $scenario, crate::support::locks::Raw);
+        case!(sync_mutex, $scenario, crate::support::locks::SyncMutex);
         member!(mixed_mutex = locks::Mixed, $scenario, $waits);
     };
     (waits, $scenario:ident, [$($name:ident = $wait:ident),+]) => {
@@ -104,6 +105,7 @@ macro_rules! mpmc_member {
         mod mpmc {
             use crate::support::channels;
             $(mpmc_case!($name, $scenario::<Api>, channels::Mpmc<secrsl_prims::wait::$wait>, $on);)+
+            mpmc_case!(sync, $scenario::<Api>, channels::SyncMpmc, $on);
         }
     };
 }
@@ -120,6 +122,7 @@ macro_rules! driven_member {
                 channels::Mpmc<secrsl_prims::wait::Park>,
                 $on
             );
+            mpmc_case!(sync, $scenario::<$kind<Api>>, channels::SyncMpmc, $on);
         }
     };
 }

@@ -36,6 +36,7 @@ macro_rules! plain_lock {
 }
 
 plain_lock!(Spinning, SpinLock<T>);
+plain_lock!(SyncMutex, secrsl_prims::sync::Mutex<T>);
 #[cfg(feature = "lock_api")]
 plain_lock!(Raw, lock_api::Mutex<secrsl_prims::lock::RawSpinLock, T>);
 

@@ -24,7 +24,7 @@ pub use adapted::{Lend, Oneshot, Typestate};
 pub use direct::{RelAcq, RelCas, Ring};
 pub use mpmc_api::{Cancel, MpmcApi, MpmcEnd, MpmcReceiver, MpmcSelect, MpmcSender};
 pub use mpmc_channel::with_capacity;
-pub use mpmc_impls::Mpmc;
+pub use mpmc_impls::{Mpmc, SyncMpmc};
 
 /// A value that every channel can carry, at either level.
 pub trait Payload: Clone + Send + Sync {

@@ -5,16 +5,19 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
-use secrsl_prims::Labeled;
 use secrsl_prims::channel::{
     self, RecvError, RecvTimeoutError, SendError, SendTimeoutError, TryRecvError, TrySendError,
 };
 use secrsl_prims::wait::Wait;
+use secrsl_prims::{Labeled, sync};
 
 use super::{Cancel, MpmcApi, MpmcEnd, MpmcReceiver, MpmcSelect, MpmcSender};
 
 /// `channel::mpmc`.
 pub struct Mpmc<W>(PhantomData<W>);
+
+/// `sync::mpmc`.
+pub struct SyncMpmc;
 
 impl<W: Wait> MpmcApi for Mpmc<W> {
     const BUFFERS: &[Option<usize>] = &[Some(1), Some(2), Some(64)];
@@ -32,6 +35,24 @@ impl<W: Wait> MpmcApi for Mpmc<W> {
     }
     fn biased_select<'a, R: 'a>() -> Self::Select<'a, R> {
         channel::mpmc::Select::biased()
+    }
+}
+
+impl MpmcApi for SyncMpmc {
+    const BUFFERS: &[Option<usize>] = &[Some(1), Some(2), Some(64), None];
+
+    type Sender<T: Send> = sync::mpmc::Sender<Labeled<T>>;
+    type Receiver<T: Send> = sync::mpmc::Receiver<Labeled<T>>;
+    type Select<'a, R: 'a> = sync::mpmc::Select<'a, R>;
+
+    fn open<T: Send>(capacity: Option<usize>) -> (Self::Sender<T>, Self::Receiver<T>) {
+        capacity.map_or_else(sync::mpmc::unbounded, sync::mpmc::bounded)
+    }
+    fn select<'a, R: 'a>() -> Self::Select<'a, R> {
+        sync::mpmc::Select::new()
+    }
+    fn biased_select<'a, R: 'a>() -> Self::Select<'a, R> {
+        sync::mpmc::Select::biased()
     }
 }
 
@@ -233,3 +254,4 @@ macro_rules! forward {
 }
 
 forward!([W] Mpmc<W>, channel<T>);
+forward!([] SyncMpmc, sync<Labeled<T>>);

@@ -32,8 +32,8 @@ impl Arena {
 // SAFETY: each block is aligned, lies inside the arena, and overlaps no other.
 unsafe impl GlobalAlloc for Arena {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let room: usize = layout.size() + layout.align() - 1;
-        let claim = |used: usize| used.checked_add(room).filter(|&end| end <= CAPACITY);
+        let padded: usize = layout.size() + layout.align() - 1;
+        let claim = |used: usize| used.checked_add(padded).filter(|&end| end <= CAPACITY);
         let Ok(offset) = (self.used).fetch_update(Ordering::Relaxed, Ordering::Relaxed, claim)
         else {
             return ptr::null_mut();

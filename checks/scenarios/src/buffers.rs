@@ -3,10 +3,9 @@
 use std::pin::Pin;
 use std::task::{Context, Waker};
 
+use adapters::{Cancel, MpmcApi, MpmcEnd, MpmcReceiver, MpmcSelect, MpmcSender};
 use futures_sink::Sink;
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::mpmc::{self, Receiver, Select, SendFuture, SendSink, Sender};
-use secrsl_prims::wait::Wait;
 
 use crate::futures::{block_on, next};
 use crate::payload::{expect_public, expect_secret, refused, show, shown};
@@ -14,25 +13,43 @@ use crate::stack::on_clean_stack;
 use crate::threads::{AMPLE, BRIEF, staggered};
 use crate::{Group, Payload, Probe};
 
-type Ends<T, W> = (Sender<T, W>, Option<Receiver<T, W>>);
-type Steps<T, W> = fn(&dyn Probe, &mut Ends<T, W>);
+type Ends<T, M> = (
+    <M as MpmcApi>::Sender<T>,
+    Option<<M as MpmcApi>::Receiver<T>>,
+);
+type Steps<T, M> = fn(&dyn Probe, &mut Ends<T, M>);
 
-pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
-    let scenarios: [(&str, Steps<T, W>); 9] = [
-        ("wraps around and is emptied", wraps_around),
-        ("still holds public messages", still_holds_public_messages),
-        ("is closed and drained", is_closed_and_drained),
-        ("loses its last receiver", loses_its_last_receiver),
-        ("is full, and gives secrets back", gives_secrets_back),
-        ("is refilled by a future", is_refilled_by_a_future),
-        ("is refilled by a thread", is_refilled_by_a_thread),
-        ("is refilled by a sink", is_refilled_by_a_sink),
-        ("refuses a sink", refuses_a_sink),
+pub(crate) fn add<T: Payload, M: MpmcApi>(group: &mut Group<'_>) {
+    let for_any_buffer: [(&str, Steps<T, M>); 4] = [
+        (
+            "is filled, refilled and emptied",
+            is_refilled_and_emptied::<T, M>,
+        ),
+        (
+            "still holds public messages",
+            still_holds_public_messages::<T, M>,
+        ),
+        ("is closed and drained", is_closed_and_drained::<T, M>),
+        ("loses its last receiver", loses_its_last_receiver::<T, M>),
     ];
-    for capacity in [1, 2, 64] {
-        for (name, run) in scenarios {
-            group.add(&format!("a buffer of {capacity} {name}"), move |probe| {
-                let (tx, rx) = mpmc::bounded_with(capacity, W::default());
+    let for_a_full_buffer: [(&str, Steps<T, M>); 5] = [
+        (
+            "is full, and gives secrets back",
+            gives_secrets_back::<T, M>,
+        ),
+        ("is refilled by a future", is_refilled_by_a_future::<T, M>),
+        ("is refilled by a thread", is_refilled_by_a_thread::<T, M>),
+        ("is refilled by a sink", is_refilled_by_a_sink::<T, M>),
+        ("refuses a sink", refuses_a_sink::<T, M>),
+    ];
+    for &capacity in M::BUFFERS {
+        let (buffer, more): (String, &[_]) = match capacity {
+            Some(capacity) => (format!("a buffer of {capacity}"), &for_a_full_buffer),
+            None => ("an unbounded buffer".to_owned(), &[]),
+        };
+        for &(name, run) in for_any_buffer.iter().chain(more) {
+            group.add(&format!("{buffer} {name}"), move |probe| {
+                let (tx, rx) = M::open(capacity);
                 let mut ends = (tx, Some(rx));
                 on_clean_stack(|| run(probe, &mut ends));
                 probe.checkpoint();
@@ -41,15 +58,21 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
     }
 }
 
+/// The capacity, or for an unbounded buffer a backlog that fills several chunks.
+fn filled_len<T>(tx: &impl MpmcEnd) -> usize {
+    let backlog = ((16 << 10) / size_of::<T>()).max(70);
+    tx.capacity().unwrap_or(backlog)
+}
+
 const WAYS: usize = 5;
 
 /// The message too is made on a clean stack, because a public `None` has unused bytes.
-fn send<T: Payload, W: Wait>(tx: &Sender<T, W>, way: usize, make: &dyn Fn() -> Labeled<T>) {
+fn send<T: Payload, M: MpmcApi>(tx: &M::Sender<T>, way: usize, make: &dyn Fn() -> Labeled<T>) {
     let is_sent = on_clean_stack(|| match way % WAYS {
         0 => tx.send(make()).is_ok(),
         1 => tx.send_timeout(make(), AMPLE).is_ok(),
         2 => block_on(tx.send_async(make())).is_ok(),
-        3 => Select::new()
+        3 => M::select()
             .send(tx, &mut Some(make()), |sent| sent.is_ok())
             .wait(),
         _ => tx.try_send(make()).is_ok(),
@@ -57,20 +80,20 @@ fn send<T: Payload, W: Wait>(tx: &Sender<T, W>, way: usize, make: &dyn Fn() -> L
     assert!(is_sent);
 }
 
-fn receive<T: Payload, W: Wait>(rx: &Option<Receiver<T, W>>, way: usize) -> Labeled<T> {
+fn receive<T: Payload, M: MpmcApi>(rx: &Option<M::Receiver<T>>, way: usize) -> Labeled<T> {
     let rx = rx.as_ref().expect("the receiver is gone");
     on_clean_stack(|| match way % WAYS {
         0 => rx.recv().unwrap(),
         1 => rx.try_recv().unwrap(),
         2 => block_on(rx.recv_async()).unwrap(),
-        3 => Select::new().recv(rx, Result::unwrap).wait(),
+        3 => M::select().recv(rx, Result::unwrap).wait(),
         _ => block_on(next(&mut rx.clone().into_stream())).unwrap(),
     })
 }
 
-fn fill<T: Payload, W: Wait>(tx: &Sender<T, W>, make: &dyn Fn() -> Labeled<T>) {
-    while !tx.is_full() {
-        send(tx, tx.len(), make);
+fn fill<T: Payload, M: MpmcApi>(tx: &M::Sender<T>, make: &dyn Fn() -> Labeled<T>) {
+    while tx.len() < filled_len::<T>(tx) {
+        send::<T, M>(tx, tx.len(), make);
     }
     show(tx);
 }
@@ -80,16 +103,16 @@ fn public<T: Payload>() -> Labeled<T> {
 }
 
 /// Takes the public messages that filled the buffer, and the secret that waited behind them.
-fn drain<T: Payload, W: Wait>(probe: &dyn Probe, capacity: usize, rx: &Option<Receiver<T, W>>) {
-    (0..capacity).for_each(|way| expect_public(receive(rx, way)));
-    expect_secret(probe, receive(rx, 0));
+fn drain<T: Payload, M: MpmcApi>(probe: &dyn Probe, capacity: usize, rx: &Option<M::Receiver<T>>) {
+    (0..capacity).for_each(|way| expect_public(receive::<T, M>(rx, way)));
+    expect_secret(probe, receive::<T, M>(rx, 0));
 }
 
 /// A send of a secret that waits on the heap, as it would in a task.
-fn waiting_send<'a, T: Payload, W: Wait>(
+fn waiting_send<'a, T: Payload, S: MpmcSender<T>>(
     probe: &dyn Probe,
-    tx: &'a Sender<T, W>,
-) -> Pin<Box<SendFuture<'a, T, W>>> {
+    tx: &'a S,
+) -> Pin<Box<S::Future<'a>>> {
     let message = on_clean_stack(|| T::message(probe));
     let mut send = on_clean_stack(|| Box::pin(tx.send_async(message)));
     let mut context = Context::from_waker(Waker::noop());
@@ -97,46 +120,49 @@ fn waiting_send<'a, T: Payload, W: Wait>(
     send
 }
 
-fn waiting_sink<T: Payload, W: Wait>(probe: &dyn Probe, tx: &Sender<T, W>) -> SendSink<T, W> {
+fn waiting_sink<T: Payload, S: MpmcSender<T>>(probe: &dyn Probe, tx: &S) -> S::Sink {
     let mut sink = on_clean_stack(|| tx.clone().into_sink());
     Pin::new(&mut sink).start_send(T::message(probe)).unwrap();
     show(&sink);
     sink
 }
 
-fn wraps_around<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    fill(tx, &|| T::message(probe));
+fn is_refilled_and_emptied<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &|| T::message(probe));
     for way in 0..WAYS {
-        expect_secret(probe, receive(rx, way));
-        send(tx, way, &|| T::message(probe));
+        expect_secret(probe, receive::<T, M>(rx, way));
+        send::<T, M>(tx, way, &|| T::message(probe));
     }
-    (0..tx.capacity()).for_each(|way| expect_secret(probe, receive(rx, way)));
+    (0..filled_len::<T>(tx)).for_each(|way| expect_secret(probe, receive::<T, M>(rx, way)));
     probe.checkpoint();
-    send(tx, 0, &public);
-    expect_public(receive(rx, 0));
+    send::<T, M>(tx, 0, &public);
+    expect_public(receive::<T, M>(rx, 0));
 }
 
-fn still_holds_public_messages<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    send(tx, 0, &|| T::message(probe));
-    fill(tx, &public);
-    expect_secret(probe, receive(rx, 0));
+fn still_holds_public_messages<T: Payload, M: MpmcApi>(
+    probe: &dyn Probe,
+    (tx, rx): &mut Ends<T, M>,
+) {
+    send::<T, M>(tx, 0, &|| T::message(probe));
+    fill::<T, M>(tx, &public);
+    expect_secret(probe, receive::<T, M>(rx, 0));
     probe.checkpoint();
-    fill(tx, &public);
+    fill::<T, M>(tx, &public);
 }
 
-fn is_closed_and_drained<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    fill(tx, &|| T::message(probe));
+fn is_closed_and_drained<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &|| T::message(probe));
     tx.close();
-    (0..tx.capacity()).for_each(|way| expect_secret(probe, receive(rx, way)));
+    (0..filled_len::<T>(tx)).for_each(|way| expect_secret(probe, receive::<T, M>(rx, way)));
 }
 
-fn loses_its_last_receiver<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    fill(tx, &|| T::message(probe));
+fn loses_its_last_receiver<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &|| T::message(probe));
     *rx = None;
 }
 
-fn gives_secrets_back<T: Payload, W: Wait>(probe: &dyn Probe, (tx, _): &mut Ends<T, W>) {
-    fill(tx, &public);
+fn gives_secrets_back<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, _): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &public);
     let full = shown(tx.try_send(T::message(probe)).unwrap_err());
     let late = shown(tx.send_timeout(full.into_inner(), BRIEF).unwrap_err());
     expect_secret(probe, late.into_inner());
@@ -145,32 +171,35 @@ fn gives_secrets_back<T: Payload, W: Wait>(probe: &dyn Probe, (tx, _): &mut Ends
     probe.checkpoint();
 }
 
-fn is_refilled_by_a_future<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    fill(tx, &public);
+fn is_refilled_by_a_future<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &public);
     let _never_polled_again = waiting_send(probe, tx);
-    drain(probe, tx.capacity(), rx);
+    drain::<T, M>(probe, filled_len::<T>(tx), rx);
     probe.checkpoint();
 }
 
-fn is_refilled_by_a_thread<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
+fn is_refilled_by_a_thread<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
     for way in [0, 3] {
-        fill(tx, &public);
-        staggered(&mut || send(tx, way, &|| T::message(probe)), &mut || {
-            drain(probe, tx.capacity(), rx);
-        });
+        fill::<T, M>(tx, &public);
+        staggered(
+            &mut || send::<T, M>(tx, way, &|| T::message(probe)),
+            &mut || {
+                drain::<T, M>(probe, filled_len::<T>(tx), rx);
+            },
+        );
     }
 }
 
-fn is_refilled_by_a_sink<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    fill(tx, &public);
+fn is_refilled_by_a_sink<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &public);
     drop(waiting_sink(probe, tx));
     let _lives_on = waiting_sink(probe, tx);
-    drain(probe, tx.capacity(), rx);
+    drain::<T, M>(probe, filled_len::<T>(tx), rx);
     probe.checkpoint();
 }
 
-fn refuses_a_sink<T: Payload, W: Wait>(probe: &dyn Probe, (tx, rx): &mut Ends<T, W>) {
-    fill(tx, &public);
+fn refuses_a_sink<T: Payload, M: MpmcApi>(probe: &dyn Probe, (tx, rx): &mut Ends<T, M>) {
+    fill::<T, M>(tx, &public);
     let mut sink = waiting_sink(probe, tx);
     *rx = None;
     let flush = std::future::poll_fn(|context| Pin::new(&mut sink).poll_flush(context));

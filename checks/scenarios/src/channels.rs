@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::thread;
 use std::time::Instant;
 
+use adapters::{MpmcApi, MpmcReceiver, MpmcSelect, MpmcSender};
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::mpmc::{self, Select};
 use secrsl_prims::channel::{SendError, SendTimeoutError, TrySendError};
 use secrsl_prims::channel::{oneshot, rel_acq, rel_cas, ring};
 use secrsl_prims::typestate::{self, Next, Zero};
@@ -49,7 +49,6 @@ macro_rules! common_sends {
 pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
     add_oneshot::<T, W>(group);
     add_typestate::<T, W>(group);
-    add_mpmc::<T, W>(group);
     Channel {
         name: "rel_acq",
         kind: Kind::Reusable,
@@ -138,21 +137,21 @@ fn add_typestate<T: Payload, W: Wait>(group: &mut Group<'_>) {
     .add_to(group);
 }
 
-fn add_mpmc<T: Payload, W: Wait>(group: &mut Group<'_>) {
-    type Sends<'a, T, W> = &'a [(&'a str, SendFn<T, mpmc::Sender<T, W>>)];
-    type Recvs<'a, T, W> = &'a [(&'a str, RecvFn<T, mpmc::Receiver<T, W>>)];
+pub(crate) fn add_mpmc<T: Payload, M: MpmcApi>(group: &mut Group<'_>) {
+    type Sends<'a, T, M> = &'a [(&'a str, SendFn<T, <M as MpmcApi>::Sender<T>>)];
+    type Recvs<'a, T, M> = &'a [(&'a str, RecvFn<T, <M as MpmcApi>::Receiver<T>>)];
 
-    let common_sends: Sends<'_, T, W> = &common_sends!();
-    let other_sends: Sends<'_, T, W> = &[
+    let common_sends: Sends<'_, T, M> = &common_sends!();
+    let other_sends: Sends<'_, T, M> = &[
         ("send_async", |tx, message| {
             block_on(tx.send_async(message)).map_err(refused)
         }),
-        ("Select", select_send),
+        ("Select", select_send::<T, M>),
     ];
-    let common_recvs: Recvs<'_, T, W> = &common_recvs!();
-    let select_recv: Recvs<'_, T, W> =
-        &[("Select", |rx| Select::new().recv(rx, Result::unwrap).wait())];
-    let other_recvs: Recvs<'_, T, W> = &[
+    let common_recvs: Recvs<'_, T, M> = &common_recvs!();
+    let select_recv: Recvs<'_, T, M> =
+        &[("Select", |rx| M::select().recv(rx, Result::unwrap).wait())];
+    let other_recvs: Recvs<'_, T, M> = &[
         ("try_iter", |rx| retry(|| rx.try_iter().next())),
         ("recv_async", |rx| block_on(rx.recv_async()).unwrap()),
         ("stream", |rx| {
@@ -160,11 +159,11 @@ fn add_mpmc<T: Payload, W: Wait>(group: &mut Group<'_>) {
         }),
     ];
 
-    let mut add = |sends: Sends<'_, T, W>, recvs: Recvs<'_, T, W>| {
+    let mut add = |sends: Sends<'_, T, M>, recvs: Recvs<'_, T, M>| {
         Channel {
             name: "mpmc",
             kind: Kind::Reusable,
-            open: || mpmc::channel_with(W::default()),
+            open: M::rendezvous,
             sends,
             recvs,
         }
@@ -176,24 +175,24 @@ fn add_mpmc<T: Payload, W: Wait>(group: &mut Group<'_>) {
     );
     // `try_send` succeeds only against a thread that waits.
     add(
-        &[("try_send", try_send)],
+        &[("try_send", try_send::<T, M>)],
         &[&common_recvs[..1], select_recv].concat(),
     );
 }
 
-fn select_send<T: Payload, W: Wait>(
-    tx: &mut mpmc::Sender<T, W>,
+fn select_send<T: Payload, M: MpmcApi>(
+    tx: &mut M::Sender<T>,
     message: Labeled<T>,
 ) -> Result<(), Labeled<T>> {
     let mut message: Box<Option<Labeled<T>>> = black_box(Box::new(Some(message)));
     let result: Result<(), SendError<T>> =
-        on_clean_stack(|| Select::new().send(tx, &mut message, |sent| sent).wait());
+        on_clean_stack(|| M::select().send(tx, &mut message, |sent| sent).wait());
     assert!(message.is_none());
     result.map_err(refused)
 }
 
-fn try_send<T: Payload, W: Wait>(
-    tx: &mut mpmc::Sender<T, W>,
+fn try_send<T: Payload, M: MpmcApi>(
+    tx: &mut M::Sender<T>,
     mut message: Labeled<T>,
 ) -> Result<(), Labeled<T>> {
     loop {

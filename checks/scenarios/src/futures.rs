@@ -5,10 +5,10 @@ use std::hint::black_box;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
+use adapters::{MpmcApi, MpmcEnd, MpmcReceiver, MpmcSender};
 use futures_core::Stream;
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::{RecvError, SendError, mpmc};
-use secrsl_prims::wait::Wait;
+use secrsl_prims::channel::{RecvError, SendError};
 
 use crate::payload::{expect_secret, refused};
 use crate::stack::on_clean_stack;
@@ -19,12 +19,12 @@ type Task<'a, R> = Pin<Box<dyn Future<Output = R> + 'a>>;
 type Sending<'a, T> = Task<'a, Result<(), SendError<T>>>;
 type Receiving<'a, T> = Task<'a, Result<Labeled<T>, RecvError>>;
 /// What is done with an unpolled send of a secret, and the channel's other end.
-type Steps<T, W> = fn(&dyn Probe, &mut Option<Sending<'_, T>>, &mpmc::Receiver<T, W>);
+type Steps<T, M> = fn(&dyn Probe, &mut Option<Sending<'_, T>>, &<M as MpmcApi>::Receiver<T>);
 
-pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
-    let mut add = |name: &str, run: Steps<T, W>| {
+pub(crate) fn add<T: Payload, M: MpmcApi>(group: &mut Group<'_>) {
+    let mut add = |name: &str, run: Steps<T, M>| {
         group.add(&format!("a send future {name}"), move |probe| {
-            let (tx, rx) = mpmc::channel_with(W::default());
+            let (tx, rx) = M::rendezvous();
             let message: Labeled<T> = on_clean_stack(|| T::message(probe));
             let mut send: Option<Sending<'_, T>> =
                 Some(on_clean_stack(|| boxed(tx.send_async(message))));

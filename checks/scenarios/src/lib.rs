@@ -21,11 +21,12 @@ mod sync_mutex;
 mod threads;
 mod unfinished;
 
+use adapters::{Mpmc, MpmcApi, SyncMpmc};
 use ctutils::{CtEq, CtSelect};
 use secrsl_prims::Zeroizing;
 use secrsl_prims::wait::{Park, Spin, Wait};
 
-use payload::Request;
+use payload::{Bare, Request};
 pub use payload::{PATTERN, Payload};
 
 /// How a check follows a secret. Bytes go by pointer, because a payload may have padding.
@@ -81,6 +82,10 @@ pub fn matching(filter: &str) -> Vec<Scenario> {
     add_payload::<Option<[u8; 32]>>(&mut scenarios);
     add_payload::<Zeroizing<Vec<u8>>>(&mut scenarios);
     add_messages::<Request>(&mut scenarios);
+    add_sync_mpmc::<Option<u64>>(&mut scenarios);
+    add_sync_mpmc::<[u8; 4096]>(&mut scenarios);
+    add_mpmc::<Bare, Mpmc<Park>>(&mut waiting_group::<Bare, Park>(&mut scenarios));
+    add_mpmc::<Bare, SyncMpmc>(&mut sync_group::<Bare>(&mut scenarios));
     constant_time::add_bytes(&mut group("bytes", &mut scenarios));
     key_life::add(&mut group("bytes", &mut scenarios));
     add_computations::<u64>(&mut scenarios);
@@ -98,6 +103,10 @@ fn group<'a>(prefix: &str, scenarios: &'a mut Vec<Scenario>) -> Group<'a> {
 
 fn waiting_group<T: Payload, W: Wait>(scenarios: &mut Vec<Scenario>) -> Group<'_> {
     group(&format!("{}, {:?}", T::NAME, W::default()), scenarios)
+}
+
+fn sync_group<T: Payload>(scenarios: &mut Vec<Scenario>) -> Group<'_> {
+    group(&format!("{}, sync", T::NAME), scenarios)
 }
 
 fn add_payload<T: Payload>(scenarios: &mut Vec<Scenario>) {
@@ -132,7 +141,19 @@ fn add_secret_only<T: Payload, W: Wait>(group: &mut Group<'_>) {
 fn add_waiting<T: Payload, W: Wait>(group: &mut Group<'_>) {
     channels::add::<T, W>(group);
     unfinished::add::<T, W>(group);
-    futures::add::<T, W>(group);
-    buffers::add::<T, W>(group);
+    add_mpmc::<T, Mpmc<W>>(group);
+    unfinished::add_mpmc::<T, Mpmc<W>>(group);
     ring::add::<T, W>(group);
+}
+
+fn add_sync_mpmc<T: Payload>(scenarios: &mut Vec<Scenario>) {
+    add_mpmc::<T, SyncMpmc>(&mut sync_group::<T>(scenarios));
+    unfinished::add_mpmc::<T, SyncMpmc>(&mut sync_group::<T>(scenarios));
+}
+
+/// The scenarios in which only `mpmc` holds the message, so it need not wipe itself.
+fn add_mpmc<T: Payload, M: MpmcApi>(group: &mut Group<'_>) {
+    channels::add_mpmc::<T, M>(group);
+    futures::add::<T, M>(group);
+    buffers::add::<T, M>(group);
 }

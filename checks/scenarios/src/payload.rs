@@ -1,7 +1,7 @@
 //! The types of value that the scenarios carry, and how to tell that one arrived.
 
 use std::error::Error;
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::hint::black_box;
 use std::{array, ptr};
 
@@ -173,6 +173,38 @@ impl PartialEq for Request {
 }
 
 impl ZeroizeOnDrop for Request {}
+
+/// A public message with a secret in it that nothing marks as one, such as a key left in the unused
+/// bytes of an enum. It has no destructor, so only the channel can clear it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Bare([u8; 100]);
+
+impl Payload for Bare {
+    const NAME: &str = "bare bytes in a public message";
+    const LEVEL: Level = Level::Public;
+
+    fn patterned() -> Self {
+        Self(repeated())
+    }
+
+    fn public() -> Self {
+        Self([1; 100])
+    }
+
+    fn into_secret(self) -> Secret<Self> {
+        Secret::new(self)
+    }
+
+    fn classify<W: Wait>(guard: PublicGuard<'_, Self, W>) -> SecretGuard<'_, Self, W> {
+        guard.classify()
+    }
+}
+
+impl Debug for Bare {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Bare(..)")
+    }
+}
 
 /// Formats a value, which for a secret must not involve its content.
 pub(crate) fn show(value: &dyn Debug) {

@@ -1,4 +1,4 @@
-//! Secrets that stay in a ring, or that it has no room for.
+//! Secrets that stay in a ring, or that it has no free slot for.
 
 use std::hint::black_box;
 use std::mem::forget;
@@ -24,7 +24,7 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
             tx.try_send(T::message(probe)).map_err(shown),
             tx.send_timeout(T::message(probe), BRIEF).map_err(shown),
         ) else {
-            panic!("the ring had room");
+            panic!("the ring had a free slot");
         };
         expect_secret(probe, first);
         expect_secret(probe, second);

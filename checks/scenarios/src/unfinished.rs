@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use secrsl_prims::channel::mpmc::{self, Select};
+use adapters::{MpmcApi, MpmcEnd, MpmcSelect, MpmcSender};
 use secrsl_prims::channel::{SendTimeoutError, oneshot, rel_cas};
 use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, typestate};
@@ -16,18 +16,6 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
     group.add("rel_cas times out", |probe| {
         let (mut tx, _rx) = rel_cas::channel_with(W::default());
         expect_timeout(probe, tx.send_timeout(T::message(probe), BRIEF));
-    });
-    group.add("mpmc times out", |probe| {
-        let (tx, _rx) = mpmc::channel_with(W::default());
-        expect_timeout(probe, tx.send_timeout(T::message(probe), BRIEF));
-    });
-    group.add("mpmc is closed under a sender", |probe| {
-        let (tx, rx) = mpmc::channel_with(W::default());
-        staggered(
-            &mut || expect_secret(probe, refused(tx.send(T::message(probe)).unwrap_err())),
-            &mut || rx.close(),
-        );
-        probe.checkpoint();
     });
     group.add("oneshot is never read", |probe| {
         let (tx, rx) = oneshot::channel_with(W::default());
@@ -44,36 +32,51 @@ pub(crate) fn add<T: Payload, W: Wait>(group: &mut Group<'_>) {
         drop(tx.post(T::message(probe)));
         expect_secret(probe, rx.recv().unwrap().0);
     });
+}
+
+pub(crate) fn add_mpmc<T: Payload, M: MpmcApi>(group: &mut Group<'_>) {
+    group.add("mpmc times out", |probe| {
+        let (tx, _rx) = M::rendezvous();
+        expect_timeout(probe, tx.send_timeout(T::message(probe), BRIEF));
+    });
+    group.add("mpmc is closed under a sender", |probe| {
+        let (tx, rx) = M::rendezvous();
+        staggered(
+            &mut || expect_secret(probe, refused(tx.send(T::message(probe)).unwrap_err())),
+            &mut || rx.close(),
+        );
+        probe.checkpoint();
+    });
     group.add("Select times out", |probe| {
-        let (tx, _rx) = mpmc::channel_with(W::default());
+        let (tx, _rx) = M::rendezvous();
         keeps_its_message::<T>(probe, &|message| {
-            assert!(Select::new().send(&tx, message, drop).try_wait().is_none());
-            let select: Select<'_, ()> = on_clean_stack(|| Select::new().send(&tx, message, drop));
+            assert!(M::select().send(&tx, message, drop).try_wait().is_none());
+            let select = on_clean_stack(|| M::select().send(&tx, message, drop));
             assert!(select.wait_timeout(BRIEF).is_none());
         });
     });
     group.add("Select is dropped unused", |probe| {
-        let (tx, _rx) = mpmc::channel_with(W::default());
+        let (tx, _rx) = M::rendezvous();
         keeps_its_message::<T>(probe, &|message| {
-            show(&Select::new().send(&tx, message, drop));
+            show(&M::select().send(&tx, message, drop));
         });
     });
     group.add("Select's closures own secrets", |probe| {
-        let (_, rx) = mpmc::channel_with::<T, W>(W::default());
+        let (_, rx) = M::rendezvous::<T>();
         let (won, lost): (Labeled<T>, Labeled<T>) = (T::message(probe), T::message(probe));
         on_clean_stack(|| {
-            Select::biased()
+            M::biased_select()
                 .recv(&rx, |_| expect_secret(probe, won))
                 .recv(&rx, |_| expect_secret(probe, lost))
                 .wait();
         });
     });
     group.add("Select takes another arm", |probe| {
-        let (tx, _rx) = mpmc::channel_with(W::default());
-        let (other_tx, other_rx) = mpmc::channel_with::<T, W>(W::default());
+        let (tx, _rx) = M::rendezvous();
+        let (other_tx, other_rx) = M::rendezvous::<T>();
         keeps_its_message::<T>(probe, &|message| {
             let mut select = || {
-                Select::biased()
+                M::biased_select()
                     .send(&tx, message, |_| panic!("nobody is receiving"))
                     .recv(&other_rx, |other| expect_secret(probe, other.unwrap()))
                     .wait();

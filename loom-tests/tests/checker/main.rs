@@ -11,6 +11,7 @@ mod releases;
 mod ring;
 mod schedules;
 mod secure;
+mod sync_mpmc;
 mod sync_mutex;
 mod sync_values;
 mod unusable;

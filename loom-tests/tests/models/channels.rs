@@ -41,6 +41,12 @@ macro_rules! for_each_channel {
     (@on rel_cas $all:tt) => { for_each_channel!(@waits RelCas, ONE_WORD, $all); };
     (@on lend $all:tt) => { for_each_channel!(@waits Lend, ONE_WORD, $all); };
     (@on mpmc $all:tt) => { for_each_channel!(@waits Mpmc, MPMC, $all); };
+    (@on sync_mpmc [$($scenario:ident),+ $(,)?]) => {$(
+        #[test]
+        fn $scenario() {
+            super::super::$scenario::<adapters::SyncMpmc>(Bounds::MPMC);
+        }
+    )+};
     (@waits $kind:ident, $bounds:ident, [$($scenario:ident),+ $(,)?]) => {$(
         mod $scenario {
             use secrsl_prims::wait::{Park, Spin};

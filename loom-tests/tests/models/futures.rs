@@ -2,12 +2,10 @@
 
 use std::future::poll_fn;
 use std::pin::Pin;
-use std::task::Poll;
 
 use adapters::Mpmc;
 use futures_core::Stream;
 use loom::future::block_on;
-use loom::thread::yield_now;
 use loom_tests::{A_WHILE, Model, Outcome, Task, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::Labeled;
 use secrsl_prims::channel::mpmc::{self, Receiver, Sender};
@@ -84,7 +82,7 @@ fn an_idle_stream_keeps_no_sender_from_another_stream(wait: impl Wait) {
         let (idle, eager) = (streaming(&rx), streaming(&rx));
         Threads::new()
             .holding((tx, idle), |(tx, _)| tx.send(secret(1)))
-            .holding((eager, rx), |(eager, _)| once_woken(eager))
+            .holding((eager, rx), |(eager, _)| eager.finish_once_woken())
     });
 }
 
@@ -95,18 +93,10 @@ fn a_crowd_of_streams_is_woken_while_one_of_them_leaves(wait: impl Wait) {
         let [a, b, c, leaving, last] = [(); 5].map(|()| streaming(&rx));
         Threads::new()
             .holding((tx, [a, b, c]), |(tx, _)| tx.send(secret(1)))
-            .holding((last, rx), |(last, _)| (drop(leaving), once_woken(last)))
+            .holding((last, rx), |(last, _)| {
+                (drop(leaving), last.finish_once_woken())
+            })
     });
-}
-
-/// Polls `task` only when it has been woken, so that a lost wake-up never ends.
-fn once_woken(task: &mut Task) -> String {
-    loop {
-        match task.poll_if_woken() {
-            Poll::Ready(outcome) => return outcome,
-            Poll::Pending => yield_now(),
-        }
-    }
 }
 
 fn a_moved_receive_is_woken_through_its_new_waker(wait: impl Wait) {
@@ -156,7 +146,7 @@ fn a_cancelled_receive_passes_its_reservation_to_the_next_task(wait: impl Wait) 
             .holding(tx, |tx| tx.send(secret(1)))
             .holding((second, rx), |(second, _)| {
                 drop(first);
-                once_woken(second)
+                second.finish_once_woken()
             })
     });
 }

@@ -1,51 +1,51 @@
-//! Mutual exclusion, on every lock. Each thread swaps its parcel for the one inside, so an outcome
+//! Mutual exclusion, on every lock. Each thread swaps its message for the one inside, so an outcome
 //! shows the order in which they held the lock.
 
 use std::mem;
 use std::rc::Rc;
 
-use loom_tests::{Cast, Model, Outcome, Parcel, for_each, public, secret};
+use loom_tests::{Model, Outcome, Threads, Tracked, for_each, public, secret};
 use secrsl_prims::Labeled;
 use secrsl_prims::lock::{MixedGuard, MixedMutex, SpinLock};
 use secrsl_prims::wait::{Park, Spin, Wait};
 
 pub trait Lock: 'static {
-    fn swap(&self, new: Labeled<Parcel>) -> String;
-    fn try_swap(&self, new: Labeled<Parcel>) -> Option<String>;
-    fn contents(self) -> Labeled<Parcel>;
+    fn swap(&self, new: Labeled<Tracked>) -> String;
+    fn try_swap(&self, new: Labeled<Tracked>) -> Option<String>;
+    fn contents(self) -> Labeled<Tracked>;
 }
 
-impl Lock for SpinLock<Labeled<Parcel>> {
-    fn swap(&self, new: Labeled<Parcel>) -> String {
+impl Lock for SpinLock<Labeled<Tracked>> {
+    fn swap(&self, new: Labeled<Tracked>) -> String {
         mem::replace(&mut *self.lock(), new).outcome()
     }
 
-    fn try_swap(&self, new: Labeled<Parcel>) -> Option<String> {
+    fn try_swap(&self, new: Labeled<Tracked>) -> Option<String> {
         self.try_lock()
             .map(|mut guard| mem::replace(&mut *guard, new).outcome())
     }
 
-    fn contents(self) -> Labeled<Parcel> {
+    fn contents(self) -> Labeled<Tracked> {
         self.into_inner()
     }
 }
 
-impl<W: Wait> Lock for MixedMutex<Parcel, W> {
-    fn swap(&self, new: Labeled<Parcel>) -> String {
+impl<W: Wait> Lock for MixedMutex<Tracked, W> {
+    fn swap(&self, new: Labeled<Tracked>) -> String {
         swap_through(self.lock(), new)
     }
 
-    fn try_swap(&self, new: Labeled<Parcel>) -> Option<String> {
+    fn try_swap(&self, new: Labeled<Tracked>) -> Option<String> {
         self.try_lock().map(|guard| swap_through(guard, new))
     }
 
-    fn contents(self) -> Labeled<Parcel> {
+    fn contents(self) -> Labeled<Tracked> {
         self.into_inner()
     }
 }
 
 /// Puts `new` in the mutex at its level, and describes what was there.
-pub fn swap_through<W: Wait>(guard: MixedGuard<'_, Parcel, W>, new: Labeled<Parcel>) -> String {
+pub fn swap_through<W: Wait>(guard: MixedGuard<'_, Tracked, W>, new: Labeled<Tracked>) -> String {
     match (guard, new) {
         (MixedGuard::Public(mut old), Labeled::Public(new)) => {
             Labeled::Public(mem::replace(&mut *old, new)).outcome()
@@ -68,11 +68,11 @@ pub fn swap_through<W: Wait>(guard: MixedGuard<'_, Parcel, W>, new: Labeled<Parc
 
 /// One thread for each of `visits`, and then the lock's contents. The lock is shared by `Rc`,
 /// which loom does not see, so only the lock orders the threads.
-pub fn visit<L: Lock>(lock: L, visits: &[fn(&L) -> String]) -> Cast {
+pub fn visit<L: Lock>(lock: L, visits: &[fn(&L) -> String]) -> Threads {
     let lock = Rc::new(lock);
     visits
         .iter()
-        .fold(Cast::new(), |cast, &visit| {
+        .fold(Threads::new(), |cast, &visit| {
             let lock = lock.clone();
             cast.thread(move || visit(&lock))
         })
@@ -154,8 +154,8 @@ for_each! {
     [
         spin_lock: || SpinLock::new(public(0)),
         sync_mutex: || secrsl_prims::sync::Mutex::new(public(0)),
-        mutex_spin: || MixedMutex::with_wait(Parcel::new(0), Spin),
-        mutex_park: || MixedMutex::with_wait(Parcel::new(0), Park),
+        mutex_spin: || MixedMutex::with_wait(Tracked::new(0), Spin),
+        mutex_park: || MixedMutex::with_wait(Tracked::new(0), Park),
     ]
     two_threads_take_turns,
     a_thread_can_come_back_for_more,

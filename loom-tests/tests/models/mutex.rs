@@ -3,26 +3,26 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use loom_tests::{A_WHILE, Cast, Model, Outcome, Parcel, for_each_wait, public, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::Labeled;
 use secrsl_prims::lock::{MixedGuard, MixedMutex};
 use secrsl_prims::wait::{Park, Wait};
 
 use crate::locks::{EVERY_ORDER_OF_THREE, Lock, swap_through, visit};
 
-fn mutex<W: Wait>(wait: W) -> MixedMutex<Parcel, W> {
-    MixedMutex::with_wait(Parcel::new(0), wait)
+fn mutex<W: Wait>(wait: W) -> MixedMutex<Tracked, W> {
+    MixedMutex::with_wait(Tracked::new(0), wait)
 }
 
-fn timed_swap<W: Wait>(mutex: &MixedMutex<Parcel, W>, new: Labeled<Parcel>) -> String {
+fn timed_swap<W: Wait>(mutex: &MixedMutex<Tracked, W>, new: Labeled<Tracked>) -> String {
     mutex
         .try_lock_for(A_WHILE)
         .map(|guard| swap_through(guard, new))
         .outcome()
 }
 
-/// Changes the level and keeps the parcel.
-fn flip<W: Wait>(mutex: &MixedMutex<Parcel, W>) -> String {
+/// Changes the level and keeps the message.
+fn flip<W: Wait>(mutex: &MixedMutex<Tracked, W>) -> String {
     match mutex.lock() {
         MixedGuard::Public(guard) => Labeled::secret(guard.classify().expose()).outcome(),
         MixedGuard::Secret(guard) => Labeled::Public(&*guard.declassify()).outcome(),
@@ -87,13 +87,13 @@ fn a_waiter_that_times_out_strands_no_sleeper() {
     });
 }
 
-type Rival = fn(&MixedMutex<Parcel>) -> Option<MixedGuard<'_, Parcel>>;
+type Rival = fn(&MixedMutex<Tracked>) -> Option<MixedGuard<'_, Tracked>>;
 
 /// A thread that takes the lock twice and then tries, against one rival for each of `rivals`.
 /// Its outcome is `reserved` if that try failed although no rival had yet taken the lock.
-fn overtake(rivals: &[Rival]) -> Cast {
+fn overtake(rivals: &[Rival]) -> Threads {
     let shared = Rc::new((mutex(Park), Cell::new(false)));
-    let overtaker = Cast::new().holding(shared.clone(), |shared| {
+    let overtaker = Threads::new().holding(shared.clone(), |shared| {
         let (mutex, rival_won) = &**shared;
         flip(mutex);
         flip(mutex);

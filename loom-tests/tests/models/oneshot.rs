@@ -1,7 +1,7 @@
 //! One-shot message passing, blocking and awaited.
 
 use loom::future::block_on;
-use loom_tests::{A_WHILE, Cast, Model, Outcome, Parcel, Task, for_each_wait, public, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Task, Threads, Tracked, for_each_wait, public, secret};
 use secrsl_prims::channel::oneshot;
 use secrsl_prims::wait::Wait;
 
@@ -12,7 +12,7 @@ fn a_message_arrives_at_its_level(wait: impl Wait) {
     for (message, expected) in [(public as fn(_) -> _, "ok | P1"), (secret, "ok | S1")] {
         SHORT.reaches(&[expected], move || {
             let (tx, rx) = oneshot::channel_with(wait);
-            Cast::new()
+            Threads::new()
                 .thread(move || tx.send(message(1)))
                 .thread(move || rx.recv())
         });
@@ -21,8 +21,8 @@ fn a_message_arrives_at_its_level(wait: impl Wait) {
 
 fn a_dropped_sender_ends_the_wait(wait: impl Wait) {
     SHORT.reaches(&["ok | closed"], move || {
-        let (tx, rx) = oneshot::channel_with::<Parcel, _>(wait);
-        Cast::new()
+        let (tx, rx) = oneshot::channel_with::<Tracked, _>(wait);
+        Threads::new()
             .thread(move || drop(tx))
             .thread(move || rx.recv())
     });
@@ -31,7 +31,7 @@ fn a_dropped_sender_ends_the_wait(wait: impl Wait) {
 fn an_unread_message_is_returned_or_dropped_once(wait: impl Wait) {
     SHORT.reaches(&["ok | ok", "closed S1 | ok"], move || {
         let (tx, rx) = oneshot::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.send(secret(1)))
             .thread(move || drop(rx))
     });
@@ -46,7 +46,7 @@ fn a_send_never_drops_its_message(wait: impl Wait) {
     }
     SHORT.reaches(&["ok | ok"], move || {
         let (tx, rx) = oneshot::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || {
                 let message = DroppedOn(loom::thread::current().id());
                 std::mem::forget(tx.send(secrsl_prims::Labeled::Public(message)));
@@ -63,7 +63,7 @@ fn a_message_is_received_once_however_it_is_asked_for(wait: impl Wait) {
     ];
     LONG.reaches(&expected, move || {
         let (tx, mut rx) = oneshot::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.send(secret(1)))
             .thread(move || {
                 [
@@ -78,7 +78,7 @@ fn a_message_is_received_once_however_it_is_asked_for(wait: impl Wait) {
 fn a_disconnect_never_hides_the_message(wait: impl Wait) {
     SHORT.reaches(&["ok | S1", "ok | none"], move || {
         let (tx, rx) = oneshot::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.send(secret(1)))
             .holding(rx, |rx| rx.is_disconnected().then(|| rx.try_recv()))
     });
@@ -87,7 +87,7 @@ fn a_disconnect_never_hides_the_message(wait: impl Wait) {
 fn a_sender_that_sees_the_disconnect_is_refused(wait: impl Wait) {
     SHORT.reaches(&["closed S1 | ok", "none | ok"], move || {
         let (tx, rx) = oneshot::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.is_disconnected().then(|| tx.send(secret(1))))
             .thread(move || drop(rx))
     });
@@ -96,7 +96,7 @@ fn a_sender_that_sees_the_disconnect_is_refused(wait: impl Wait) {
 fn an_awaited_message_arrives(wait: impl Wait) {
     LONG.reaches(&["ok | S1"], move || {
         let (tx, rx) = oneshot::channel_with(wait);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.send(secret(1)))
             .thread(move || block_on(rx))
     });
@@ -104,8 +104,8 @@ fn an_awaited_message_arrives(wait: impl Wait) {
 
 fn a_dropped_sender_wakes_the_task(wait: impl Wait) {
     LONG.reaches(&["ok | closed"], move || {
-        let (tx, rx) = oneshot::channel_with::<Parcel, _>(wait);
-        Cast::new()
+        let (tx, rx) = oneshot::channel_with::<Tracked, _>(wait);
+        Threads::new()
             .thread(move || drop(tx))
             .thread(move || block_on(rx))
     });
@@ -115,7 +115,7 @@ fn the_latest_waker_is_the_one_woken(wait: impl Wait) {
     LONG.reaches(&["ok | S1"], move || {
         let (tx, rx) = oneshot::channel_with(wait);
         let task = Task::waiting(rx);
-        Cast::new()
+        Threads::new()
             .thread(move || tx.send(secret(1)))
             .thread(move || task.finish())
     });
@@ -127,7 +127,7 @@ fn a_cancelled_await_races_the_send(wait: impl Wait) {
         move || {
             let (tx, rx) = oneshot::channel_with(wait);
             let mut task = Task::waiting(rx);
-            Cast::new()
+            Threads::new()
                 .thread(move || tx.send(secret(1)))
                 .thread(move || task.poll())
         },
@@ -139,7 +139,7 @@ fn a_receiver_that_was_polled_can_still_block(wait: impl Wait) {
         let (tx, mut rx) = oneshot::channel_with(wait);
         let mut context = std::task::Context::from_waker(std::task::Waker::noop());
         assert!(std::pin::Pin::new(&mut rx).poll(&mut context).is_pending());
-        Cast::new()
+        Threads::new()
             .thread(move || tx.send(secret(1)))
             .thread(move || rx.recv())
     });

@@ -119,7 +119,7 @@ fn seeing_a_disconnect_shows_what_the_sender_did_first<C: Channel>(bounds: Bound
         });
 }
 
-for_each_channel!(on: [rel_acq, rel_cas, mpmc, lend] [
+for_each_channel!(on: [rel_acq, rel_cas, mpmc, sync_mpmc, lend] [
     a_secret_arrives,
     mixed_rounds_keep_their_order_and_levels,
     rounds_of_one_level_are_told_apart,

@@ -71,20 +71,29 @@ fn selects_on_one_channel_match_each_other_and_never_themselves(wait: impl Wait)
     });
 }
 
-fn a_select_that_times_out_races_one_that_tries(wait: impl Wait) {
-    MODEL.reaches(
-        &[
-            "P2, S1 | ok, none",
-            "ok, none | S1, P2",
-            "none, S1 | none, P2",
-        ],
-        move || {
-            let ends = mpmc::channel_with(wait);
-            Threads::new()
-                .holding(ends.clone(), |ends| send_or_receive(ends, secret(1), TIMED))
-                .holding(ends, |ends| send_or_receive(ends, public(2), TRY))
-        },
-    );
+// A select that gives up reads each arm's readiness several times, and loom tries every stale value
+// for each read. It cannot finish two such selects of two arms, so these two models are simpler.
+
+fn a_select_that_times_out_races_try_send(wait: impl Wait) {
+    Model::preemptions(1).reaches(&["P2, S1 | ok", "none, S1 | full P2"], move || {
+        let ends = mpmc::channel_with(wait);
+        Threads::new()
+            .holding(ends.clone(), |ends| send_or_receive(ends, secret(1), TIMED))
+            .holding(ends, |(tx, _)| tx.try_send(public(2)))
+    });
+}
+
+fn a_select_that_tries_races_one_that_times_out(wait: impl Wait) {
+    Model::preemptions(1).reaches(&["ok, none | S1", "none, S1 | none"], move || {
+        let (tx, rx) = mpmc::channel_with(wait);
+        Threads::new()
+            .holding(tx, |tx| {
+                let mut message = Some(secret(1));
+                let sent = TRY(Select::new().send(tx, &mut message, Outcome::outcome));
+                (sent, message)
+            })
+            .holding(rx, |rx| TIMED(Select::new().recv(rx, Outcome::outcome)))
+    });
 }
 
 fn a_disconnect_makes_an_arm_ready(wait: impl Wait) {
@@ -141,7 +150,8 @@ for_each_wait!(
     a_select_receives_from_whichever_channel_has_a_sender,
     facing_selects_complete_one_exchange,
     selects_on_one_channel_match_each_other_and_never_themselves,
-    a_select_that_times_out_races_one_that_tries,
+    a_select_that_times_out_races_try_send,
+    a_select_that_tries_races_one_that_times_out,
     a_disconnect_makes_an_arm_ready,
     a_select_sends_to_a_task_or_receives_from_a_thread,
     a_select_races_the_cancellation_of_a_send,

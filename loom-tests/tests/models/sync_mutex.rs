@@ -2,23 +2,23 @@
 
 use std::mem;
 
-use loom_tests::{A_WHILE, Model, Outcome, Parcel, public, secret};
+use loom_tests::{A_WHILE, Model, Outcome, Tracked, public, secret};
 use secrsl_prims::Labeled;
 use secrsl_prims::sync::Mutex;
 
 use crate::locks::{EVERY_ORDER_OF_THREE, Lock, visit};
 
-impl Lock for Mutex<Labeled<Parcel>> {
-    fn swap(&self, new: Labeled<Parcel>) -> String {
+impl Lock for Mutex<Labeled<Tracked>> {
+    fn swap(&self, new: Labeled<Tracked>) -> String {
         self.replace(new).outcome()
     }
 
-    fn try_swap(&self, new: Labeled<Parcel>) -> Option<String> {
+    fn try_swap(&self, new: Labeled<Tracked>) -> Option<String> {
         self.try_lock()
             .map(|mut guard| mem::replace(&mut *guard, new).outcome())
     }
 
-    fn contents(self) -> Labeled<Parcel> {
+    fn contents(self) -> Labeled<Tracked> {
         self.into_inner()
     }
 }

@@ -60,7 +60,7 @@ fn a_disconnect_races_a_receiver_that_will_not_wait<C: TimedRecv>(bounds: Bounds
     });
 }
 
-for_each_channel!(receiving: [rel_acq, rel_cas, mpmc] [
+for_each_channel!(receiving: [rel_acq, rel_cas, mpmc, sync_mpmc] [
     a_receive_that_times_out_loses_nothing,
     a_failed_try_loses_nothing,
     a_receiver_that_gives_up_and_goes_returns_the_message,
@@ -128,7 +128,7 @@ fn a_timeout_races_a_disconnect_and_a_delivery<C: TimedSend>(bounds: Bounds) {
     });
 }
 
-for_each_channel!(sending: [rel_cas, mpmc] [
+for_each_channel!(sending: [rel_cas, mpmc, sync_mpmc] [
     a_message_is_received_or_taken_back,
     the_round_after_a_timeout_has_its_own_level,
     a_retry_at_the_same_level_wakes_the_receiver,

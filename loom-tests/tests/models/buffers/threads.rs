@@ -27,12 +27,13 @@ fn two_senders_race_for_the_last_place(wait: impl Wait) {
     });
 }
 
-fn a_buffer_of_64_fills_up_as_it_wraps(wait: impl Wait) {
-    ONE_PREEMPTION.reaches(&["ok, ok | S1 | 64"], move || {
-        let (tx, rx) = holding(63, 64, wait);
+/// The receiver has enough messages ahead of it to prefetch across the wrap.
+fn a_long_buffer_fills_up_as_it_wraps(wait: impl Wait) {
+    ONE_PREEMPTION.reaches(&["ok, ok | S1 | 24"], move || {
+        let (tx, rx) = holding(23, 24, wait);
         let watcher = tx.clone();
         Threads::new()
-            .holding(tx, |tx| [tx.send(public(64)), tx.send(secret(65))])
+            .holding(tx, |tx| [tx.send(public(24)), tx.send(secret(25))])
             .holding(rx, |rx| rx.recv())
             .finally(move || watcher.len().to_string())
     });
@@ -139,7 +140,7 @@ fn an_upgrade_wins_against_the_last_sender_or_fails(wait: impl Wait) {
 for_each_wait!(
     messages_pass_in_order_around_the_buffer,
     two_senders_race_for_the_last_place,
-    a_buffer_of_64_fills_up_as_it_wraps,
+    a_long_buffer_fills_up_as_it_wraps,
     a_filled_slot_passes_to_a_racing_receiver,
     an_emptied_slot_passes_to_a_racing_sender,
     try_calls_that_race_see_neither_full_nor_empty,

@@ -1,38 +1,73 @@
-//! Crowds on `mpmc`, at each capacity. A thread's place in the queue is on its stack and a future's
+//! Crowds on `mpmc`, at each capacity. A thread's wait node is on its stack and a future's
 //! is on the heap; both are freed the moment that the wait ends, while the peer may still be waking
 //! them. The last receiver frees the buffer while senders still arrive.
 
 use std::convert::identity;
 use std::pin::Pin;
 
+use adapters::{Cancel, MpmcApi, MpmcEnd, MpmcReceiver, MpmcSelect, MpmcSender};
 use futures_lite::StreamExt;
 use futures_lite::future::{self, block_on, poll_once};
 use futures_sink::Sink;
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::mpmc::{self, Receiver, Select, Sender};
-use secrsl_prims::wait::Wait;
 
-use crate::work::{Block, check, dawdle, in_parallel, message, repeat, timeout, turns};
+use crate::work::{Block, check, in_parallel, maybe_sleep, message, repeat, timeout, turns};
 
 const THREADS_A_SIDE: usize = 3;
-const CAPACITIES: [usize; 4] = [0, 1, 2, 64];
 
-/// Only the first channel is waited on alone and without a limit, so the two cannot deadlock.
-type Senders<W> = [Sender<Block, W>; 2];
-type Receivers<W> = [Receiver<Block, W>; 2];
-type SendOne<W> = fn(&Senders<W>);
-type ReceiveOne<W> = fn(&Receivers<W>) -> Option<Labeled<Block>>;
+/// A rendezvous, every kind of buffer, and one that is long enough for the smallest messages to be
+/// prefetched.
+fn capacities<M: MpmcApi>() -> Vec<Option<usize>> {
+    [&[Some(0), Some(1024)], M::BUFFERS].concat()
+}
 
-fn send_blocking<W: Wait>([tx, _]: &Senders<W>) {
-    match fastrand::u8(..5) {
-        0 => drop(tx.try_send(message())),
-        1 => drop(tx.send_timeout(message(), timeout())),
-        2 => drop(tx.downgrade().upgrade().map(|tx| tx.send(message()))),
-        _ => drop(tx.send(message())),
+/// A type of message. Its size decides how a buffer prefetches, and how long its chunks are.
+pub trait Message: Send + Sized + 'static {
+    fn new() -> Labeled<Self>;
+    fn check(message: Labeled<Self>);
+}
+
+impl Message for Block {
+    fn new() -> Labeled<Self> {
+        message()
+    }
+
+    fn check(message: Labeled<Self>) {
+        check(message);
     }
 }
 
-fn receive_blocking<W: Wait>([rx, _]: &Receivers<W>) -> Option<Labeled<Block>> {
+/// Larger than a page.
+pub struct Large(Labeled<Block>, [u8; 5000]);
+
+impl Message for Large {
+    fn new() -> Labeled<Self> {
+        Labeled::Public(Self(message(), [fastrand::u8(..); 5000]))
+    }
+
+    fn check(message: Labeled<Self>) {
+        let Self(block, padding) = message.declassify();
+        assert!(padding == [padding[0]; 5000]);
+        check(block);
+    }
+}
+
+/// Only the first channel is waited on alone and without a limit, so the two cannot deadlock.
+type Senders<M, T> = [<M as MpmcApi>::Sender<T>; 2];
+type Receivers<M, T> = [<M as MpmcApi>::Receiver<T>; 2];
+type SendOne<M, T> = fn(&Senders<M, T>);
+type ReceiveOne<M, T> = fn(&Receivers<M, T>) -> Option<Labeled<T>>;
+
+fn send_blocking<M: MpmcApi, T: Message>([tx, _]: &Senders<M, T>) {
+    match fastrand::u8(..5) {
+        0 => drop(tx.try_send(T::new())),
+        1 => drop(tx.send_timeout(T::new(), timeout())),
+        2 => drop(M::Sender::<T>::upgrade(&tx.downgrade()).map(|tx| tx.send(T::new()))),
+        _ => drop(tx.send(T::new())),
+    }
+}
+
+fn receive_blocking<M: MpmcApi, T: Message>([rx, _]: &Receivers<M, T>) -> Option<Labeled<T>> {
     match fastrand::u8(..4) {
         0 => rx.try_recv().ok(),
         1 => rx.recv_timeout(timeout()).ok(),
@@ -47,30 +82,30 @@ fn drive<R>(future: impl Future<Output = R>) -> Option<R> {
         return Some(block_on(future));
     }
     let output: Option<R> = block_on(poll_once(&mut future));
-    dawdle();
+    maybe_sleep();
     std::thread::yield_now();
     output
 }
 
-fn send_async<W: Wait>([tx, _]: &Senders<W>) {
+fn send_async<M: MpmcApi, T: Message>([tx, _]: &Senders<M, T>) {
     match fastrand::u8(..4) {
         0 => {
-            let mut send = Box::pin(tx.send_async(message()));
+            let mut send = Box::pin(tx.send_async(T::new()));
             drive(send.as_mut());
-            send.as_mut().cancel().into_iter().for_each(check);
+            send.as_mut().cancel().into_iter().for_each(T::check);
         }
         1 => {
             let mut sink = tx.clone().into_sink();
-            drop(Pin::new(&mut sink).start_send(message()));
+            drop(Pin::new(&mut sink).start_send(T::new()));
             drive(future::poll_fn(|context| {
                 Pin::new(&mut sink).poll_flush(context)
             }));
         }
-        _ => drop(drive(tx.send_async(message()))),
+        _ => drop(drive(tx.send_async(T::new()))),
     }
 }
 
-fn receive_async<W: Wait>([first, second]: &Receivers<W>) -> Option<Labeled<Block>> {
+fn receive_async<M: MpmcApi, T: Message>([first, second]: &Receivers<M, T>) -> Option<Labeled<T>> {
     match fastrand::u8(..4) {
         0 => drive(first.clone().into_stream().next())?,
         1 => drive(future::or(second.recv_async(), first.recv_async()))?.ok(),
@@ -78,7 +113,7 @@ fn receive_async<W: Wait>([first, second]: &Receivers<W>) -> Option<Labeled<Bloc
     }
 }
 
-fn wait<R>(select: Select<'_, R>) -> Option<R> {
+fn wait<'a, M: MpmcApi, R>(select: impl MpmcSelect<'a, R, M>) -> Option<R> {
     match fastrand::u8(..4) {
         0 => select.try_wait(),
         1 => select.wait_timeout(timeout()),
@@ -86,40 +121,42 @@ fn wait<R>(select: Select<'_, R>) -> Option<R> {
     }
 }
 
-fn send_selected<W: Wait>([first, second]: &Senders<W>) {
-    let (mut one, mut other): (Option<Labeled<Block>>, Option<Labeled<Block>>) =
-        (Some(message()), Some(message()));
+fn send_selected<M: MpmcApi, T: Message>([first, second]: &Senders<M, T>) {
+    let (mut one, mut other): (Option<Labeled<T>>, Option<Labeled<T>>) =
+        (Some(T::new()), Some(T::new()));
     wait(
-        Select::new()
+        M::select()
             .send(first, &mut one, drop)
             .send(second, &mut other, drop),
     );
-    one.into_iter().chain(other).for_each(check);
+    one.into_iter().chain(other).for_each(T::check);
 }
 
-fn receive_selected<W: Wait>([first, second]: &Receivers<W>) -> Option<Labeled<Block>> {
-    wait(Select::new().recv(first, identity).recv(second, identity))?.ok()
+fn receive_selected<M: MpmcApi, T: Message>(
+    [first, second]: &Receivers<M, T>,
+) -> Option<Labeled<T>> {
+    wait(M::select().recv(first, identity).recv(second, identity))?.ok()
 }
 
 /// Each thread leaves when it likes, and a few close the channel as they go.
-fn crowd<W: Wait>(sends: &[SendOne<W>], receives: &[ReceiveOne<W>]) -> usize {
-    let sender = |ends: Senders<W>| {
+fn crowd<M: MpmcApi, T: Message>(sends: &[SendOne<M, T>], receives: &[ReceiveOne<M, T>]) -> usize {
+    let sender = |ends: Senders<M, T>| {
         turns().for_each(|()| sends[fastrand::usize(..sends.len())](&ends));
         if fastrand::u8(..8) == 0 {
             ends[0].close();
         }
         0
     };
-    let receiver = |ends: Receivers<W>| {
+    let receiver = |ends: Receivers<M, T>| {
         turns()
             .filter_map(|()| receives[fastrand::usize(..receives.len())](&ends))
-            .map(check)
+            .map(T::check)
             .count()
     };
-    let episode = |capacity: usize| {
-        let other_capacity = CAPACITIES[fastrand::usize(..CAPACITIES.len())];
-        let (first_tx, first_rx) = mpmc::bounded_with(capacity, W::default());
-        let (second_tx, second_rx) = mpmc::bounded_with(other_capacity, W::default());
+    let episode = |capacity: Option<usize>| {
+        let other_capacity = fastrand::choice(capacities::<M>()).expect("there are several");
+        let (first_tx, first_rx) = M::open(capacity);
+        let (second_tx, second_rx) = M::open(other_capacity);
         let mut jobs: Vec<Box<dyn FnOnce() -> usize + Send>> = Vec::new();
         for (senders, receivers) in std::iter::repeat_n(
             ([first_tx, second_tx], [first_rx, second_rx]),
@@ -130,24 +167,32 @@ fn crowd<W: Wait>(sends: &[SendOne<W>], receives: &[ReceiveOne<W>]) -> usize {
         }
         in_parallel(jobs)
     };
-    repeat(|| CAPACITIES.into_iter().map(episode).sum())
+    repeat(|| capacities::<M>().into_iter().map(episode).sum())
 }
 
-pub fn threads<W: Wait>() -> usize {
-    crowd::<W>(&[send_blocking], &[receive_blocking])
+pub fn threads<M: MpmcApi, T: Message>() -> usize {
+    crowd::<M, T>(&[send_blocking::<M, T>], &[receive_blocking::<M, T>])
 }
 
-pub fn futures<W: Wait>() -> usize {
-    crowd::<W>(&[send_async], &[receive_async])
+pub fn futures<M: MpmcApi, T: Message>() -> usize {
+    crowd::<M, T>(&[send_async::<M, T>], &[receive_async::<M, T>])
 }
 
-pub fn selects<W: Wait>() -> usize {
-    crowd::<W>(&[send_selected], &[receive_selected])
+pub fn selects<M: MpmcApi, T: Message>() -> usize {
+    crowd::<M, T>(&[send_selected::<M, T>], &[receive_selected::<M, T>])
 }
 
-pub fn mixed<W: Wait>() -> usize {
-    crowd::<W>(
-        &[send_blocking, send_async, send_selected],
-        &[receive_blocking, receive_async, receive_selected],
+pub fn mixed<M: MpmcApi, T: Message>() -> usize {
+    crowd::<M, T>(
+        &[
+            send_blocking::<M, T>,
+            send_async::<M, T>,
+            send_selected::<M, T>,
+        ],
+        &[
+            receive_blocking::<M, T>,
+            receive_async::<M, T>,
+            receive_selected::<M, T>,
+        ],
     )
 }

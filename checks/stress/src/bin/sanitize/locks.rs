@@ -6,7 +6,7 @@ use secrsl_prims::lock::{MixedGuard, MixedMutex, SpinLock, SpinLockGuard};
 use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Zeroizing};
 
-use crate::work::{Block, check, dawdle, in_parallel, message, repeat, timeout, turns};
+use crate::work::{Block, check, in_parallel, maybe_sleep, message, repeat, timeout, turns};
 
 const THREADS: usize = 4;
 
@@ -25,7 +25,7 @@ fn public_block() -> Block {
 }
 
 fn change_level<W: Wait>(guard: MixedGuard<'_, Block, W>) {
-    dawdle();
+    maybe_sleep();
     match guard {
         MixedGuard::Public(guard) => guard.classify().expose_mut().fill(1),
         MixedGuard::Secret(guard) if fastrand::bool() => guard.declassify().fill(0),

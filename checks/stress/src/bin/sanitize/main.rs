@@ -5,13 +5,18 @@
 mod controls;
 mod crowds;
 mod locks;
+mod mpmc_sizes;
 mod pairs;
 mod sizes;
 mod work;
 
 use std::process::ExitCode;
 
+use adapters::{Mpmc, SyncMpmc};
 use secrsl_prims::wait::{Park, Spin, Wait};
+
+use crate::crowds::Large;
+use crate::work::Block;
 
 /// Returns how many messages or updates it checked.
 type Scenario = fn() -> usize;
@@ -34,11 +39,36 @@ fn run_all<W: Wait>(way: &str) {
         ("large messages", sizes::large_messages::<W>),
         ("typestate", pairs::typestate::<W>),
         ("lend", pairs::lend::<W>),
-        ("mpmc, threads", crowds::threads::<W>),
-        ("mpmc, futures and streams", crowds::futures::<W>),
-        ("mpmc, selects", crowds::selects::<W>),
-        ("mpmc, every kind of waiter", crowds::mixed::<W>),
+        ("mpmc, threads", crowds::threads::<Mpmc<W>, Block>),
+        (
+            "mpmc, futures and streams",
+            crowds::futures::<Mpmc<W>, Block>,
+        ),
+        ("mpmc, selects", crowds::selects::<Mpmc<W>, Block>),
+        (
+            "mpmc, every kind of waiter",
+            crowds::mixed::<Mpmc<W>, Block>,
+        ),
     ];
+    run(way, &scenarios);
+}
+
+fn run_sync() {
+    let scenarios: [(&str, Scenario); 6] = [
+        ("mpmc, threads", crowds::threads::<SyncMpmc, Block>),
+        (
+            "mpmc, every kind of waiter",
+            crowds::mixed::<SyncMpmc, Block>,
+        ),
+        ("mpmc, large messages", crowds::mixed::<SyncMpmc, Large>),
+        ("mpmc, long queues", mpmc_sizes::long_queues),
+        ("mpmc, long backlogs", mpmc_sizes::long_backlogs),
+        ("mpmc, many arms", mpmc_sizes::many_arms),
+    ];
+    run("sync", &scenarios);
+}
+
+fn run(way: &str, scenarios: &[(&str, Scenario)]) {
     for (name, scenario) in scenarios {
         let checked: usize = scenario();
         assert!(checked > 0, "{name} did nothing");
@@ -51,6 +81,7 @@ fn main() -> ExitCode {
         None => {
             run_all::<Spin>("Spin");
             run_all::<Park>("Park");
+            run_sync();
         }
         Some("relaxed-handover") => controls::relaxed_handover(),
         Some("wake-freed-future") => controls::wake_freed_future(),

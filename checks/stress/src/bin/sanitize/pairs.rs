@@ -8,7 +8,9 @@ use secrsl_prims::channel::{
 use secrsl_prims::typestate::{self, Recver, Sender, Zero};
 use secrsl_prims::wait::Wait;
 
-use crate::work::{Block, check, dawdle, exchange, in_parallel, message, repeat, timeout, turns};
+use crate::work::{
+    Block, check, exchange, in_parallel, maybe_sleep, message, repeat, timeout, turns,
+};
 
 /// Receives in a random way, a random number of times, and counts the messages.
 macro_rules! receive_some {
@@ -37,7 +39,7 @@ pub fn oneshot<W: Wait>() -> usize {
         Vec<channel::oneshot::Receiver<Block, W>>,
     );
     let send = |tx: channel::oneshot::Sender<Block, W>| {
-        dawdle();
+        maybe_sleep();
         if fastrand::u8(..8) != 0 {
             let _ = tx.send(message());
         }
@@ -165,7 +167,7 @@ pub fn typestate<W: Wait>() -> usize {
 pub fn lend<W: Wait>() -> usize {
     let read = |loan: Labeled<&[u8]>| {
         let bytes: &[u8] = loan.declassify();
-        dawdle();
+        maybe_sleep();
         assert!(bytes.iter().all(|&byte| byte == bytes[0]));
         if bytes[0] < 8 {
             std::panic::resume_unwind(Box::new(()));

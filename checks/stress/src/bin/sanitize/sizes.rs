@@ -4,7 +4,7 @@ use secrsl_prims::channel::{rel_acq, rel_cas, ring};
 use secrsl_prims::wait::Wait;
 use secrsl_prims::{Labeled, Level};
 
-use crate::work::{check, dawdle, exchange, message, repeat, turns};
+use crate::work::{check, exchange, maybe_sleep, message, repeat, turns};
 
 /// More than a page, with no destructor, so that only a secret one is wiped.
 type Large = [u8; 4099];
@@ -15,7 +15,12 @@ pub fn long_ring<const N: usize, W: Wait>() -> usize {
         let (mut tx, rx) = ring::channel_with::<_, N, W>(W::default());
         exchange(
             move || (0..2 * N).map_while(|_| tx.send(message()).ok()).count(),
-            || rx.into_iter().map(check).inspect(|()| dawdle()).count(),
+            || {
+                rx.into_iter()
+                    .map(check)
+                    .inspect(|()| maybe_sleep())
+                    .count()
+            },
         )
     })
 }

@@ -42,11 +42,11 @@ pub fn turns() -> impl Iterator<Item = ()> {
     let count: usize = fastrand::usize(..1000) >> fastrand::u32(..8);
     (0..count)
         .take_while(move |_| Instant::now() < end)
-        .map(|_| dawdle())
+        .map(|_| maybe_sleep())
 }
 
 /// Now and then stays away for long enough that a waiting peer falls asleep.
-pub fn dawdle() {
+pub fn maybe_sleep() {
     if fastrand::u8(..) < 3 {
         thread::sleep(Duration::from_micros(300));
     }

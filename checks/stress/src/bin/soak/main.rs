@@ -1,13 +1,15 @@
-//! Passes messages among 16 threads and tasks over `mpmc`, with random capacities, timeouts,
-//! cancellations, selects and dropped ends. Fails if one is lost, doubled, out of order or at the
-//! wrong level, if a worker hangs, or if memory grows. Its own records have a fixed size.
+//! Passes messages among 16 threads and tasks over `sync::mpmc`, with random capacities or none,
+//! timeouts, cancellations, selects, dropped ends and stopped threads. Fails if a message is lost,
+//! doubled, out of order or at the wrong level, if a worker hangs, or if memory grows. Its own
+//! records have a fixed size.
 
-mod books;
+mod channels;
+mod counts;
 mod memory;
 mod message;
 mod receiving;
 mod sending;
-mod switchboard;
+mod stops;
 mod watchdog;
 
 use std::sync::OnceLock;
@@ -18,15 +20,15 @@ use clap::{Parser, ValueEnum};
 use fastrand::Rng;
 use tokio::runtime::{Builder, Handle, Runtime};
 
-use books::Books;
+use counts::Counts;
 use receiving::Consumer;
 use sending::Producer;
 
 /// There are as many receivers. Half of each are threads and half are tasks.
 const SENDERS: usize = 8;
 
-/// Each new channel has one of these, at random.
-const CAPACITIES: [usize; 4] = [0, 1, 2, 64];
+/// Each new channel has one of these, at random. `None` is unbounded.
+const CAPACITIES: [Option<usize>; 5] = [Some(0), Some(1), Some(2), Some(64), None];
 
 #[derive(Parser)]
 struct Options {
@@ -88,17 +90,20 @@ async fn cancel_soon<R>(random: &mut Rng, future: impl Future<Output = R>) -> Op
     output
 }
 
-/// Starts a worker as a thread or as a task. Either way its books come back through a thread.
-fn start<Worker: Send + 'static, Task: Future<Output = Books> + Send + 'static>(
+/// Starts a worker as a thread or as a task. Either way its counts come back through a thread.
+fn start<Worker: Send + 'static, Task: Future<Output = Counts> + Send + 'static>(
     index: usize,
     runtime: &Handle,
     worker: Worker,
-    as_thread: fn(Worker) -> Books,
+    as_thread: fn(Worker) -> Counts,
     as_task: fn(Worker) -> Task,
-) -> JoinHandle<Books> {
+) -> JoinHandle<Counts> {
     let runtime: Handle = runtime.clone();
     thread::spawn(move || match index % 2 {
-        0 => as_thread(worker),
+        0 => {
+            stops::register_this_thread();
+            as_thread(worker)
+        }
         _ => runtime
             .block_on(runtime.spawn(as_task(worker)))
             .expect("a task panicked"),
@@ -113,14 +118,15 @@ fn main() {
     std::panic::set_hook(Box::new(|panic| fail(format_args!("{panic}"))));
     let runtime: Runtime = Builder::new_multi_thread()
         .worker_threads(2)
+        .on_thread_start(stops::register_this_thread)
         .enable_time()
         .build()
         .expect("no runtime");
     let mut random: Rng = Rng::with_seed(options.seed);
     let started: Instant = Instant::now();
 
-    switchboard::open(&mut random);
-    let mut workers: Vec<JoinHandle<Books>> = Vec::new();
+    channels::open(&mut random);
+    let mut workers: Vec<JoinHandle<Counts>> = Vec::new();
     for index in 0..SENDERS {
         let producer: Producer = Producer::new(index, random.fork());
         let consumer: Consumer = Consumer::new(index, random.fork());
@@ -140,15 +146,16 @@ fn main() {
             Consumer::run_async,
         ));
     }
-    let heap: memory::Watch = watchdog::supervise(&options, &workers);
+    let (heap, stops) = stops::during(random, || watchdog::supervise(&options, &workers));
 
-    let mut books: Books = workers
+    let mut counts: Counts = workers
         .into_iter()
         .map(|worker| worker.join().expect("a worker panicked"))
         .sum();
-    books.abandoned = *message::abandoned();
-    books.audit();
+    counts.abandoned = *message::abandoned();
+    counts.audit();
     let seconds: f64 = started.elapsed().as_secs_f64();
-    let rate: f64 = books.received.count as f64 / seconds;
-    println!("{books}\n{heap}\nsoak passed in {seconds:.1} s, {rate:.0} messages a second");
+    let rate: f64 = counts.received.count as f64 / seconds;
+    println!("{counts}\n{stops} times a thread was stopped\n{heap}");
+    println!("soak passed in {seconds:.1} s, {rate:.0} messages a second");
 }

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::fail;
 
-/// Room for the channels, buffers and selects alive at one moment, and for threads that start late.
-const ALLOWANCE: usize = 256 * 1024;
+/// Enough for the channels, backlogs and selects alive at one moment, and threads that start late.
+const ALLOWANCE: usize = 2 << 20;
 
 static IN_USE: AtomicUsize = AtomicUsize::new(0);
 

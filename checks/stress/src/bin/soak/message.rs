@@ -9,19 +9,19 @@ use crossbeam_utils::CachePadded;
 use secrsl_prims::{Labeled, Level};
 use zeroize::ZeroizeOnDrop;
 
-use crate::books::Tally;
+use crate::counts::Tally;
 use crate::{SENDERS, fail};
 
 /// What has become of one sender's messages.
-pub struct Fates {
+pub struct Drops {
     /// The sum of the fingerprints of those dropped.
     pub dropped: AtomicU64,
     /// The serial number of the last one that was dropped unopened, and not abandoned.
     pub last_unopened: AtomicU64,
 }
 
-pub static FATES: [CachePadded<Fates>; SENDERS] = [const {
-    CachePadded::new(Fates {
+pub static DROPS: [CachePadded<Drops>; SENDERS] = [const {
+    CachePadded::new(Drops {
         dropped: AtomicU64::new(0),
         last_unopened: AtomicU64::new(0),
     })
@@ -106,12 +106,12 @@ impl Message {
 
 impl Drop for Message {
     fn drop(&mut self) {
-        let fates: &Fates = &FATES[self.id.sender];
-        fates.dropped.fetch_add(self.fingerprint, Relaxed);
+        let drops: &Drops = &DROPS[self.id.sender];
+        drops.dropped.fetch_add(self.fingerprint, Relaxed);
         if IS_ABANDONING.get() {
             abandoned().record(self.id);
         } else if !self.opened {
-            fates.last_unopened.store(self.id.serial, Relaxed);
+            drops.last_unopened.store(self.id.serial, Relaxed);
         }
     }
 }

@@ -6,14 +6,18 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 use secrsl_prims::Labeled;
-use secrsl_prims::channel::mpmc::{Select, Sender};
-use secrsl_prims::channel::{SendError, SendTimeoutError, TrySendError};
+use secrsl_prims::sync::mpmc::{Select, Sender};
+use secrsl_prims::sync::{SendError, SendTimeoutError, TrySendError};
 
-use crate::books::Books;
-use crate::message::{FATES, Id, Message};
-use crate::switchboard::{self, Senders};
-use crate::watchdog::{PULSES, Pulse};
+use crate::channels::{self, Senders};
+use crate::counts::Counts;
+use crate::message::{DROPS, Id, Message};
+use crate::watchdog::{PROGRESS, Progress};
 use crate::{cancel_soon, fail, random_timeout};
+
+/// Senders hold back from an unbounded channel with this many messages, so that any growth of the
+/// heap is a leak. It is several chunks' worth.
+const MAX_BACKLOG: usize = 1000;
 
 enum Outcome {
     Delivered,
@@ -22,8 +26,8 @@ enum Outcome {
     Cancelled,
 }
 
-impl From<Result<(), SendError<Message>>> for Outcome {
-    fn from(sent: Result<(), SendError<Message>>) -> Self {
+impl From<Result<(), SendError<Labeled<Message>>>> for Outcome {
+    fn from(sent: Result<(), SendError<Labeled<Message>>>) -> Self {
         sent.map_or_else(|refused| Self::Refused(refused.0), |()| Self::Delivered)
     }
 }
@@ -31,8 +35,8 @@ impl From<Result<(), SendError<Message>>> for Outcome {
 pub struct Producer {
     latest: Id,
     random: Rng,
-    books: Books,
-    pulse: &'static Pulse,
+    counts: Counts,
+    progress: &'static Progress,
 }
 
 impl Producer {
@@ -44,46 +48,52 @@ impl Producer {
         Self {
             latest,
             random,
-            books: Books::default(),
-            pulse: &PULSES[2 * index],
+            counts: Counts::default(),
+            progress: &PROGRESS[2 * index],
         }
     }
 
-    pub fn run(mut self) -> Books {
-        while let Some(ends) = switchboard::senders() {
+    pub fn run(mut self) -> Counts {
+        while let Some(ends) = channels::senders() {
             loop {
+                while is_backlogged(&ends.main) {
+                    std::thread::yield_now();
+                }
                 let outcome: Outcome = self.send(&ends);
-                if !self.settle(outcome) {
+                if !self.record(outcome) {
                     break;
                 }
             }
         }
-        self.books
+        self.counts
     }
 
-    pub async fn run_async(mut self) -> Books {
-        while let Some(ends) = switchboard::senders() {
+    pub async fn run_async(mut self) -> Counts {
+        while let Some(ends) = channels::senders() {
             loop {
+                while is_backlogged(&ends.main) {
+                    tokio::task::yield_now().await;
+                }
                 let outcome: Outcome = self.send_async(&ends).await;
-                if !self.settle(outcome) {
+                if !self.record(outcome) {
                     break;
                 }
             }
             // A task whose calls never wait would keep the others from running.
             tokio::task::yield_now().await;
         }
-        self.books
+        self.counts
     }
 
     fn next_message(&mut self) -> Labeled<Message> {
         // Never reused, though `latest` goes back when a select's first message wins.
-        self.latest.serial = self.books.made.count + 1;
-        self.books.made.record(self.latest);
+        self.latest.serial = self.counts.made.count + 1;
+        self.counts.made.record(self.latest);
         Message::labeled(self.latest)
     }
 
-    fn either<'a>(&mut self, ends: &'a Senders) -> &'a Sender<Message> {
-        if self.random.u8(..4) == 0 {
+    fn either<'a>(&mut self, ends: &'a Senders) -> &'a Sender<Labeled<Message>> {
+        if self.random.u8(..4) == 0 && !is_backlogged(&ends.side) {
             &ends.side
         } else {
             &ends.main
@@ -92,21 +102,19 @@ impl Producer {
 
     fn send(&mut self, ends: &Senders) -> Outcome {
         let message: Labeled<Message> = self.next_message();
+        let tx = self.either(ends);
         match self.random.u8(..16) {
-            0 => match self.either(ends).try_send(message) {
+            0 => match tx.try_send(message) {
                 Ok(()) => Outcome::Delivered,
-                Err(TrySendError::Full(message)) => Outcome::TimedOut(message),
+                Err(TrySendError::Full(message)) => timed_out(tx, message),
                 Err(TrySendError::Disconnected(message)) => Outcome::Refused(message),
             },
-            1..=3 => match self
-                .either(ends)
-                .send_timeout(message, random_timeout(&mut self.random))
-            {
+            1..=3 => match tx.send_timeout(message, random_timeout(&mut self.random)) {
                 Ok(()) => Outcome::Delivered,
-                Err(SendTimeoutError::Timeout(message)) => Outcome::TimedOut(message),
+                Err(SendTimeoutError::Timeout(message)) => timed_out(tx, message),
                 Err(SendTimeoutError::Disconnected(message)) => Outcome::Refused(message),
             },
-            4..=5 if ends.allow_select => self.select(ends, message),
+            4..=5 if !is_backlogged(&ends.side) => self.select(ends, message),
             6 => {
                 let upgraded = ends.main.downgrade().upgrade();
                 upgraded.expect("a sender lives").send(message).into()
@@ -117,14 +125,14 @@ impl Producer {
 
     /// Offers one message on each channel. The loser must come back untouched.
     fn select(&mut self, ends: &Senders, first: Labeled<Message>) -> Outcome {
-        self.books.selects += 1;
+        self.counts.selects += 1;
         let first_id: Id = self.latest;
         let (mut on_main, mut on_side): (Option<Labeled<Message>>, Option<Labeled<Message>>) =
             (Some(first), Some(self.next_message()));
-        let select: Select<'_, Result<(), SendError<Message>>> = Select::new()
+        let select: Select<'_, Result<(), SendError<Labeled<Message>>>> = Select::new()
             .send(&ends.main, &mut on_main, identity)
             .send(&ends.side, &mut on_side, identity);
-        let sent: Option<Result<(), SendError<Message>>> = match self.random.bool() {
+        let sent: Option<Result<(), SendError<Labeled<Message>>>> = match self.random.bool() {
             true => Some(select.wait()),
             false => select.wait_timeout(random_timeout(&mut self.random)),
         };
@@ -151,7 +159,7 @@ impl Producer {
         if self.random.u8(..4) != 0 {
             return ends.main.send_async(message).await.into();
         }
-        let tx: &Sender<Message> = self.either(ends);
+        let tx: &Sender<Labeled<Message>> = self.either(ends);
         let mut send = pin!(tx.send_async(message));
         match cancel_soon(&mut self.random, send.as_mut()).await {
             Some(sent) => sent.into(),
@@ -161,30 +169,41 @@ impl Producer {
     }
 
     /// Records the outcome, and says whether to keep the same ends.
-    fn settle(&mut self, outcome: Outcome) -> bool {
+    fn record(&mut self, outcome: Outcome) -> bool {
         let refused: bool = matches!(outcome, Outcome::Refused(_));
         match outcome {
-            Outcome::Delivered => self.books.delivered.record(self.latest),
+            Outcome::Delivered => self.counts.delivered.record(self.latest),
             Outcome::TimedOut(message) => {
-                self.books.timeouts += 1;
+                self.counts.timeouts += 1;
                 take_back(message, self.latest);
             }
             Outcome::Refused(message) => {
-                self.books.disconnects += 1;
+                self.counts.disconnects += 1;
                 take_back(message, self.latest);
             }
             Outcome::Cancelled => {
-                self.books.cancellations += 1;
+                self.counts.cancellations += 1;
                 // Dropping the future dropped the message, unless it had been delivered.
-                if FATES[self.latest.sender].last_unopened.load(Relaxed) != self.latest.serial {
-                    self.books.delivered.record(self.latest);
+                if DROPS[self.latest.sender].last_unopened.load(Relaxed) != self.latest.serial {
+                    self.counts.delivered.record(self.latest);
                 }
             }
         }
-        self.pulse.beat(0);
-        switchboard::maybe_rewire(&mut self.random);
-        !refused && !switchboard::time_to_move(&mut self.random)
+        self.progress.note_call(0);
+        channels::maybe_replace(&mut self.random);
+        !refused && !channels::time_to_move(&mut self.random)
     }
+}
+
+fn is_backlogged(tx: &Sender<Labeled<Message>>) -> bool {
+    tx.capacity().is_none() && tx.len() >= MAX_BACKLOG && !tx.is_disconnected()
+}
+
+fn timed_out(tx: &Sender<Labeled<Message>>, message: Labeled<Message>) -> Outcome {
+    if tx.capacity().is_none() {
+        fail(format_args!("an unbounded channel was full"));
+    }
+    Outcome::TimedOut(message)
 }
 
 fn take_back(message: Labeled<Message>, expected: Id) {

@@ -6,36 +6,36 @@ use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
-use crate::books::Books;
-use crate::{Options, SENDERS, fail, memory, switchboard};
+use crate::counts::Counts;
+use crate::{Options, SENDERS, channels, fail, memory};
 
 const WORKERS: usize = 2 * SENDERS;
 const TICK: Duration = Duration::from_millis(20);
 const REPORT_EVERY: Duration = Duration::from_secs(15);
 
 /// One worker's progress. Each is watched alone, since the rest carry on past a lost wake-up.
-pub struct Pulse {
+pub struct Progress {
     calls: AtomicU64,
     received: AtomicU64,
 }
 
-impl Pulse {
-    pub fn beat(&self, received: u64) {
+impl Progress {
+    pub fn note_call(&self, received: u64) {
         self.calls.store(self.calls.load(Relaxed) + 1, Relaxed);
         self.received.store(received, Relaxed);
     }
 }
 
 /// In the order that the workers are started.
-pub static PULSES: [CachePadded<Pulse>; WORKERS] = [const {
-    CachePadded::new(Pulse {
+pub static PROGRESS: [CachePadded<Progress>; WORKERS] = [const {
+    CachePadded::new(Progress {
         calls: AtomicU64::new(0),
         received: AtomicU64::new(0),
     })
 }; WORKERS];
 
 /// Returns once every worker has finished.
-pub fn supervise(options: &Options, workers: &[JoinHandle<Books>]) -> memory::Watch {
+pub fn supervise(options: &Options, workers: &[JoinHandle<Counts>]) -> memory::Watch {
     let mut heap: memory::Watch = memory::Watch::start();
     let mut last_change: [(u64, Instant); WORKERS] = [(0, Instant::now()); WORKERS];
     let mut last_report: Instant = Instant::now();
@@ -43,19 +43,19 @@ pub fn supervise(options: &Options, workers: &[JoinHandle<Books>]) -> memory::Wa
         thread::sleep(TICK);
         heap.sample();
         for (worker, (calls, since)) in last_change.iter_mut().enumerate() {
-            let calls_now: u64 = PULSES[worker].calls.load(Relaxed);
+            let calls_now: u64 = PROGRESS[worker].calls.load(Relaxed);
             if calls_now != *calls || workers[worker].is_finished() {
                 (*calls, *since) = (calls_now, Instant::now());
             } else if since.elapsed().as_secs() >= options.patience {
                 fail(format_args!("worker {worker} hangs after {calls} calls"));
             }
         }
-        let received: u64 = PULSES
+        let received: u64 = PROGRESS
             .iter()
-            .map(|pulse| pulse.received.load(Relaxed))
+            .map(|progress| progress.received.load(Relaxed))
             .sum();
         if received >= options.messages {
-            switchboard::shut();
+            channels::finish();
         } else if last_report.elapsed() >= REPORT_EVERY {
             last_report = Instant::now();
             eprintln!("{received} of {} messages; {heap}", options.messages);

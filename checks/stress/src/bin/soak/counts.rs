@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::Sum;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::message::{FATES, Id};
+use crate::message::{DROPS, Id};
 use crate::{CAPACITIES, fail};
 
 /// A multiset of messages in constant space: different ones agree with a chance of about 2⁻⁶⁴.
@@ -34,7 +34,7 @@ impl Tally {
 }
 
 #[derive(Default)]
-pub struct Books {
+pub struct Counts {
     pub made: Tally,
     /// Those that their senders were told had arrived.
     pub delivered: Tally,
@@ -49,7 +49,7 @@ pub struct Books {
     pub disconnects: u64,
 }
 
-impl Books {
+impl Counts {
     pub fn audit(&self) {
         let mut accounted_for = self.received;
         accounted_for.merge(self.abandoned);
@@ -59,9 +59,9 @@ impl Books {
                 self.delivered.count, self.received.count, self.abandoned.count
             ));
         }
-        let dropped: u64 = FATES
+        let dropped: u64 = DROPS
             .iter()
-            .map(|fates| fates.dropped.load(Relaxed))
+            .map(|drops| drops.dropped.load(Relaxed))
             .fold(0, u64::wrapping_add);
         if dropped != self.made.fingerprints {
             fail(format_args!("a message was not dropped exactly once"));
@@ -69,25 +69,25 @@ impl Books {
     }
 }
 
-impl Sum for Books {
+impl Sum for Counts {
     fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
-        all.fold(Self::default(), |mut total, books| {
-            total.made.merge(books.made);
-            total.delivered.merge(books.delivered);
-            total.received.merge(books.received);
-            for (sum, count) in total.by_capacity.iter_mut().zip(books.by_capacity) {
+        all.fold(Self::default(), |mut total, counts| {
+            total.made.merge(counts.made);
+            total.delivered.merge(counts.delivered);
+            total.received.merge(counts.received);
+            for (sum, count) in total.by_capacity.iter_mut().zip(counts.by_capacity) {
                 *sum += count;
             }
-            total.timeouts += books.timeouts;
-            total.cancellations += books.cancellations;
-            total.selects += books.selects;
-            total.disconnects += books.disconnects;
+            total.timeouts += counts.timeouts;
+            total.cancellations += counts.cancellations;
+            total.selects += counts.selects;
+            total.disconnects += counts.disconnects;
             total
         })
     }
 }
 
-impl fmt::Display for Books {
+impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self {
             made,

@@ -1,4 +1,4 @@
-//! A channel is one allocation, and a round or a lock makes none.
+//! What the primitives do with the heap. A channel is one allocation, and a round or a lock makes none.
 #![cfg(all(feature = "std", not(loom)))]
 
 #[macro_use]
@@ -7,59 +7,27 @@
     unused_imports,
     reason = "shared with the behaviour tests, which use all of it"
 )]
+#[path = "../support/mod.rs"]
 mod support;
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
+mod buffers;
+mod heap;
+mod zeroing;
+
 use std::pin::pin;
 use std::task::{Context, Waker};
 
 use secrsl_prims::channel::{mpmc, oneshot, ring};
 use secrsl_prims::wait::Wait;
 
-use support::channels::{Channel, Lend, Mpmc, RelAcq, RelCas, Ring, TimedSend, Typestate};
+use heap::{allocated_and_freed_by, assert_no_allocation};
+use support::channels::{
+    Channel, Lend, Mpmc, RelAcq, RelCas, Ring, SyncMpmc, TimedSend, Typestate,
+};
 use support::locks::Lock;
 use support::payload::{number_of, numbered};
 use support::polling::Task;
 use support::threads::{SHORT, both, crowd, on_threads, pause, rounds};
-
-thread_local! {
-    /// Counted for each thread, because the harness runs other tests meanwhile.
-    static ALLOCATED_AND_FREED: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
-}
-
-struct Counting;
-
-// SAFETY: every call goes to the system allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let (allocated, freed) = ALLOCATED_AND_FREED.get();
-        ALLOCATED_AND_FREED.set((allocated + 1, freed));
-        // SAFETY: the caller's promises are those that `System` needs.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        let (allocated, freed) = ALLOCATED_AND_FREED.get();
-        ALLOCATED_AND_FREED.set((allocated, freed + 1));
-        // SAFETY: `block` came from `System`, with this layout.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn allocated_and_freed_by(work: impl FnOnce()) -> (usize, usize) {
-    ALLOCATED_AND_FREED.set((0, 0));
-    work();
-    ALLOCATED_AND_FREED.get()
-}
-
-#[track_caller]
-fn assert_no_allocation(work: impl FnOnce()) {
-    assert_eq!(allocated_and_freed_by(work), (0, 0));
-}
 
 run_on!(channels: a_channel_is_one_allocation_and_is_freed);
 run_on!(locks: a_lock_allocates_nothing_even_when_contended);
@@ -140,6 +108,7 @@ fn a_round_allocates_nothing_awake_or_asleep<W: Wait>() {
     check::<Typestate<W>>();
     check::<Lend<W>>();
     check::<Mpmc<W>>();
+    check::<SyncMpmc>();
 }
 
 fn a_oneshot_round_allocates_nothing_more<W: Wait>() {
