@@ -4,6 +4,7 @@
 //! A spin fails when the peer is not running. A yield fails when other work keeps the core for a
 //! time slice. Neither is worth its CPU time when messages are rare.
 
+use core::cell::Cell;
 use core::sync::atomic::{AtomicU32, Ordering};
 
 use super::tactic::Tactic;
@@ -79,34 +80,36 @@ pub(super) enum Phase {
 
 const SLEEP: Phase = Phase::Sleep { since: None };
 
-/// What one thread has learnt from its waits.
-#[derive(Clone, Copy)]
+/// What one thread has learnt from its waits. The fields are cells so that a wait touches only those
+/// that it needs, and so that a signal handler that uses a channel finds nothing borrowed.
 pub(super) struct History {
     spinning: Tactic,
     yielding: Tactic,
     /// How long a wait may go on yielding: twice the last one that slept, or 0 if messages are rare.
-    yield_budget: u32,
+    yield_budget: Cell<u32>,
     /// The spin of the present streak that follows the waking of a stalled peer, or 0.
-    spin_after_wake: u32,
+    spin_after_wake: Cell<u32>,
 }
 
 impl History {
     /// A new thread has the whole budget, to let its peer start. If it slept, it might be woken on
     /// the peer's core, and the two would share it while another was idle.
-    pub(super) const NEW: Self = Self {
-        spinning: Tactic::NEW,
-        yielding: Tactic::NEW,
-        yield_budget: MOST_YIELD_BUDGET,
-        spin_after_wake: 0,
-    };
+    pub(super) const fn new() -> Self {
+        Self {
+            spinning: Tactic::new(),
+            yielding: Tactic::new(),
+            yield_budget: Cell::new(MOST_YIELD_BUDGET),
+            spin_after_wake: Cell::new(0),
+        }
+    }
 
     /// The first phase of a wait, if that is a spin. Otherwise `step` gives it.
     #[inline]
-    pub(super) fn try_spin(&mut self, machine: &impl Machine) -> Option<Phase> {
+    pub(super) fn try_spin(&self, machine: &impl Machine) -> Option<Phase> {
         if !self.spinning.try_use() {
             return None;
         }
-        if self.spinning.streak % LONG_STREAM == 0 {
+        if self.spinning.streak.get() % LONG_STREAM == 0 {
             take_shared_skips(machine, u32::MAX);
         }
         Some(Phase::Spin { left: SPINS })
@@ -114,7 +117,7 @@ impl History {
 
     /// The phase that follows `phase`, once that has run out and the peer has still not come.
     #[inline]
-    pub(super) fn step(&mut self, phase: Phase, machine: &impl Machine) -> Phase {
+    pub(super) fn step(&self, phase: Phase, machine: &impl Machine) -> Phase {
         if matches!(phase, Phase::Sleep { .. }) {
             return phase;
         }
@@ -149,7 +152,7 @@ impl History {
 
     /// Learns from a wait that ended in `phase`, which is past the first spin.
     #[inline]
-    pub(super) fn finish(&mut self, phase: Phase, machine: &impl Machine) {
+    pub(super) fn finish(&self, phase: Phase, machine: &impl Machine) {
         let Some(now) = machine.now() else { return };
         match phase {
             Phase::Yield { at, .. } | Phase::YieldForWokenPeer { at, .. } => {
@@ -164,27 +167,25 @@ impl History {
 
     /// Learns from a wait that timed out in `phase`. Its length says nothing about the peer, but its
     /// last yield may have lost a time slice.
-    pub(super) fn give_up(&mut self, phase: Phase, machine: &impl Machine) {
+    pub(super) fn give_up(&self, phase: Phase, machine: &impl Machine) {
         if !matches!(phase, Phase::Sleep { .. }) {
             self.finish(phase, machine);
         }
     }
 
     /// Learns from having had to wake a thread, which the next wait is likely to be for.
-    pub(super) fn note_wake(&mut self) {
-        let streak = self.spinning.streak;
-        self.spin_after_wake = if streak > STREAM {
-            streak.wrapping_add(1)
-        } else {
-            0
-        };
+    pub(super) fn note_wake(&self) {
+        let streak = self.spinning.streak.get();
+        let next_spin = streak.wrapping_add(1);
+        self.spin_after_wake
+            .set(if streak > STREAM { next_spin } else { 0 });
     }
 
-    fn after_spin(&mut self, now: u32, machine: &impl Machine) -> Phase {
+    fn after_spin(&self, now: u32, machine: &impl Machine) -> Phase {
         if !self.try_yield(machine) {
             return Phase::LongSpin { since: now };
         }
-        if core::mem::take(&mut self.spin_after_wake) == self.spinning.streak {
+        if self.spin_after_wake.take() == self.spinning.streak.get() {
             return Phase::YieldForWokenPeer {
                 since: now,
                 at: now,
@@ -194,22 +195,23 @@ impl History {
         self.yield_or_sleep(now, now)
     }
 
-    fn try_yield(&mut self, machine: &impl Machine) -> bool {
-        if self.yielding.skips == 0 {
-            self.yielding.skips = take_shared_skips(machine, SHARED_SKIPS_TAKEN);
+    fn try_yield(&self, machine: &impl Machine) -> bool {
+        if self.yielding.skips.get() == 0 {
+            let skips = take_shared_skips(machine, SHARED_SKIPS_TAKEN);
+            self.yielding.skips.set(skips);
         }
         self.yielding.try_use()
     }
 
     fn yield_or_sleep(&self, since: u32, now: u32) -> Phase {
-        if now.wrapping_sub(since) < self.yield_budget {
+        if now.wrapping_sub(since) < self.yield_budget.get() {
             Phase::Yield { since, at: now }
         } else {
             Phase::Sleep { since: Some(since) }
         }
     }
 
-    fn note_yield(&mut self, lasted: u32, machine: &impl Machine) -> Yielded {
+    fn note_yield(&self, lasted: u32, machine: &impl Machine) -> Yielded {
         if lasted < TIME_SLICE {
             return Yielded::Moment;
         }
@@ -225,12 +227,13 @@ impl History {
         Yielded::TimeSlice
     }
 
-    fn note_sleep(&mut self, waited: u32, machine: &impl Machine) {
-        self.yield_budget = if waited < MOST_YIELD_BUDGET {
+    fn note_sleep(&self, waited: u32, machine: &impl Machine) {
+        let budget = if waited < MOST_YIELD_BUDGET {
             (2 * waited).clamp(LEAST_YIELD_BUDGET, MOST_YIELD_BUDGET)
         } else {
             0
         };
+        self.yield_budget.set(budget);
         // A long wait counts as many, or a slow program would never learn that the machine is idle again.
         take_shared_skips(machine, (waited / 2).min(MOST_YIELD_BUDGET));
     }

@@ -1,6 +1,5 @@
 //! Carries out what a thread's [`History`] decides, on the real clock and scheduler.
 
-use core::cell::Cell;
 use core::hint::spin_loop;
 use core::sync::atomic::AtomicU32;
 
@@ -24,17 +23,7 @@ impl Machine for ThisMachine {
     }
 }
 
-/// Works on a copy, so that a signal handler that uses a channel meanwhile finds nothing borrowed.
-#[inline]
-fn with_history<R>(update: impl FnOnce(&mut History) -> R) -> R {
-    std::thread_local!(static HISTORY: Cell<History> = const { Cell::new(History::NEW) });
-    HISTORY.with(|cell| {
-        let mut history = cell.get();
-        let result = update(&mut history);
-        cell.set(history);
-        result
-    })
-}
+std::thread_local!(static HISTORY: History = const { History::new() });
 
 /// The pauses of one wait for a peer.
 #[derive(Default)]
@@ -45,7 +34,7 @@ impl PeerBackoff {
     #[inline]
     pub(crate) fn pause(&mut self) -> bool {
         let spin = match self.0 {
-            Phase::Start => with_history(|history| history.try_spin(&ThisMachine)),
+            Phase::Start => HISTORY.with(|history| history.try_spin(&ThisMachine)),
             Phase::Spin { left } => left.checked_sub(1).map(|left| Phase::Spin { left }),
             _ => None,
         };
@@ -87,7 +76,7 @@ impl PeerBackoff {
 /// Takes the phase by value, so that a spinner's count stays in a register.
 #[inline(never)]
 fn pause_after(phase: Phase) -> Phase {
-    let next = with_history(|history| history.step(phase, &ThisMachine));
+    let next = HISTORY.with(|history| history.step(phase, &ThisMachine));
     match next {
         Phase::Yield { .. } | Phase::YieldForWokenPeer { .. } => std::thread::yield_now(),
         Phase::Start | Phase::Spin { .. } | Phase::LongSpin { .. } => spin_loop(),
@@ -97,11 +86,11 @@ fn pause_after(phase: Phase) -> Phase {
 }
 
 #[inline(never)]
-fn learn_from(phase: Phase, learn: impl FnOnce(&mut History, Phase, &ThisMachine)) {
-    with_history(|history| learn(history, phase, &ThisMachine));
+fn learn_from(phase: Phase, learn: impl FnOnce(&History, Phase, &ThisMachine)) {
+    HISTORY.with(|history| learn(history, phase, &ThisMachine));
 }
 
 /// Records that this thread has had to wake another.
 pub(in crate::sys::hosted) fn note_wake() {
-    with_history(History::note_wake);
+    HISTORY.with(History::note_wake);
 }
