@@ -20,8 +20,8 @@ use crate::sys::{Place, Pool, Wiped, io};
 /// so `unsafe` code that reads past the end of one key reads the next.
 ///
 /// A clone is another handle on the same pool. The memory is freed once every handle and every
-/// secret has gone. An insert and a drop each hold the pool's mutex for a moment, so a daemon should
-/// fork before its threads use a pool.
+/// secret has gone. An insert and a drop each hold the pool's mutex for a moment. If another thread
+/// holds it during a `fork`, the child deadlocks when it uses the pool, so a daemon should fork first.
 ///
 /// ```
 /// use std::io::Read;

@@ -24,6 +24,7 @@ impl Secret<Boxed<[u8]>> {
     /// - `FileTooLarge`, which names `limit`, if there are more bytes than that. It reads one more
     ///   to find out.
     /// - `OutOfMemory` if the buffer cannot grow.
+    /// - `InvalidData` if `reader` claims more bytes than it had room for.
     /// - Any error of `reader`'s but `Interrupted`, after which it reads again.
     ///
     /// ```
@@ -51,9 +52,14 @@ fn read_all(mut reader: impl Read, limit: usize) -> io::Result<Place<[u8]>> {
         if filled == buffer.get().len() {
             buffer = resized(buffer.get(), filled.saturating_mul(2).min(longest))?;
         }
-        match reader.read(&mut buffer.get_mut()[filled..]) {
+        let free = &mut buffer.get_mut()[filled..];
+        match reader.read(free) {
             Ok(0) => return resized(&buffer.get()[..filled], filled),
-            Ok(count) => filled += count,
+            Ok(count) if count <= free.len() => filled += count,
+            Ok(_) => {
+                let message = "the reader claims more bytes than it had room for";
+                return Err(io::Error::new(ErrorKind::InvalidData, message));
+            }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }

@@ -33,6 +33,8 @@ use crate::sys::{scrubbed, try_scrubbed};
 ///   that it lacks, and that space can hold a whole key. Use [`try_scrub`] for work that can fail.
 /// - Anything that `work` borrows. If it feeds the key to a hasher that was made outside, the key
 ///   stays in the hasher. Make the hasher inside.
+/// - What a `move` closure captures, since that was first copied into the caller's frame. Borrow an
+///   inline secret, or box it.
 /// - What `work` puts on the heap, or leaves deeper than 64 KiB.
 /// - An alternate signal stack. If a handler with `SA_ONSTACK` runs during `work`, the system saves
 ///   the registers there. Block such signals on the threads that use keys.

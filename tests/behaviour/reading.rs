@@ -59,6 +59,15 @@ fn the_buffer_follows_the_input_and_not_the_limit() {
 }
 
 #[test]
+fn a_reader_that_claims_too_much_is_an_error() {
+    for excess in [1, usize::MAX] {
+        let liar = Reader(|buffer: &mut [u8]| Ok(buffer.len().saturating_add(excess)));
+        let error = Secret::read_to_end(b"half a key".chain(liar), 1000).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidData);
+    }
+}
+
+#[test]
 fn the_readers_error_is_passed_on() {
     let broken = Reader(|_: &mut [u8]| Err(io::Error::new(ErrorKind::WouldBlock, "not yet")));
     let error = Secret::read_to_end(b"half a key".chain(broken), 100).unwrap_err();

@@ -6,7 +6,8 @@ use std::ffi::{c_int, c_long, c_void};
 use std::slice;
 
 thread_local! {
-    static REFUSED: Cell<Option<c_long>> = const { Cell::new(None) };
+    /// The call that fails, and its error number.
+    static REFUSED: Cell<Option<(c_long, c_int)>> = const { Cell::new(None) };
     static UNMAPPINGS: Cell<usize> = const { Cell::new(0) };
     /// Bytes to read just before they are unmapped, and then whether they were all zero.
     static WATCHED: Cell<Option<(*const u8, usize)>> = const { Cell::new(None) };
@@ -15,7 +16,12 @@ thread_local! {
 
 /// Runs `work` while the system call `number` fails. Also counts the calls of `munmap`.
 pub fn refusing<R>(number: c_long, work: impl FnOnce() -> R) -> (R, usize) {
-    REFUSED.set(Some(number));
+    refusing_with(libc::EPERM, number, work)
+}
+
+/// As [`refusing`], with this error number.
+pub fn refusing_with<R>(error: c_int, number: c_long, work: impl FnOnce() -> R) -> (R, usize) {
+    REFUSED.set(Some((number, error)));
     UNMAPPINGS.set(0);
     let result = work();
     REFUSED.set(None);
@@ -36,9 +42,9 @@ pub unsafe fn zero_when_unmapped(bytes: *const [u8], work: impl FnOnce()) -> Opt
 /// # Safety
 /// As for the system call `number`.
 unsafe fn pass_on(number: c_long, start: *const c_void, length: usize, option: c_int) -> c_int {
-    if REFUSED.get() == Some(number) {
+    if let Some((_, error)) = REFUSED.get().filter(|(refused, _)| *refused == number) {
         // SAFETY: the location is this thread's own.
-        unsafe { *libc::__errno_location() = libc::EPERM };
+        unsafe { *libc::__errno_location() = error };
         return -1;
     }
     // SAFETY: the caller's promises are those that the call needs.

@@ -7,7 +7,7 @@ use std::{fs, panic, ptr};
 use secrsl_prims::{Boxed, Secret};
 use zeroize::ZeroizeOnDrop;
 
-use crate::calls::{refusing, zero_when_unmapped};
+use crate::calls::{refusing, refusing_with, zero_when_unmapped};
 use crate::example_runner::cross_running;
 use crate::fork::holds_in_a_child;
 
@@ -157,6 +157,13 @@ fn a_refused_call_is_an_error_that_leaks_neither_the_pages_nor_the_value() {
         assert!(error.to_string().contains(complaint), "{error}");
         assert_eq!((unmappings, Arc::strong_count(&count)), (1, 1));
     }
+}
+
+#[test]
+fn a_refused_lock_is_never_reported_as_worth_a_retry() {
+    let lock = || Secret::locked(0_u8).unwrap_err().kind();
+    let (kind, _) = refusing_with(libc::EAGAIN, libc::SYS_mlock, lock);
+    assert_eq!(kind, ErrorKind::OutOfMemory);
 }
 
 #[test]

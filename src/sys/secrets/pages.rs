@@ -72,5 +72,10 @@ pub(super) fn too_large() -> io::Error {
 /// The error of a system call, with what the call was for.
 #[allow(dead_code, reason = "some systems have no such calls")]
 pub(super) fn explained(failure: &str, cause: io::Error) -> io::Error {
-    io::Error::new(cause.kind(), format!("{failure}: {cause}"))
+    let kind = match cause.kind() {
+        // Some systems report a limit as `EAGAIN`, but waiting would not help.
+        io::ErrorKind::WouldBlock => io::ErrorKind::OutOfMemory,
+        kind => kind,
+    };
+    io::Error::new(kind, format!("{failure}: {cause}"))
 }

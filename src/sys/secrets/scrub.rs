@@ -1,6 +1,7 @@
 //! Zeroing what a computation has left on the stack and in registers.
 
 use core::mem::MaybeUninit;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use zeroize::{optimization_barrier, zeroize_stack};
 
@@ -18,8 +19,26 @@ pub(crate) fn scrubbed<R>(work: impl FnOnce() -> R) -> R {
     if cfg!(all(feature = "loom", any(loom, secrsl_loom))) {
         return work();
     }
+    if cfg!(windows) {
+        return scrubbed_after_catching(work);
+    }
     let _scrub = Scrub;
     below_margin(work)
+}
+
+/// Windows may run a destructor below the frames that a panic is leaving, and a scrub from there
+/// would miss them. So this stops the panic, scrubs, and starts it again.
+fn scrubbed_after_catching<R>(work: impl FnOnce() -> R) -> R {
+    // Not in the catch's own `Result`, whose unused bytes could carry a key out.
+    let mut result = MaybeUninit::uninit();
+    let store = || _ = result.write(work());
+    let outcome = catch_unwind(AssertUnwindSafe(|| below_margin(store)));
+    drop(Scrub);
+    match outcome {
+        // SAFETY: `store` has returned, so it has written the result.
+        Ok(()) => unsafe { result.assume_init() },
+        Err(panic) => resume_unwind(panic),
+    }
 }
 
 /// As [`scrubbed`], but the `Result` that `work` returns stays in the stack that is zeroed.
