@@ -41,7 +41,7 @@
 //! | parse it, or use it for a batch | [`scrub`] |
 //! | do work that can fail | [`try_scrub`] |
 //!
-//! A scrub does not reach what its closure borrows, puts on the heap or returns. An `Err` or a `None`
+//! A scrub does not reach what its closure captures, puts on the heap or returns. An `Err` or a `None`
 //! can carry a whole key out in its unused bytes. `try_scrub` prevents that for its own `Result`, but
 //! not for padding or an enum inside the value or the error. `docs/security.md` has a recipe for each
 //! stage of a key's life, and every exception.
