@@ -41,9 +41,9 @@
 //! out through a guard, or the copies that any move may leave on a stack or in a task. So hold a key
 //! as a [`Secret::boxed`](crate::Secret::boxed), which moves only a pointer and zeroes itself.
 //!
-//! To [the checker](crate::check), a `T` is public, but for the `Secret`s inside it. For a value
-//! that is public at some times and secret at others, use [`channel`](crate::channel) and
-//! [`lock`](crate::lock), which carry a level beside each value.
+//! A `T` is public, but for the `Secret`s inside it: [the checker](crate::check) compares it, and the
+//! compiler may branch on a bare enum's tag. For a value that is public at some times and secret at
+//! others, use [`channel`](crate::channel) and [`lock`](crate::lock), which carry a level beside it.
 //!
 //! # On tokio
 //!

@@ -1,4 +1,6 @@
 //! Bare values in `sync::oneshot` and `sync::watch`, so that only the channel can zero them.
+//!
+//! No payload here is an enum. A bare value's tag is public, and a `Result` around it branches on that.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -48,6 +50,13 @@ fn add_oneshot<T: Payload>(group: &mut Group<'_>) {
 }
 
 fn add_watch<T: Payload>(group: &mut Group<'_>) {
+    group.add("sync::watch holds a highly aligned value", |probe| {
+        #[repr(align(256))]
+        struct Aligned<T>(T);
+        let (tx, rx) = black_box(watch::channel(Aligned(T::marked(probe))));
+        tx.replace(Aligned(T::marked(probe))).0.assert_marked(probe);
+        rx.borrow().0.assert_marked(probe);
+    });
     let mut add = |name: &str, run: fn(&dyn Probe, watch::Sender<T>, watch::Receiver<T>)| {
         group.add(&format!("sync::watch {name}"), move |probe| {
             let (tx, rx) = on_clean_stack(|| black_box(watch::channel(T::marked(probe))));

@@ -67,7 +67,8 @@ impl<T> Sender<T> {
     /// It works with no receiver, and waits for no snapshot to be dropped.
     ///
     /// # Panics
-    /// If a waiting task's waker does. The value has then been replaced, and the others woken.
+    /// If a waiting task's waker does. The value has then been replaced, and the others are woken as
+    /// the panic unwinds, so a second waker that panics aborts the process.
     #[doc(alias = "send", alias = "send_replace")]
     #[track_caller]
     pub fn replace(&self, value: T) -> Snapshot<T> {
@@ -81,7 +82,8 @@ impl<T> Sender<T> {
     ///
     /// # Errors
     /// The value has been replaced since, even by an equal one, or `snapshot` is from another
-    /// channel. `value` comes back, and nobody is woken.
+    /// channel. `value` comes back, and nobody is woken. The error is the bare value, so `unwrap`
+    /// prints it: keep a key in a [`Secret`](crate::Secret).
     ///
     /// ```
     /// use secrsl_prims::sync::watch;

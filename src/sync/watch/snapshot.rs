@@ -1,5 +1,6 @@
 //! A shared handle to one of the values that a channel has held.
 
+use alloc::boxed::Box;
 use core::fmt;
 use core::ops::Deref;
 
@@ -12,14 +13,16 @@ use crate::sys::{Arc, Wiped, take_and_wipe};
 ///
 /// It is not `Clone`. `rx.borrow().clone()` clones the value, as it does with tokio's `watch`, and
 /// so cannot keep a retired key alive by accident.
+#[allow(clippy::redundant_allocation, reason = "see the field")]
 pub struct Snapshot<T>(
-    // `None` only within `into_inner`. `Arc::into_inner` would free the value's bytes unzeroed.
-    Arc<Wiped<Option<T>>>,
+    // Boxed, because an `Arc` pads a highly aligned value with bytes from the stack, and never
+    // zeroes them. `None` only within `into_inner`, which must zero the place that it empties.
+    Arc<Box<Wiped<Option<T>>>>,
 );
 
 impl<T> Snapshot<T> {
     pub(super) fn new(value: T) -> Self {
-        Self(Arc::new(Wiped::new(Some(value))))
+        Self(Arc::new(Box::new(Wiped::new(Some(value)))))
     }
 
     // These take no `self`, which would hide a method of `T`.

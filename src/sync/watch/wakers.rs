@@ -11,21 +11,23 @@ use core::task::Waker;
 #[derive(Default)]
 pub(super) struct Wakers {
     entries: Vec<Entry>,
-    first_vacant: Option<usize>,
+    /// The length of `entries` if none is vacant. A `None` would leave bytes unwritten, in which a
+    /// copy of the channel's first value could travel from the stack to the heap.
+    first_vacant: usize,
 }
 
 enum Entry {
     Occupied(Waker),
-    Vacant { next: Option<usize> },
+    Vacant { next: usize },
 }
 
 impl Wakers {
     /// Adds `waker`, and returns its index.
     pub(super) fn insert(&mut self, waker: Waker) -> usize {
-        let Some(index) = self.first_vacant else {
-            self.entries.push(Entry::Occupied(waker));
-            return self.entries.len() - 1;
-        };
+        let index = self.first_vacant;
+        if index == self.entries.len() {
+            self.entries.push(Entry::Vacant { next: index + 1 });
+        }
         match mem::replace(&mut self.entries[index], Entry::Occupied(waker)) {
             Entry::Vacant { next } => self.first_vacant = next,
             Entry::Occupied(_) => unreachable!("the free list holds only vacant entries"),
@@ -35,7 +37,7 @@ impl Wakers {
 
     /// Takes out the waker that `insert` put at `index`.
     pub(super) fn remove(&mut self, index: usize) -> Option<Waker> {
-        let next = self.first_vacant.replace(index);
+        let next = mem::replace(&mut self.first_vacant, index);
         mem::replace(&mut self.entries[index], Entry::Vacant { next }).into_waker()
     }
 
