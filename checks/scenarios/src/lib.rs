@@ -86,6 +86,10 @@ pub fn matching(filter: &str) -> Vec<Scenario> {
     add_sync_mpmc::<[u8; 4096]>(&mut scenarios);
     add_mpmc::<Bare, Mpmc<Park>>(&mut waiting_group::<Bare, Park>(&mut scenarios));
     add_mpmc::<Bare, SyncMpmc>(&mut sync_group::<Bare>(&mut scenarios));
+    add_sync_channels::<u64>(&mut scenarios);
+    add_sync_channels::<[u8; 4096]>(&mut scenarios);
+    add_sync_channels::<Zeroizing<Vec<u8>>>(&mut scenarios);
+    add_sync_channels::<Request>(&mut scenarios);
     constant_time::add_bytes(&mut group("bytes", &mut scenarios));
     key_life::add(&mut group("bytes", &mut scenarios));
     add_computations::<u64>(&mut scenarios);
@@ -120,11 +124,14 @@ fn add_payload<T: Payload>(scenarios: &mut Vec<Scenario>) {
 fn add_messages<T: Payload>(scenarios: &mut Vec<Scenario>) {
     locks::add_spin_lock::<T>(&mut group(T::NAME, scenarios));
     locks::add_from_labeled::<T>(&mut group(T::NAME, scenarios));
-    sync_channels::add::<T>(&mut group(T::NAME, scenarios));
     sync_mutex::add::<T>(&mut group(T::NAME, scenarios));
     add_waiting::<T, Spin>(&mut waiting_group::<T, Spin>(scenarios));
     add_waiting::<T, Park>(&mut waiting_group::<T, Park>(scenarios));
     ring::add_awaited::<T>(&mut waiting_group::<T, Park>(scenarios));
+}
+
+fn add_sync_channels<T: Payload>(scenarios: &mut Vec<Scenario>) {
+    sync_channels::add::<T>(&mut group(T::NAME, scenarios));
 }
 
 fn add_computations<T: Payload + Copy + CtEq + CtSelect>(scenarios: &mut Vec<Scenario>) {
