@@ -11,7 +11,7 @@ use super::lock::{Guard, Retry, SpinLock};
 use super::place::{Outcome, Side};
 use super::state::{State, Step, Turns};
 use super::wakeups::{Resume, Wakeups};
-use crate::sys::AtomicU32;
+use crate::sys::{Address, AtomicU32};
 use crate::wait::Wait;
 
 #[repr(C)]
@@ -250,6 +250,9 @@ pub(super) trait AnyChannel {
     fn seems_ready(&self, side: Side) -> bool;
     /// A number that changes whenever `side` may have become ready.
     fn version(&self, side: Side) -> usize;
+    fn has_buffer(&self) -> bool;
+    /// An order in which to lock several channels. In a model it is the same in every execution.
+    fn address(&self) -> Address;
     /// Takes the locks, and keeps them until `unlock`.
     fn keep_locked(&self);
 
@@ -276,6 +279,14 @@ impl<M, W: Wait> AnyChannel for Channel<M, W> {
     fn version(&self, side: Side) -> usize {
         let limit = (self.buffer.as_ref()).map_or(0, |buffer| buffer.furthest_limit(side));
         limit.wrapping_add((self.state.unguarded.load() / Readiness::ONE_CHANGE) as usize)
+    }
+
+    fn has_buffer(&self) -> bool {
+        self.buffer.is_some()
+    }
+
+    fn address(&self) -> Address {
+        self.state.address()
     }
 
     fn keep_locked(&self) {

@@ -8,10 +8,7 @@ use core::mem::{self, MaybeUninit};
 use core::ptr::NonNull;
 
 use super::place::put_message;
-use crate::sys::{self, UnsafeCell};
-
-/// Whether this is a build for loom, whose cells have state of their own to initialise.
-const IS_MODEL: bool = size_of::<UnsafeCell<()>>() > 0;
+use crate::sys::{self, UNDER_LOOM, UnsafeCell};
 
 type Slot<M> = UnsafeCell<MaybeUninit<M>>;
 
@@ -73,7 +70,7 @@ impl<M> Chunks<M> {
             Chunk::<M>::slots_in(1 << 10),
             Chunk::<M>::slots_in(16 << 10),
         );
-        Self::allocate(if IS_MODEL { 2 } else { len.max(4) })
+        Self::allocate(if UNDER_LOOM { 2 } else { len.max(4) })
     }
 
     /// Allocates one chunk without touching its slots.
@@ -93,7 +90,8 @@ impl<M> Chunks<M> {
                 next,
                 slots: [],
             });
-            if IS_MODEL {
+            // Only loom's cells have state of their own to initialise.
+            if UNDER_LOOM {
                 (0..len).for_each(|index| {
                     Chunk::slot(first, index).write(UnsafeCell::new(MaybeUninit::uninit()));
                 });

@@ -9,7 +9,7 @@ use core::marker::PhantomData;
 use crate::label::Level;
 use crate::protocol::lock::RawLock;
 use crate::protocol::word::CLAIMED;
-use crate::sys::{self, Deadline, LockBackoff, UnsafeCell};
+use crate::sys::{self, Address, Deadline, LockBackoff, UnsafeCell};
 use crate::wait::{Spin, Wait};
 
 /// About as long as one hold of the lock.
@@ -87,6 +87,10 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
     pub(super) fn is_locked(&self) -> bool {
         let is_free = |value| (value != CLAIMED).then_some(());
         self.raw.word().acquire(is_free).is_err()
+    }
+
+    pub(super) fn address(&self) -> Address {
+        self.raw.word().address()
     }
 
     #[cold]

@@ -63,7 +63,7 @@ impl<R, O: AnyOperation<R>> AnyOperation<R> for Box<Wiped<O>> {
 type Storage = MaybeUninit<[usize; 5]>;
 
 pub(crate) struct Arm<'a, R> {
-    channel: &'a dyn AnyChannel,
+    pub(super) channel: &'a dyn AnyChannel,
     side: Side,
     /// Holds the operation, or a box of it.
     storage: Storage,

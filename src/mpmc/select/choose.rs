@@ -58,6 +58,10 @@ fn attempt_one<R>(arms: &mut [Arm<'_, R>], is_fair: bool, can_wait: bool) -> Opt
 /// Tries every arm as a `try_` call would. It gives up only if no arm changed meanwhile, which means
 /// that there was a moment at which none was ready.
 fn attempt_all<R>(arms: &mut [Arm<'_, R>], is_fair: bool) -> Option<R> {
+    // A rendezvous is asked once, since its `try_` calls are not exact either.
+    if !arms.iter().any(|arm| arm.channel.has_buffer()) {
+        return (arms.iter_mut()).find_map(|arm| arm.operation().attempt(Turns::Skip, &|| true));
+    }
     let versions = |arms: &[Arm<'_, R>]| arms.iter().map(Arm::version).fold(0, usize::wrapping_add);
     loop {
         let mut seen = 0;

@@ -6,14 +6,13 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::ptr;
 
 use super::arm::Arm;
 use super::registration::AnyRegistration;
 use crate::mpmc::channel::AnyChannel;
 use crate::mpmc::node::Selected;
 use crate::mpmc::place::Side;
-use crate::sys::Deadline;
+use crate::sys::{Deadline, Wiped};
 
 /// Waits until a partner serves an arm, and runs that arm's closure. Returns `None` if an arm was
 /// ready already, or a channel has closed, or the deadline has passed.
@@ -37,9 +36,10 @@ pub(super) fn wait<R>(arms: &mut [Arm<'_, R>], deadline: &Deadline) -> Option<R>
 fn enqueue_all<R>(registrations: &[Box<dyn AnyRegistration<R> + '_>]) -> bool {
     // Each channel once, and in an order that every select agrees on, so that none deadlocks.
     let mut channels: Vec<_> = registrations.iter().map(|each| each.channel()).collect();
-    channels.sort_unstable_by_key(|&channel| ptr::from_ref(channel).addr());
-    channels.dedup_by_key(|channel| ptr::from_ref(*channel).addr());
-    // Declared first, so that it is dropped after the locks.
+    channels.sort_unstable_by_key(|channel| channel.address());
+    channels.dedup_by_key(|channel| channel.address());
+    // Declared first, so that it is dropped after the locks. Each is wiped, because its unused bytes
+    // come from the stack, where an old message may have been.
     let mut wakeups = Vec::with_capacity(registrations.len());
     let _locks = Locks::take(&channels);
     let mut ready = registrations
@@ -56,7 +56,7 @@ fn enqueue_all<R>(registrations: &[Box<dyn AnyRegistration<R> + '_>]) -> bool {
         for side in [Side::Send, Side::Receive] {
             for registration in registrations.iter().filter(|each| each.side() == side) {
                 // SAFETY: we have locked its channel. It is boxed, and `wait` drops it, also in a panic.
-                wakeups.push(unsafe { registration.enqueue() });
+                wakeups.push(Wiped::new(unsafe { registration.enqueue() }));
             }
         }
     }
