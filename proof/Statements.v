@@ -10,6 +10,7 @@
 From Secrsl Require Import Model.Secrecy Lock.Promises Channel.Promises Ring.Promises.
 From Secrsl Require Lock.Waking Channel.OneshotProof Channel.RelAcqProof Channel.RelCasProof.
 From Secrsl Require Ring.Correct.
+From Secrsl Require Mpmc.Queues.Correct Mpmc.Buffer.Contents Mpmc.Buffer.Chunks Mpmc.Node.Correct.
 From Secrsl Require Logic.Adequacy Logic.Shipped Logic.Studies.Gateway.
 
 (** * [SpinLock], [MixedMutex] and [sync::Mutex] *)
@@ -154,6 +155,127 @@ Theorem a_ring_keeps_secrets : keeps_secrets ring.
 Proof. now apply Ring.Correct.ring_keeps_secrets. Qed.
 
 End Rings.
+
+(** * [mpmc], in three parts. That they work together is not proved. *)
+
+(** ** The wait queues, after any [operations] at any [capacity]. [None] is unbounded. *)
+Module MpmcQueues.
+Import Mpmc.Queues.Correct.
+Local Open Scope nat_scope.
+
+Section Queues.
+Context (capacity : option nat) (operations : list operation).
+Let s := after capacity operations.
+
+(** Each message is in one place: it was sent, has come back, or waits with its sender. And each that
+    was sent has been received, has been dropped with the last receiver, or is in the buffer. *)
+Theorem mpmc_accounts_for_each_message :
+  Permutation (offered (log s))
+              (sent (log s) ++ came_back (log s) ++ map message_of (queue s Senders)) /\
+  Permutation (sent (log s)) (received (log s) ++ dropped (log s) ++ buffer s).
+Proof. apply each_message_is_accounted_for. Qed.
+
+(** Messages are received in the order in which their sends took their first step. The exception is
+    in a rendezvous, where a send that finds a thread waiting may pass senders that wait already. *)
+Theorem mpmc_keeps_the_order :
+  subsequence ((if has_buffer capacity then received else received_after_waiting) (log s))
+              (offered (log s)).
+Proof. apply the_order_is_kept. Qed.
+
+Theorem a_rendezvous_has_delivered_what_it_has_sent :
+  capacity = Some 0 -> Permutation (sent (log s)) (received (log s)).
+Proof. apply a_rendezvous_delivers. Qed.
+
+(** No future or stream is given a message while it waits, and no cancellation takes one. *)
+Theorem a_cancelled_receive_takes_nothing : gives_no_message_to_a_task s /\ forall id ticket,
+  taken_by_callers (log (perform capacity s (Cancel id ticket))) = taken_by_callers (log s).
+Proof. split; [apply no_task_is_given_a_message|apply a_cancel_takes_nothing]. Qed.
+
+(** The thread or future that is served has the oldest ticket of all that wait, and a stream is woken
+    only if none waits. The exception is a [try_send] on a rendezvous, which passes futures by. *)
+Theorem mpmc_serves_receivers_in_turn : Forall (is_in_turn capacity) (log s).
+Proof. apply turns_are_kept. Qed.
+
+(** No sender waits while there is room, and each reservation has a message. Unless a [Resume] is owed,
+    no receiver waits while there is an unreserved message for it, and nobody waits on a closed channel. *)
+Theorem mpmc_leaves_nobody_waiting_in_vain : leaves_nobody_waiting_in_vain capacity s.
+Proof. apply nobody_waits_in_vain. Qed.
+
+(** A waiter that leaves its queue is woken, unless it left by itself or is a select that has been won. *)
+Theorem mpmc_wakes_whoever_leaves_a_queue : forall op,
+  wakes_whoever_leaves op s (perform capacity s op).
+Proof. apply whoever_leaves_is_woken. Qed.
+
+(** No batch of wake-ups overflows, and a [Resume] that owes another has lessened the [work] left. *)
+Theorem mpmc_finishes_its_batches : batch s <= BATCH /\
+  let resumed := perform capacity s Resume in owes_resume resumed = true -> work resumed < work s.
+Proof. split; [apply the_batch_fits|apply resuming_ends]. Qed.
+
+End Queues.
+End MpmcQueues.
+
+(** ** The buffer, between the holder of its tail's lock and the holder of its head's *)
+Module MpmcBuffer.
+Import Mpmc.Buffer.Contents Mpmc.Buffer.Chunks.
+
+Section Buffers.
+(** Its counts wrap at any [modulus], and an unbounded buffer's chunks have any [lengths]. *)
+Context (capacity : option Z) (modulus : Z) (lengths : list Z).
+Context (has_a_slot : forall slots, capacity = Some slots -> 0 < slots).
+Context (chunks_have_slots : forall len, In len lengths -> 0 < len).
+Let P := buffer capacity modulus lengths.
+Let unbounded := buffer None modulus lengths.
+
+(** A chunk's free is a write to each of its cells, so it races no access either. *)
+Theorem a_buffer_is_safe : forall s move, reachable P s -> errors P s move = [].
+Proof. now apply buffer_is_safe. Qed.
+
+Theorem a_buffer_keeps_the_order : forall s, reachable P s -> forall n m,
+  nth_error (received (history s)) n = Some m -> nth_error (sent (history s)) n = Some m.
+Proof. now apply buffer_keeps_the_order. Qed.
+
+(** A slot has the bytes of a message that has left only while the head is about to wipe it. *)
+Theorem a_buffer_zeroes_each_slot : forall s, reachable P s -> forall slot m,
+  content_of s slot = Residue m -> stage_of (local_of s receiver) = Wiping.
+Proof. now apply buffer_zeroes_its_slots. Qed.
+
+(** Neither side follows a null link, leaves its chunk, or touches a chunk that has been freed. *)
+Theorem a_buffer_uses_only_live_chunks : forall s, reachable unbounded s ->
+  stays_within_its_chunks s /\ avoids_freed_chunks unbounded s.
+Proof.
+  split; [eapply buffer_stays_within_its_chunks|eapply buffer_avoids_freed_chunks]; eassumption.
+Qed.
+
+End Buffers.
+End MpmcBuffer.
+
+(** ** Handing a wait node back, among any number of [threads] *)
+Module MpmcNode.
+Import Mpmc.Node.Correct.
+
+Section Nodes.
+Context (may_sleep : bool) (threads : nat).
+Let P := node may_sleep threads.
+
+(** The node's free is a write to its memory, so it races no access either. *)
+Theorem a_node_is_safe : forall s move, reachable P s -> errors P s move = [].
+Proof. apply node_is_safe. Qed.
+
+(** Once its owner has it back, nobody else touches it. Once it is freed, nobody does. *)
+Theorem a_node_is_left_to_its_owner : forall s, reachable P s -> leaves_the_node_alone P s.
+Proof. apply node_is_left_alone. Qed.
+
+(** Its owner sleeps on a completed node only while a thread that is awake owes it a wake-up. *)
+Theorem a_node_loses_no_wake_up : forall s, reachable P s -> wakes_the_owner s.
+Proof. apply node_wakes_its_owner. Qed.
+
+(** A thread that is awake can move, so one that owes a wake-up does not stop short of it. *)
+Theorem a_node_is_never_stuck : forall s t, reachable P s -> (t < threads)%nat ->
+  is_asleep s t \/ can_move P s t.
+Proof. apply node_is_never_stuck. Qed.
+
+End Nodes.
+End MpmcNode.
 
 (** * The paper's logic
 

@@ -137,10 +137,14 @@ pub use label::Secret;
 pub use label::{Labeled, Level, Wipeable, WrongLevel};
 #[cfg(feature = "std")]
 pub use label::{LockedPool, PoolFull, scrub, try_scrub};
+pub use zeroize::Zeroizing;
+
+#[cfg(all(loom, secrsl_test_hooks, feature = "alloc"))]
+#[doc(hidden)]
+pub use mpmc::transcript;
 #[cfg(all(loom, secrsl_test_hooks))]
 #[doc(hidden)]
 pub use sys::model::access_log;
-pub use zeroize::Zeroizing;
 
 /// Runs the manual's Rust snippets as doctests.
 #[cfg(all(doctest, feature = "std", not(any(loom, secrsl_loom))))]

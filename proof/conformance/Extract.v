@@ -5,6 +5,7 @@
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString.
 From Secrsl Require Import Model.Protocol conformance.Spelling.
 From Secrsl Require Lock.Protocol Channel.Oneshot Channel.RelAcq Channel.RelCas Ring.Protocol.
+From Secrsl Require Mpmc.Buffer.Protocol Mpmc.Node.Protocol.
 
 Definition spell_level : level -> term := ltac:(spelling).
 Definition spell_location : location -> term := ltac:(spelling).
@@ -20,6 +21,8 @@ Definition spell_oneshot : Oneshot.local -> term := ltac:(spelling).
 Definition spell_rel_acq : RelAcq.local -> term := ltac:(spelling).
 Definition spell_rel_cas : RelCas.local -> term := ltac:(spelling).
 Definition spell_ring : Ring.Protocol.local -> term := ltac:(spelling).
+Definition spell_buffer : Buffer.Protocol.local -> term := ltac:(spelling).
+Definition spell_node : Node.Protocol.local -> term := ltac:(spelling).
 
 (** Every name that the checker uses is reserved before these modules' own, which may clash. *)
 Extraction "extracted.ml"
@@ -30,4 +33,6 @@ Extraction "extracted.ml"
   Oneshot.oneshot spell_oneshot
   RelAcq.rel_acq spell_rel_acq
   RelCas.rel_cas spell_rel_cas
-  Ring.Protocol.ring spell_ring.
+  Ring.Protocol.ring spell_ring
+  Buffer.Protocol.buffer spell_buffer
+  Node.Protocol.node spell_node.

@@ -23,6 +23,10 @@ class Control:
     rejections: dict[str, tuple[str, str]]
 
 
+# The transcripts of `mpmc`'s wait queues are replayed, not traced, and any difference will do.
+QUEUES: str = "mpmc queues"
+REPLAYED: dict[str, tuple[str, str]] = {QUEUES: ("", "")}
+
 CONTROLS: list[Control] = [
     Control(
         "a skipped wipe",
@@ -224,6 +228,90 @@ CONTROLS: list[Control] = [
         "self.ring().drain(self.index)",
         "self.ring().drain(0)",
         {"ring Spin": ("Load WordOf(0) Relaxed", "Load WordOf")},
+    ),
+    Control(
+        "a count that is stored without a release",
+        "src/mpmc/buffer.rs",
+        "self.count.store(count, Release)",
+        "self.count.store(count, Relaxed)",
+        {"mpmc Park": ("Store Word Relaxed", "Store Word Release")},
+    ),
+    Control(
+        "a count that is loaded without an acquire",
+        "src/mpmc/buffer.rs",
+        "self.count.load(Acquire)",
+        "self.count.load(Relaxed)",
+        {"mpmc Park": ("", "Load Word Acquire")},
+    ),
+    Control(
+        "a buffer's slot that is not zeroed",
+        "src/mpmc/chunk.rs",
+        "sys::wipe(slot)",
+        "()",
+        {"mpmc Park": ("Store Flag", "Wipe SlotOf")},
+    ),
+    Control(
+        "a node that is taken back without an acquire",
+        "src/mpmc/waiter.rs",
+        "self.node().word.acquire(take_back)",
+        "take_back(self.node().word.peek()).ok_or(ENQUEUED)",
+        {"mpmc Park": ("ReadNumber Slot", "Load Word Acquire")},
+    ),
+    Control(
+        "a completed node whose owner is not woken",
+        "src/mpmc/node.rs",
+        "wakeups.add_thread(word.release_without_waking(COMPLETED))",
+        "drop(word.release_without_waking(COMPLETED))",
+        {"mpmc Park": ("Cas Status", "Wake Word All")},
+    ),
+    Control(
+        "threads that are served before older futures",
+        "src/mpmc/state.rs",
+        "future < thread",
+        "false",
+        REPLAYED,
+    ),
+    Control(
+        "a fast path that stays open while receivers wait",
+        "src/mpmc/state.rs",
+        "self.is_closed || self.has_waiting_receivers()",
+        "self.is_closed",
+        REPLAYED,
+    ),
+    Control(
+        "a withdrawal of the oldest reservation",
+        "src/mpmc/state.rs",
+        "self.state.reserved.pop_newest()",
+        "self.state.reserved.pop_oldest()",
+        REPLAYED,
+    ),
+    Control(
+        "a select that is served twice",
+        "src/mpmc/state.rs",
+        "node.try_select(self.wakeups)",
+        "node.try_select(self.wakeups) || true",
+        REPLAYED,
+    ),
+    Control(
+        "a reservation that is not passed on",
+        "src/mpmc/waiter.rs",
+        "step.cancel(queue)",
+        "()",
+        REPLAYED,
+    ),
+    Control(
+        "a future that loses its ticket",
+        "src/mpmc/future.rs",
+        "self.ticket.get() == 0",
+        "true",
+        REPLAYED,
+    ),
+    Control(
+        "a batch that is not resumed",
+        "src/mpmc/wakeups.rs",
+        "self.is_unfinished |= !has_room",
+        "()",
+        REPLAYED,
     ),
 ]
 

@@ -1,6 +1,7 @@
 """Checks the Rust's traces against the extracted protocols, and then runs the controls.
 
-`scripts/proof` calls it with a folder to work in and the checker that it has built.
+`scripts/proof` calls it with a folder to work in and the two programs that it has built: the
+checker of traces, and the replay of `mpmc`'s transcripts.
 """
 
 import os
@@ -11,12 +12,13 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from controls import CONTROLS, add_controls
+from controls import CONTROLS, QUEUES, add_controls
 
 ROOT: Path = Path(__file__).resolve().parents[2]
 EXCUSES: Path = Path(__file__).with_name("excused.txt")
 PROTOCOLS: list[str] = ["ring", "rel_cas", "lock", "rel_acq", "oneshot"]
 MODELS: list[str] = [f"{protocol} {wait}" for wait in ("Park", "Spin") for protocol in PROTOCOLS]
+MPMC: str = "mpmc Park"
 
 
 def build_recorder(tree: Path, target: Path) -> Path:
@@ -114,25 +116,59 @@ def run_control(checker: Path, recorder: Path, number: int, models: str) -> tupl
     return True, f"caught    {control.fault} ({models}): `{reason[1]}` for `{reason[2]}`"
 
 
-def main(work: Path, checker: Path) -> None:
+def replay_the_queues(replay: Path, recorder: Path, control: str = "") -> subprocess.CompletedProcess:
+    recording = subprocess.run(
+        [recorder, *QUEUES.split()],
+        env={**os.environ, "CONFORMANCE_CONTROL": control},
+        stdout=subprocess.PIPE,
+        text=True,
+        check=not control,
+    )
+    return subprocess.run([replay], input=recording.stdout, stdout=subprocess.PIPE, text=True)
+
+
+def run_replayed_control(replay: Path, recorder: Path, number: int) -> tuple[bool, str]:
+    verdict = replay_the_queues(replay, recorder, str(number))
+    call = re.search(r"The Rust did:\n(.*?) \|", verdict.stdout)
+    if verdict.returncode != 1 or not call:
+        return False, f"{verdict.stdout}MISSED    {CONTROLS[number].fault} ({QUEUES})"
+    return True, f"caught    {CONTROLS[number].fault} ({QUEUES}): at `{call[1]}`"
+
+
+def main(work: Path, checker: Path, replay: Path) -> None:
     pool = ThreadPoolExecutor(os.cpu_count())
     recorder = build_recorder(ROOT, work / "cargo")
     traces = check_the_library(
-        checker, list(pool.map(lambda models: record(recorder, models), MODELS))
+        checker, list(pool.map(lambda models: record(recorder, models), [MPMC, *MODELS]))
     )
     (work / "traces.txt").write_text(traces)
     run_coverage_controls(checker, traces, work)
+    verdict = replay_the_queues(replay, recorder)
+    print(verdict.stdout, end="")
+    if verdict.returncode != 0:
+        sys.exit(
+            "error: src/mpmc and proof/Mpmc/Queues/State.v disagree, or no transcript has one of "
+            "the rare cases that are counted above"
+        )
 
     faulty = build_faulty_recorder(work)
-    unswitched = pool.map(lambda protocol: record(faulty, f"{protocol} Spin").stdout, PROTOCOLS)
-    if subprocess.run(
-        [checker], input="".join(unswitched), capture_output=True, text=True
-    ).returncode:
+    unswitched = pool.map(
+        lambda models: record(faulty, models).stdout,
+        [MPMC, *(f"{protocol} Spin" for protocol in PROTOCOLS)],
+    )
+    verdict = subprocess.run([checker], input="".join(unswitched), capture_output=True, text=True)
+    if verdict.returncode or replay_the_queues(replay, faulty).returncode:
         sys.exit("error: the copy is rejected with no fault turned on, so no catch would count")
     trials = [
         (number, models) for number, each in enumerate(CONTROLS) for models in each.rejections
     ]
-    results = list(pool.map(lambda trial: run_control(checker, faulty, *trial), trials))
+
+    def run_trial(number: int, models: str) -> tuple[bool, str]:
+        if models == QUEUES:
+            return run_replayed_control(replay, faulty, number)
+        return run_control(checker, faulty, number, models)
+
+    results = list(pool.map(lambda trial: run_trial(*trial), trials))
     print("\n".join(report for _, report in results))
     if not all(was_caught for was_caught, _ in results):
         sys.exit("error: the checker did not reject every fault where it should")

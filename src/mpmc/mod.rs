@@ -46,6 +46,7 @@
 //! | `waiter` | the owner's side of a wait node |
 //! | `blocking`, `future`, `select` | waiting as a thread, as a task, and on several channels |
 //! | `newtypes` | the public futures, which wrap those of `future` |
+//! | `transcript` | only for tests: random calls, which are compared with the proved state machine |
 
 mod blocking;
 mod buffer;
@@ -59,6 +60,8 @@ mod place;
 mod queue;
 mod select;
 mod state;
+#[cfg(all(loom, secrsl_test_hooks))]
+pub mod transcript;
 mod waiter;
 mod wakeups;
 

@@ -44,6 +44,7 @@ let check_coverage excused =
   let untraced =
     Protocols.names
     |> List.concat_map (fun name -> List.map (fun (wait, _) -> name ^ " " ^ wait) Protocols.waits)
+    |> List.append Protocols.mpmc_headings
     |> List.filter (fun prefix -> not (List.exists (String.starts_with ~prefix) headings))
   in
   let faults label = List.map (fun name -> label ^ " " ^ name ^ "\n") in

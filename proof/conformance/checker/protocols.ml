@@ -5,6 +5,9 @@ open Extracted
 (** Each must have traces under both ways of waiting. *)
 let names = [ "lock"; "oneshot"; "rel_acq"; "rel_cas"; "ring" ]
 
+(** The parts of [mpmc], whose traces are taken under [Park] alone. *)
+let mpmc_headings = [ "buffer Park"; "node Park" ]
+
 let waits = [ ("Spin", Spin); ("Park", Park) ]
 let levels = [ ("Public", Public); ("Secret", Secret) ]
 
@@ -19,6 +22,12 @@ let find heading =
       Graph.of_protocol ~counted:Fun.id
         (lock (one_of waits wait) (one_of levels highest) users)
         spell_lock
+  | [ "buffer"; "Park"; capacity ] ->
+      let capacity = Option.map Event.z_of_int (int_of_string_opt capacity) in
+      (* No trace's counts wrap, and under loom a chunk has two slots. *)
+      Graph.of_protocol (buffer capacity (number "0x100000000") [ number "2" ]) spell_buffer
+  | [ "node"; "Park"; may_sleep ] ->
+      Graph.of_protocol (node (bool_of_string may_sleep) (Event.nat_of_int 2)) spell_node
   | name :: wait :: has_drop :: rest -> (
       let wait = one_of waits wait and has_drop = bool_of_string has_drop in
       let graph protocol spell = Graph.of_protocol ~has_drop protocol spell in
@@ -35,5 +44,6 @@ let find heading =
 let kind_of_thread heading thread =
   match String.split_on_char ' ' heading with
   | "lock" :: wait :: _ -> "lock " ^ wait
+  | "node" :: wait :: _ -> "node " ^ wait
   | name :: wait :: _ -> name ^ " " ^ wait ^ if thread = 0 then " sender" else " receiver"
   | _ -> heading

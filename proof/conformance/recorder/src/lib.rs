@@ -11,6 +11,7 @@ mod locks;
 mod log;
 mod message;
 mod models;
+mod mpmc;
 mod role;
 mod scenarios;
 mod search;
@@ -22,13 +23,22 @@ use secrsl_prims::wait::{Park, Spin};
 /// Runs the models that `request` names, such as `rel_acq Park`.
 pub fn record(request: &str) -> ExitCode {
     let models = match request.split_once(' ') {
+        Some(("mpmc", part @ ("Park" | "queues"))) => {
+            if part == "Park" {
+                mpmc::record()
+            } else {
+                mpmc::queues::record()
+            }
+            return ExitCode::SUCCESS;
+        }
         Some((protocol, "Spin")) => models::of::<Spin>(protocol),
         Some((protocol, "Park")) => models::of::<Park>(protocol),
         _ => None,
     };
     let Some(models) = models else {
         eprintln!(
-            "usage: trace-recorder (lock | oneshot | rel_acq | rel_cas | ring) (Spin | Park)"
+            "usage: trace-recorder (lock | oneshot | rel_acq | rel_cas | ring) (Spin | Park)\n   \
+             or: trace-recorder mpmc (Park | queues)"
         );
         return ExitCode::FAILURE;
     };

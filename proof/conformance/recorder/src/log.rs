@@ -236,7 +236,7 @@ impl Log {
 }
 
 /// The action, and the modification if it is one.
-fn in_the_proof(operation: &str) -> (&str, Option<&str>) {
+pub fn in_the_proof(operation: &str) -> (&str, Option<&str>) {
     match operation {
         "load" => ("Load", None),
         "store" => ("Store", None),
