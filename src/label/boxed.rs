@@ -15,6 +15,8 @@ use crate::sys::{self, Place, Wiped};
 /// [`Secret::boxed_bytes`] and [`Secret::boxed_copy`] make one. With `std`, so do `Secret::locked`,
 /// `Secret::locked_bytes`, `Secret::read_to_end` and `LockedPool::insert`.
 ///
+/// It derefs to the value, so `&key.expose()[..]` is a key's bytes as a slice.
+///
 /// It cannot be cloned or compared, and `Debug` shows none of its content. To share one key among
 /// threads, put the secret in an `Arc`.
 pub struct Boxed<T: ?Sized> {

@@ -49,7 +49,9 @@ pub fn scrub<R>(work: impl FnOnce() -> R) -> R {
 ///
 /// It moves the value or the error out alone, scrubs, and then builds a new `Result`. That does not
 /// help with unused bytes inside `T` or `E`, such as padding or those of a nested `Option` or enum.
-/// Return types that have none: integers, byte arrays, enums without fields, and boxed secrets.
+/// Return types that have none: integers, byte arrays, enums without fields, pointers such
+/// as `Box`, `String` and `io::Error` (on 64-bit targets), and boxed secrets. Map any other error to one
+/// of those inside `work`.
 ///
 /// ```
 /// use secrsl_prims::{Secret, try_scrub};
