@@ -78,8 +78,8 @@
 //! The locks, `rel_acq` and `rel_cas` follow P. Yan and T. Murray, [*SecRSL: Security Separation
 //! Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA 2021. Their
 //! protocols, and those of `oneshot` and `ring`, are proved in Coq. The Rust is checked against them,
-//! and is not itself proved (`docs/proof.md`). Of `mpmc` and `watch`, only the lock is proved. Every
-//! lock and channel but `RawSpinLock` is model-checked with loom, within the bounds given in
+//! and is not itself proved (`docs/proof.md`). `mpmc` is proved in three separate parts, and of
+//! `watch` only the lock is. Every lock and channel but `RawSpinLock` is model-checked with loom, within the bounds given in
 //! `docs/security.md`.
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours

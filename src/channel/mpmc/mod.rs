@@ -35,6 +35,9 @@
 //! | a thread was preempted inside the channel | `try_` calls report `Full` or `Empty` at once | `try_` calls wait for it, so that `Full` and `Empty` are exact |
 //! | polls for each message between tasks | two | one for each run of messages |
 //!
+//! The order has one exception. In a rendezvous, a send that finds a thread waiting hands its message
+//! over at once, even if older senders still wait for futures to take theirs.
+//!
 //! Timed calls wait for a preempted thread too, and can be late by that much. When its time is up,
 //! a timed call ends as a `try_` call would.
 //!

@@ -53,7 +53,7 @@
 //! thread waiting, timers included. See [`sync`](crate::sync) for what the feature rules out.
 //!
 //! [`channel::mpmc`](crate::channel::mpmc) is the same channel, and its page has the finer points:
-//! what happens when a waker panics, and when a `try_` call waits for a preempted thread.
+//! the exceptions to the order, what happens when a waker panics, and when a `try_` call waits for a preempted thread.
 
 mod future;
 mod iter;
