@@ -6,6 +6,7 @@ use secrsl_prims::sync::mpmc::{self, Receiver, Sender};
 use crate::heap::{allocated_and_freed_by, usage_of};
 use crate::support::channels::{MpmcApi, MpmcReceiver, MpmcSelect, MpmcSender};
 use crate::support::payload::numbered;
+use crate::support::polling::Task;
 
 /// More than a channel takes without its buffer.
 const CHANNEL_BYTES: isize = 1024;
@@ -115,6 +116,21 @@ fn an_unbounded_buffers_memory_follows_its_backlog_up_and_down() {
         }
     }
     for_each_size!(check);
+}
+
+/// Such a receiver takes every message on the slow path, so that path must free chunks too.
+#[test]
+fn an_unbounded_buffer_stays_small_while_a_task_waits_for_each_message() {
+    type Message = [u8; 4096];
+    let (tx, rx) = mpmc::unbounded::<Message>();
+    let usage = usage_of(|| {
+        for _ in 0..1000 {
+            let receive = Task::waiting(rx.recv_async());
+            tx.try_send([7; 4096]).unwrap();
+            receive.finish().unwrap();
+        }
+    });
+    assert!(usage.growth <= chunk_limit::<Message>(), "{usage:?}");
 }
 
 /// A buffer that grew by copying would allocate more and more at once, and free what it had.

@@ -40,7 +40,8 @@ unsafe impl GlobalAlloc for Recording {
         // SAFETY: the caller's promises are those that `System` needs. A kept block is zeroed, so
         // that it holds nothing from an earlier use.
         let block = KEPT.with_borrow_mut(|kept| unsafe {
-            let Some(kept) = kept else {
+            // A failed assertion's backtrace needs more blocks than the list has room for.
+            let Some(kept) = kept.as_mut().filter(|_| !std::thread::panicking()) else {
                 return System.alloc(layout);
             };
             if kept.len() == kept.capacity() {

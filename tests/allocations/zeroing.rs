@@ -3,10 +3,10 @@
 //! These messages have no destructor, so only the channel can clear them. `scripts/residue`
 //! searches for the same in a release build, and in futures and sinks too.
 
-use secrsl_prims::Labeled;
+use secrsl_prims::{Labeled, Secret};
 
 use crate::heap::Search;
-use crate::support::channels::{MpmcApi, MpmcReceiver, MpmcSender};
+use crate::support::channels::{MpmcApi, MpmcReceiver, MpmcSelect, MpmcSender};
 
 const NEEDLE: [u8; 8] = [0xd3, 0x9a, 0xe7, 0xb1, 0x8c, 0xf5, 0xa6, 0xc9];
 
@@ -16,6 +16,7 @@ const BACKLOG_BYTES: usize = 64 << 10;
 run_on!(mpmc_apis under [park = Park]:
     a_received_message_leaves_no_byte_behind,
     a_message_that_is_never_received_leaves_no_byte_behind,
+    a_secret_in_a_small_closure_of_a_select_leaves_no_byte_behind,
 );
 
 /// Calls `$check` with messages of several sizes, the last of which has an odd length.
@@ -69,6 +70,18 @@ fn a_message_that_is_never_received_leaves_no_byte_behind<M: MpmcApi>() {
         }
     }
     for_each_size!(check::<M>);
+}
+
+/// The closure is small enough to lie in the list of arms, which leaves a copy when it grows.
+fn a_secret_in_a_small_closure_of_a_select_leaves_no_byte_behind<M: MpmcApi>() {
+    let (_, rx) = M::rendezvous::<u8>();
+    let search = Search::begin(NEEDLE);
+    let secret = Secret::new(NEEDLE);
+    let select = M::select().recv(&rx, move |_| drop(secret));
+    let select = (0..64).fold(select, |select, _| select.recv(&rx, drop));
+    assert_eq!(search.copies(), 1, "growth made a copy");
+    select.wait();
+    assert_eq!(search.copies(), 0);
 }
 
 /// Makes a channel and starts to search it, on a stack that holds no needle from an earlier round.

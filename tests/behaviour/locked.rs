@@ -9,7 +9,7 @@ use secrsl_prims::{Boxed, LockedPool, PoolFull, Secret};
 use static_assertions::assert_impl_all;
 
 use crate::support::payload::{Bomb, Census};
-use crate::support::threads::{on_threads, panics};
+use crate::support::threads::{eventually, on_threads, panics, rounds};
 
 assert_impl_all!(LockedPool<Rc<u8>>: Clone, Send, Sync, Unpin, UnwindSafe, RefUnwindSafe);
 assert_impl_all!(PoolFull: std::error::Error, Copy, Eq, Send, Sync);
@@ -96,6 +96,21 @@ fn threads_never_share_a_place_or_lose_one() {
     });
     let all = Vec::from_iter(std::iter::from_fn(|| pool.insert([0; 3]).ok()));
     assert_eq!(all.len() as u64, 2 * THREADS);
+}
+
+/// The value is long, so that a rival often asks for the only place while it is being wiped.
+#[test]
+fn a_place_is_wiped_before_another_thread_can_take_it() {
+    const LEN: usize = 16 << 10;
+    let pool = LockedPool::new(1).unwrap();
+    on_threads(2, |_| {
+        for _ in (0..4).flat_map(|_| rounds()) {
+            let secret = eventually(|| pool.insert([7_u8; LEN]).ok());
+            // Gives a late wipe time to finish.
+            std::thread::yield_now();
+            assert!(**secret.expose() == [7; LEN], "a late wipe reached it");
+        }
+    });
 }
 
 #[test]

@@ -44,6 +44,18 @@ fn control_a_biased_select_is_found_unfair() {
         .wait())));
 }
 
+/// Among two or three arms, a choice that favours the later ones would still pass for fair.
+#[test]
+fn a_fair_select_spreads_over_many_ready_arms() {
+    const ARMS: usize = 8;
+    let (_, rx) = mpmc::channel::<u64>();
+    assert_spread(ARMS, || {
+        (0..ARMS)
+            .fold(Select::new(), |select, arm| select.recv(&rx, move |_| arm))
+            .wait()
+    });
+}
+
 #[test]
 fn the_first_choice_of_a_new_thread_is_fair() {
     let (_, rx) = mpmc::channel::<u64>();
