@@ -218,3 +218,15 @@ fn a_receiver_can_leave_while_its_waker_is_taken() {
             .thread(move || drop(rx))
     });
 }
+
+/// The sender takes the waker after it has closed, so only its leaving publishes that.
+#[test]
+fn both_ends_can_leave_while_a_waker_is_registered() {
+    SHORT.reaches(&["ok | ok"], || {
+        let (tx, mut rx) = open::<1, _>(Park);
+        assert!(poll_once(&mut rx).is_pending());
+        Threads::new()
+            .thread(move || drop(tx))
+            .thread(move || drop(rx))
+    });
+}
