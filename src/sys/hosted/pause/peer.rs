@@ -74,6 +74,7 @@ impl PeerBackoff {
 }
 
 /// Takes the phase by value, so that a spinner's count stays in a register.
+#[cold]
 #[inline(never)]
 fn pause_after(phase: Phase) -> Phase {
     let next = HISTORY.with(|history| history.step(phase, &ThisMachine));
@@ -85,6 +86,7 @@ fn pause_after(phase: Phase) -> Phase {
     next
 }
 
+#[cold]
 #[inline(never)]
 fn learn_from(phase: Phase, learn: impl FnOnce(&History, Phase, &ThisMachine)) {
     HISTORY.with(|history| learn(history, phase, &ThisMachine));
