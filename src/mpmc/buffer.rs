@@ -149,8 +149,8 @@ impl<M, W: Wait> Buffer<M, W> {
 
     /// Whether the buffer is full or empty, and the other side is not in the middle of changing that.
     ///
-    /// The other side's new count may still be in its processor's store buffer after its call has
-    /// returned. But then so is its unlock, which is why the lock is read first.
+    /// On x86-64, the other side's new count may still be in its processor's store buffer after its
+    /// call has returned. But then so is its unlock, which is why the lock is read first.
     #[inline(always)]
     pub(super) fn is_blocked(&self, side: Side) -> bool {
         let ours = &self.side(side).unguarded;

@@ -35,6 +35,10 @@
 //! | a thread was preempted inside the channel | `try_` calls report `Full` or `Empty` at once | `try_` calls wait for it, so that `Full` and `Empty` are exact |
 //! | polls for each message between tasks | two | one for each run of messages |
 //!
+//! `Full`, `Empty` and `len` account for every call that happens before them. They are not `SeqCst`.
+//! On x86-64, two threads that each send and then poll the other's channel are tested not to both find
+//! it empty, but that is not promised on other processors.
+//!
 //! The order has one exception. In a rendezvous, a send that finds a thread waiting hands its message
 //! over at once, even if older senders still wait for futures to take theirs.
 //!
