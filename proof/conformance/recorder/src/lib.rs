@@ -12,6 +12,7 @@ mod log;
 mod message;
 mod models;
 mod mpmc;
+mod printer;
 mod role;
 mod scenarios;
 mod search;
@@ -44,7 +45,6 @@ pub fn record(request: &str) -> ExitCode {
     };
     log::start();
     models.iter().for_each(|model| model());
-    let (executions, traces) = log::totals();
-    eprintln!("{request}: {executions} executions, {traces} distinct traces");
+    printer::print_totals(request);
     ExitCode::SUCCESS
 }

@@ -1,14 +1,14 @@
-//! Gives each of the library's accesses to its thread's trace, and prints the traces that are new.
+//! Gives each of the library's accesses to its thread's trace.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashSet};
-use std::io::Write;
+use std::collections::BTreeMap;
 
 use loom::thread::{self, ThreadId};
 use secrsl_prims::access_log::{self, Event};
 
 use crate::call::{Call, Reply};
 use crate::free;
+use crate::printer;
 use crate::role::{Location, Role};
 
 /// What a model's lines begin with.
@@ -33,21 +33,14 @@ struct Execution {
 struct Log {
     heading: Heading,
     execution: Execution,
-    executions: usize,
-    printed: HashSet<String>,
 }
 
 // A real thread-local, which all of a model's threads share.
 thread_local!(static LOG: RefCell<Log> = RefCell::default());
 
-/// If loom finds a fault, the traces so far are still printed, for they may show its cause.
 pub fn start() {
     access_log::listen(note);
-    std::panic::set_hook(Box::new(|panic| {
-        LOG.with(|log| log.try_borrow_mut().map(|mut log| log.print()).ok());
-        eprintln!("{panic}");
-        std::process::exit(101);
-    }));
+    printer::on_panic(|| _ = LOG.with(|log| log.try_borrow_mut().map(|mut log| log.print())));
 }
 
 pub fn begin_model(heading: Heading) {
@@ -57,11 +50,6 @@ pub fn begin_model(heading: Heading) {
 pub fn end_execution() {
     free::watch(0);
     LOG.with_borrow_mut(Log::print);
-}
-
-/// How many executions there have been, and how many distinct traces.
-pub fn totals() -> (usize, usize) {
-    LOG.with_borrow(|log| (log.executions, log.printed.len()))
 }
 
 /// The running thread acts as the proof's thread `role`, until it plays another.
@@ -128,7 +116,6 @@ impl Log {
             roles,
             ..
         } = std::mem::take(&mut self.execution);
-        self.executions += 1;
         let first_values = first_values
             .iter()
             .map(|(name, value)| format!("{name} {value}"))
@@ -140,20 +127,11 @@ impl Log {
             .into_iter()
             .enumerate()
             .map(|(index, role)| (index.to_string(), role.events));
-        for (thread, events) in [("start".into(), first_values)].into_iter().chain(traces) {
-            let events = events.join("; ");
-            let is_new = self.printed.insert(format!("{protocol} {thread} {events}"));
-            // The checker stops reading at the first trace that it rejects.
-            if is_new
-                && writeln!(
-                    std::io::stdout(),
-                    "{protocol} | {thread} | {scenario} | {events}"
-                )
-                .is_err()
-            {
-                std::process::exit(1);
-            }
-        }
+        let traces = [("start".into(), first_values)].into_iter().chain(traces);
+        printer::print_execution(
+            scenario,
+            traces.map(|(thread, events)| (protocol.clone(), thread, events)),
+        );
     }
 
     fn location(&self, number: usize) -> &Location {

@@ -6,7 +6,8 @@ use std::collections::HashMap;
 use loom::thread::ThreadId;
 use secrsl_prims::access_log::Event;
 
-use super::log::{Trace, locking, spell};
+use super::log::{locking, spell};
+use crate::printer::Trace;
 
 const TAIL: usize = 0;
 const HEAD: usize = 1;
@@ -76,7 +77,7 @@ impl Buffer {
         let trace = move |side: usize| {
             (
                 format!("buffer Park {capacity}"),
-                side,
+                side.to_string(),
                 self.holds[side].concat(),
             )
         };

@@ -1,8 +1,7 @@
 //! Names each of a channel's locations, and passes its accesses to the buffer's or a node's traces.
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
-use std::io::Write;
+use std::collections::HashMap;
 use std::sync::atomic::Ordering;
 
 use loom::thread::{self, ThreadId};
@@ -11,6 +10,7 @@ use secrsl_prims::access_log::{self, Event};
 use super::buffer::{self, Buffer};
 use super::node::{self, Node};
 use crate::log::in_the_proof;
+use crate::printer;
 
 /// What a location is.
 #[derive(Clone, Copy)]
@@ -37,21 +37,14 @@ struct Log {
     made: Vec<(usize, bool)>,
     maker: Option<ThreadId>,
     execution: Option<Execution>,
-    executions: usize,
-    printed: HashSet<String>,
 }
 
 // A real thread-local, which all of a model's threads share.
 thread_local!(static LOG: RefCell<Log> = RefCell::default());
 
-/// If loom finds a fault, the traces so far are still printed, for they may show its cause.
 pub fn start() {
     access_log::listen(|event| LOG.with_borrow_mut(|log| log.note(event)));
-    std::panic::set_hook(Box::new(|panic| {
-        LOG.with(|log| log.try_borrow_mut().map(|mut log| log.print()).ok());
-        eprintln!("{panic}");
-        std::process::exit(101);
-    }));
+    printer::on_panic(|| _ = LOG.with(|log| log.try_borrow_mut().map(|mut log| log.print())));
 }
 
 /// Names the locations of the channel that has just been made, in the order in which it made them.
@@ -97,11 +90,6 @@ pub fn begin_call(may_sleep: bool) {
 /// The nodes of the call are gone.
 pub fn end_call() {
     with_execution(|execution, me| execution.nodes.iter_mut().for_each(|node| node.free(me)));
-}
-
-/// How many executions there have been, and how many distinct traces.
-pub fn totals() -> (usize, usize) {
-    LOG.with_borrow(|log| (log.executions, log.printed.len()))
 }
 
 fn with_execution(work: impl FnOnce(&mut Execution, ThreadId)) {
@@ -222,24 +210,7 @@ impl Log {
         else {
             return;
         };
-        self.executions += 1;
-        for (protocol, thread, events) in buffer.traces().chain(nodes.iter().flat_map(Node::traces))
-        {
-            let events = events.join("; ");
-            let is_new = self.printed.insert(format!("{protocol} {thread} {events}"));
-            // The checker stops reading at the first trace that it rejects.
-            if is_new
-                && writeln!(
-                    std::io::stdout(),
-                    "{protocol} | {thread} | {scenario} | {events}"
-                )
-                .is_err()
-            {
-                std::process::exit(1);
-            }
-        }
+        let traces = buffer.traces().chain(nodes.iter().flat_map(Node::traces));
+        printer::print_execution(&scenario, traces);
     }
 }
-
-/// The protocol with its parameters, the proof's thread, and what it did.
-pub type Trace = (String, usize, Vec<String>);

@@ -71,8 +71,7 @@ pub fn record() {
             search.check(move || execute(capacity, scripts, first));
         }
     }
-    let (executions, traces) = log::totals();
-    eprintln!("mpmc Park: {executions} executions, {traces} distinct traces");
+    crate::printer::print_totals("mpmc Park");
 }
 
 /// The first ends outlive the traces, which thus leave out the last receiver's drop.

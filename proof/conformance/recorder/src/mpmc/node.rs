@@ -5,7 +5,8 @@ use loom::thread::ThreadId;
 use secrsl_prims::access_log::Event;
 use secrsl_prims::transcript::has_entry;
 
-use super::log::{Trace, locking, spell};
+use super::log::{locking, spell};
+use crate::printer::Trace;
 
 const TOUCH_THE_PLACE: &str = "ReadNumber Slot -> 0";
 const TOUCH_THE_ENTRY: &str = "ReadNumber Waker -> 0";
@@ -41,8 +42,9 @@ impl Node {
     /// The threads that are not the owner are all alike.
     pub fn traces(&self) -> impl Iterator<Item = Trace> {
         let protocol = format!("node Park {}", self.may_sleep);
-        (self.traces.iter().enumerate())
-            .map(move |(index, (_, events))| (protocol.clone(), index.min(1), events.clone()))
+        (self.traces.iter().enumerate()).map(move |(index, (_, events))| {
+            (protocol.clone(), index.min(1).to_string(), events.clone())
+        })
     }
 
     pub fn note_lock(&mut self, me: ThreadId, event: Event) {
