@@ -31,7 +31,7 @@ pub struct SecretGuard<'a, T, W: Wait = Park>(Held<'a, Secret<T>, W>);
 impl<'a, T, W: Wait> MixedGuard<'a, T, W> {
     #[inline]
     pub(super) fn new(mut held: Held<'a, Secret<T>, W>) -> Self {
-        held.watch(|value| note_public_value("unlock as public", value.expose()));
+        held.record_unlock(|value| note_public_value("unlock as public", value.expose()));
         match held.level() {
             Level::Public => Self::Public(PublicGuard(held)),
             Level::Secret => Self::Secret(SecretGuard(held)),

@@ -3,13 +3,13 @@
 use crossbeam_utils::CachePadded;
 
 use super::buffer::{Refusal, Take};
-use super::channel::{AnyChannel, Channel};
-use super::lock::Retry;
+use super::channel::Channel;
 use super::node::{Kind, QueueId};
 use super::place::{Outcome, Side, move_message, take_message};
 use super::state::Turns;
 use super::waiter::Waiter;
 use crate::protocol::Failure;
+use crate::protocol::internal_lock::Retry;
 use crate::sys::{BufferBackoff, Deadline};
 use crate::wait::Wait;
 

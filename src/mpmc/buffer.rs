@@ -22,8 +22,8 @@ use core::num::NonZeroUsize;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::chunk::{Chunks, Cursor, Leftovers};
-use super::lock::{Guard, Retry, SpinLock};
 use super::place::{Side, take_message};
+use crate::protocol::internal_lock::{Guard, InternalLock, Retry};
 use crate::sys::AtomicUsize;
 use crate::wait::Wait;
 
@@ -37,12 +37,12 @@ const SMALLEST_BATCH: usize = 8;
 /// fetch cache lines in pairs.
 #[repr(C, align(64))]
 pub(super) struct Buffer<M, W> {
-    tail: SpinLock<Position<M>, W, Counts>,
+    tail: InternalLock<Position<M>, W, Counts>,
     /// `usize::MAX` if it is unbounded.
     capacity: NonZeroUsize,
     is_bounded: bool,
     _next_cache_line: [NextCacheLine; 0],
-    head: SpinLock<Position<M>, W, Counts>,
+    head: InternalLock<Position<M>, W, Counts>,
 }
 
 #[repr(align(64))]
@@ -111,7 +111,7 @@ impl<M, W: Wait> Buffer<M, W> {
                 set_aside: 0,
                 streak: 0,
             };
-            SpinLock::new(position, Counts { count, limit })
+            InternalLock::new(position, Counts { count, limit })
         };
         Some(Self {
             tail: side(tail, room.get()),
@@ -298,7 +298,7 @@ impl<M, W: Wait> Buffer<M, W> {
     }
 
     #[inline(always)]
-    fn side(&self, side: Side) -> &SpinLock<Position<M>, W, Counts> {
+    fn side(&self, side: Side) -> &InternalLock<Position<M>, W, Counts> {
         [&self.tail, &self.head][side as usize]
     }
 }

@@ -2,15 +2,14 @@
 //!
 //! The locks are taken in the order state, tail, head. The fast path holds only one at a time.
 
-use core::mem::{self, ManuallyDrop};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::sync::atomic::Ordering;
 
 use super::buffer::{ALL, Buffer, LockedBuffer, Refusal, Take};
-use super::lock::{Guard, Retry, SpinLock};
 use super::place::{Outcome, Side};
 use super::state::{State, Step, Turns};
 use super::wakeups::{Resume, Wakeups};
+use crate::protocol::internal_lock::{Guard, InternalLock, Retry};
 use crate::sys::{Address, AtomicU32};
 use crate::wait::Wait;
 
@@ -18,7 +17,7 @@ use crate::wait::Wait;
 pub(crate) struct Channel<M, W: Wait> {
     /// `None` in a rendezvous.
     pub(super) buffer: Option<Buffer<M, W>>,
-    state: SpinLock<State<M, W>, W, Readiness>,
+    state: InternalLock<State<M, W>, W, Readiness>,
 }
 
 // No panic can leave the state half changed, because no code of the user's runs under a lock.
@@ -62,7 +61,7 @@ impl<M, W: Wait> Channel<M, W> {
     pub(crate) fn new(capacity: Option<usize>) -> Self {
         Self {
             buffer: Buffer::new(capacity),
-            state: SpinLock::new(State::new(), Readiness(AtomicU32::new(0))),
+            state: InternalLock::new(State::new(), Readiness(AtomicU32::new(0))),
         }
     }
 
@@ -80,6 +79,27 @@ impl<M, W: Wait> Channel<M, W> {
     #[inline]
     pub(crate) fn is_closed(&self) -> bool {
         self.state.unguarded.load() & Readiness::CLOSED != 0
+    }
+
+    /// Whether a `try_` call would probably do something other than report `Full` or `Empty`. The
+    /// answer is exact while the caller holds the locks, but for selects that were served elsewhere.
+    #[inline]
+    pub(super) fn seems_ready(&self, side: Side) -> bool {
+        (self.buffer.as_ref()).is_some_and(|buffer| buffer.seems_ready(side))
+            || self.state.unguarded.load()
+                & (Readiness::CLOSED | (Readiness::HAS_PARTNER << side as u32))
+                != 0
+    }
+
+    /// A number that changes whenever `side` may have become ready.
+    pub(super) fn version(&self, side: Side) -> usize {
+        let limit = (self.buffer.as_ref()).map_or(0, |buffer| buffer.furthest_limit(side));
+        limit.wrapping_add((self.state.unguarded.load() / Readiness::ONE_CHANGE) as usize)
+    }
+
+    /// An order in which to lock several channels. In a model it is the same in every execution.
+    pub(super) fn address(&self) -> Address {
+        self.state.address()
     }
 
     pub(crate) fn close(&self) {
@@ -243,69 +263,6 @@ impl<M, W: Wait> Resume for Channel<M, W> {
     }
 }
 
-/// What a select needs of a channel, whatever the type of its messages.
-pub(super) trait AnyChannel {
-    /// Whether a `try_` call would probably do something other than report `Full` or `Empty`. The
-    /// answer is exact while the caller holds the locks, but for selects that were served elsewhere.
-    fn seems_ready(&self, side: Side) -> bool;
-    /// A number that changes whenever `side` may have become ready.
-    fn version(&self, side: Side) -> usize;
-    fn has_buffer(&self) -> bool;
-    /// An order in which to lock several channels. In a model it is the same in every execution.
-    fn address(&self) -> Address;
-    /// Takes the locks, and keeps them until `unlock`.
-    fn keep_locked(&self);
-
-    /// # Safety
-    /// The caller has called `keep_locked`, and gives the locks up.
-    unsafe fn unlock(&self);
-
-    /// See [`State::must_wait_its_turn`].
-    ///
-    /// # Safety
-    /// The caller has called `keep_locked`, and not yet `unlock`.
-    unsafe fn must_wait_its_turn(&self, side: Side) -> bool;
-}
-
-impl<M, W: Wait> AnyChannel for Channel<M, W> {
-    #[inline]
-    fn seems_ready(&self, side: Side) -> bool {
-        (self.buffer.as_ref()).is_some_and(|buffer| buffer.seems_ready(side))
-            || self.state.unguarded.load()
-                & (Readiness::CLOSED | (Readiness::HAS_PARTNER << side as u32))
-                != 0
-    }
-
-    fn version(&self, side: Side) -> usize {
-        let limit = (self.buffer.as_ref()).map_or(0, |buffer| buffer.furthest_limit(side));
-        limit.wrapping_add((self.state.unguarded.load() / Readiness::ONE_CHANGE) as usize)
-    }
-
-    fn has_buffer(&self) -> bool {
-        self.buffer.is_some()
-    }
-
-    fn address(&self) -> Address {
-        self.state.address()
-    }
-
-    fn keep_locked(&self) {
-        mem::forget(self.lock(Retry::Soon));
-    }
-
-    unsafe fn unlock(&self) {
-        // SAFETY: the caller's promise.
-        drop(unsafe { self.assume_locked() });
-    }
-
-    unsafe fn must_wait_its_turn(&self, side: Side) -> bool {
-        // SAFETY: the caller holds the locks, and keeps them.
-        let mut locked = ManuallyDrop::new(unsafe { self.assume_locked() });
-        let buffered = locked.buffer.as_ref().map(LockedBuffer::len);
-        (locked.state).with(|state| state.must_wait_its_turn(side, buffered))
-    }
-}
-
 type StateGuard<'a, M, W> = Guard<'a, State<M, W>, W, Readiness>;
 
 /// Holds all of a channel's locks.
@@ -315,6 +272,12 @@ pub(super) struct Locked<'a, M, W> {
 }
 
 impl<M, W: Wait> Locked<'_, M, W> {
+    /// See [`State::must_wait_its_turn`].
+    pub(super) fn must_wait_its_turn(&mut self, side: Side) -> bool {
+        let buffered = self.buffer.as_ref().map(LockedBuffer::len);
+        (self.state).with(|state| state.must_wait_its_turn(side, buffered))
+    }
+
     /// Runs `work`, and then brings up to date everything that is read without the state lock.
     #[inline(always)]
     pub(super) fn step<R>(

@@ -12,12 +12,11 @@ use core::pin::Pin;
 use core::task::{Poll, Waker};
 
 use super::buffer::Take;
-use super::channel::AnyChannel;
-use super::lock::Retry;
 use super::node::{Kind, QueueId};
 use super::place::{Outcome, Side, take_message};
 use super::state::{Step, Turns};
 use super::waiter::{Handle, Waiter};
+use crate::protocol::internal_lock::Retry;
 use crate::sys::Site;
 use crate::wait::Wait;
 

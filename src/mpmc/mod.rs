@@ -1,7 +1,7 @@
 //! The core of `channel::mpmc` and `sync::mpmc`: a channel for any type of message `M`.
 //!
 //! It is a queue with two locks, one for each end (after Michael and Scott), and first-in,
-//! first-out queues of waiters behind a third lock.
+//! first-out queues of waiters behind a third lock. Each is a `protocol::internal_lock`.
 //!
 //! - The **fast path** locks one end of the buffer, and moves one message. It is open for as long as
 //!   no waiter needs to hear of that message, or of the slot that it frees.
@@ -35,7 +35,6 @@
 //! | file | job |
 //! |---|---|
 //! | `place` | moving a message, and zeroing where it was |
-//! | `lock` | the spinlock |
 //! | `chunk` | the memory of a buffer, and a cursor into it |
 //! | `buffer` | the buffer's two ends, and the fast path |
 //! | `wakeups` | wake-ups that are put off until the locks are released |
@@ -53,7 +52,6 @@ mod buffer;
 mod channel;
 mod chunk;
 pub(crate) mod future;
-mod lock;
 pub(crate) mod newtypes;
 mod node;
 mod place;
@@ -66,6 +64,5 @@ mod waiter;
 mod wakeups;
 
 pub(crate) use self::channel::Channel;
-pub(crate) use self::lock::{Retry, SpinLock};
 pub(crate) use self::place::Side;
 pub(crate) use self::select::{Arm, select};

@@ -19,14 +19,14 @@ use core::task::{Poll, Waker};
 use core::time::Duration;
 
 use super::buffer::Take;
-use super::channel::{AnyChannel, Channel};
+use super::channel::Channel;
 use super::future::{Closing, Operation, Receiving, Role, Sending};
-use super::lock::Retry;
 use super::node::{Entry, Kind, QueueId, Selected};
 use super::place::{Outcome, Side};
 use super::state::{Step, Turns};
 use super::waiter::Waiter;
 use super::wakeups::{Resume, Wakeups};
+use crate::protocol::internal_lock::Retry;
 use crate::sys::Deadline;
 use crate::sys::model::access_log::Bytes;
 use crate::wait::Park;
@@ -261,8 +261,7 @@ impl<'a> Driver<'a> {
         let mut locked = self.channel.lock(Retry::Soon);
         let must_wait = arms.iter().all(|(_, arm)| {
             let side = arm.waiter.with_place(|place| Side::of(place));
-            // SAFETY: we have locked the channel.
-            !self.channel.seems_ready(side) || unsafe { self.channel.must_wait_its_turn(side) }
+            !self.channel.seems_ready(side) || locked.must_wait_its_turn(side)
         });
         for (_, arm) in arms.iter().filter(|_| must_wait) {
             let mut batch = self.wakeups();

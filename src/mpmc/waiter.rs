@@ -5,11 +5,11 @@ use core::mem::MaybeUninit;
 use core::ptr::NonNull;
 
 use super::channel::Channel;
-use super::lock::Retry;
 use super::node::{COMPLETED, ENQUEUED, Entry, Kind, Node, OwnedNode, QueueId};
 use super::place::Side;
 use super::state::Step;
 use super::wakeups::Wakeups;
+use crate::protocol::internal_lock::Retry;
 use crate::protocol::word::Attempt;
 use crate::sys::{Arc, Deadline, drop_and_wipe, without_unwinding};
 use crate::wait::Wait;

@@ -4,7 +4,7 @@ use core::ops::{Deref, DerefMut};
 
 use super::lock::RawLock;
 use crate::label::Level;
-use crate::sys::{Access, Deadline, Site, UnsafeCell, Watch, const_unless_loom};
+use crate::sys::{Access, Deadline, Site, UnlockRecorder, UnsafeCell, const_unless_loom};
 use crate::wait::Wait;
 
 /// The paper's `Lock(x, J)`.
@@ -23,7 +23,7 @@ pub(crate) struct Held<'a, T: ?Sized, W: Wait> {
     // A pointer, not a reference, and dropped first: no claim on the value outlives the unlock.
     access: Access<T>,
     unlock: Unlock<'a, T, W>,
-    watch: Watch<T>,
+    recorder: UnlockRecorder<T>,
 }
 
 struct Unlock<'a, T: ?Sized, W: Wait> {
@@ -88,7 +88,7 @@ impl<T: ?Sized, W: Wait> Guarded<T, W> {
                 level,
                 locked_at: Site::current(),
             },
-            watch: Watch::new(|_| ()),
+            recorder: UnlockRecorder::new(|_| ()),
         }
     }
 }
@@ -100,14 +100,14 @@ impl<T: ?Sized, W: Wait> Held<'_, T, W> {
 
     /// Sets the level that the unlock will publish.
     pub(crate) fn set_level(&mut self, level: Level) {
-        self.watch.note_change();
+        self.recorder.note_change();
         self.unlock.level = level;
     }
 
     /// Under loom, has an unlock as public pass the value to `note`.
     #[inline]
-    pub(crate) fn watch(&mut self, note: fn(&T)) {
-        self.watch = Watch::new(note);
+    pub(crate) fn record_unlock(&mut self, note: fn(&T)) {
+        self.recorder = UnlockRecorder::new(note);
     }
 }
 
@@ -122,7 +122,7 @@ impl<T: ?Sized, W: Wait> Deref for Held<'_, T, W> {
 
 impl<T: ?Sized, W: Wait> DerefMut for Held<'_, T, W> {
     fn deref_mut(&mut self) -> &mut T {
-        self.watch.note_change();
+        self.recorder.note_change();
         // SAFETY: we hold the lock, and the only token is borrowed exclusively.
         unsafe { &mut *self.access.as_ptr() }
     }
@@ -132,7 +132,7 @@ impl<T: ?Sized, W: Wait> Drop for Held<'_, T, W> {
     #[inline]
     fn drop(&mut self) {
         if self.level() == Level::Public {
-            self.watch.note_unlock(&**self);
+            self.recorder.note_unlock(&**self);
         }
     }
 }

@@ -8,13 +8,15 @@
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|
 //! | Rel-W, Acq-R | one known thread, once for each value | `oneshot`, `rel_acq`, `loan`, `ring` | `oneshot`, `rel_acq`, `lend`, `ring` |
-//! | Rel-W, CAS | the winner of the CAS | `lock` and `guarded`, `rel_cas` | the locks, `rel_cas` |
+//! | Rel-W, CAS | the winner of the CAS | `guarded` and `internal_lock`, both on `lock`; `rel_cas` | the locks, `mpmc`, `watch`, `rel_cas` |
 //!
 //! The accesses of both rules are written once, in `word`. `docs/protocols.md` lists each
 //! protocol's steps. `lock`, `oneshot`, `rel_acq`, `rel_cas` and `ring` each have a protocol of the
 //! same name in `proof/`, which must change when they do.
 
 pub(crate) mod guarded;
+#[cfg(feature = "alloc")]
+pub(crate) mod internal_lock;
 #[cfg(feature = "alloc")]
 mod link;
 #[cfg(feature = "alloc")]

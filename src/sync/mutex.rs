@@ -159,7 +159,7 @@ impl<T> fmt::Debug for Mutex<T> {
 impl<'a, T> MutexGuard<'a, T> {
     #[inline]
     fn new(mut held: Held<'a, Wiped<T>, Park>) -> Self {
-        held.watch(|value| note_public_value("unlock as public", value.get()));
+        held.record_unlock(|value| note_public_value("unlock as public", value.get()));
         Self {
             held,
             not_send: PhantomData,

@@ -110,9 +110,9 @@ pub(crate) const fn declassify<T>(_purpose: &str, value: T) -> T {
 }
 
 /// Under loom, records what a guard leaves behind as public.
-pub(crate) struct Watch<T: ?Sized>(core::marker::PhantomData<fn(&T)>);
+pub(crate) struct UnlockRecorder<T: ?Sized>(core::marker::PhantomData<fn(&T)>);
 
-impl<T: ?Sized> Watch<T> {
+impl<T: ?Sized> UnlockRecorder<T> {
     #[inline]
     pub(crate) const fn new(_note: fn(&T)) -> Self {
         Self(core::marker::PhantomData)

@@ -5,8 +5,9 @@ use core::marker::PhantomData;
 use core::mem::{MaybeUninit, needs_drop};
 use core::ptr::NonNull;
 
+use super::any_channel::AnyChannel;
 use super::registration::{AnyRegistration, Registration};
-use crate::mpmc::channel::{AnyChannel, Channel};
+use crate::mpmc::channel::Channel;
 use crate::mpmc::node::Selected;
 use crate::mpmc::place::{Outcome, Side, take_message};
 use crate::mpmc::state::Turns;

@@ -1,5 +1,6 @@
 //! Waiting on several channels at once, so that exactly one operation succeeds.
 
+mod any_channel;
 mod arm;
 mod choose;
 mod registration;

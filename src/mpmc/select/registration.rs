@@ -4,7 +4,8 @@ use alloc::boxed::Box;
 use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
 
-use crate::mpmc::channel::{AnyChannel, Channel};
+use super::any_channel::AnyChannel;
+use crate::mpmc::channel::Channel;
 use crate::mpmc::node::{Kind, QueueId, Selected};
 use crate::mpmc::place::{Side, move_message, take_message};
 use crate::mpmc::waiter::Waiter;

@@ -7,9 +7,9 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::any_channel::AnyChannel;
 use super::arm::Arm;
 use super::registration::AnyRegistration;
-use crate::mpmc::channel::AnyChannel;
 use crate::mpmc::node::Selected;
 use crate::mpmc::place::Side;
 use crate::sys::{Deadline, Wiped};

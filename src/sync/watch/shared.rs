@@ -17,7 +17,7 @@ use core::task::Waker;
 
 use super::Snapshot;
 use super::wakers::Wakers;
-use crate::mpmc::{Retry, SpinLock};
+use crate::protocol::internal_lock::{InternalLock, Retry};
 use crate::protocol::word::Word;
 use crate::sys::{AtomicUsize, Deadline};
 use crate::wait::Park;
@@ -43,7 +43,7 @@ impl Version {
 
 pub(super) struct Shared<T> {
     /// `mpmc`'s lock, whose unlock is a plain store. A mutex would add a third to each `borrow`.
-    state: SpinLock<State<T>, Park, ()>,
+    state: InternalLock<State<T>, Park, ()>,
     version: AtomicUsize,
     /// Blocked threads sleep on this. Each version is released to it once, so it always changes.
     futex: Word<Park>,
@@ -75,7 +75,7 @@ impl<T> Shared<T> {
             wakers: Wakers::default(),
         };
         Self {
-            state: SpinLock::new(state, ()),
+            state: InternalLock::new(state, ()),
             version: AtomicUsize::new(Version::FIRST.0),
             futex: Word::new(0),
         }

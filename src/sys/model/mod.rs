@@ -27,7 +27,7 @@ pub(crate) use time::{
     BufferBackoff, Deadline, LockBackoff, PeerBackoff, quick_polls, sleeps_before_reserving, spin,
 };
 pub(crate) use trace::{Site, note_caller, note_public};
-pub(crate) use values::{Comparisons, Watch, note_public_value, observe};
+pub(crate) use values::{Comparisons, UnlockRecorder, note_public_value, observe};
 
 pub(crate) const CAN_SLEEP: bool = true;
 

@@ -63,12 +63,12 @@ pub(crate) fn observe(value: &dyn Debug) {
 }
 
 /// Records what a guard leaves behind as public, at the line that last changed it.
-pub(crate) struct Watch<T: ?Sized> {
+pub(crate) struct UnlockRecorder<T: ?Sized> {
     note: fn(&T),
     changed_at: Site,
 }
 
-impl<T: ?Sized> Watch<T> {
+impl<T: ?Sized> UnlockRecorder<T> {
     pub(crate) fn new(note: fn(&T)) -> Self {
         Self {
             note,

@@ -1,4 +1,4 @@
-//! SecRSL's spinlock, around data that is held only briefly and never by the user's code.
+//! The lock inside `mpmc` and `watch`: SecRSL's spinlock, held briefly and never by the user's code.
 //!
 //! The protocol is [`RawLock`] under `Spin`, so an unlock is one plain store. This file decides only
 //! how long to pause between two tries. The lock stays held for long only if its holder was
@@ -6,9 +6,9 @@
 
 use core::marker::PhantomData;
 
+use super::lock::RawLock;
+use super::word::CLAIMED;
 use crate::label::Level;
-use crate::protocol::lock::RawLock;
-use crate::protocol::word::CLAIMED;
 use crate::sys::{self, Address, Deadline, LockBackoff, UnsafeCell};
 use crate::wait::{Spin, Wait};
 
@@ -29,23 +29,23 @@ pub(crate) enum Retry {
 /// The fields are in this order so that `unguarded` and the start of the value share the lock's
 /// cache line.
 #[repr(C)]
-pub(crate) struct SpinLock<V, W, U> {
+pub(crate) struct InternalLock<V, W, U> {
     raw: RawLock<Spin>,
     /// Atomics that the holder writes, and that anyone may read.
-    pub(super) unguarded: U,
+    pub(crate) unguarded: U,
     value: UnsafeCell<V>,
     wait: PhantomData<W>,
 }
 
 // SAFETY: the lock gives the value to one thread at a time, which is the same as sending it.
-unsafe impl<V: Send, W: Wait, U: Sync> Sync for SpinLock<V, W, U> {}
+unsafe impl<V: Send, W: Wait, U: Sync> Sync for InternalLock<V, W, U> {}
 
 /// Unlocks when it is dropped.
 pub(crate) struct Guard<'a, V, W, U> {
-    pub(super) lock: &'a SpinLock<V, W, U>,
+    pub(crate) lock: &'a InternalLock<V, W, U>,
 }
 
-impl<V, W: Wait, U> SpinLock<V, W, U> {
+impl<V, W: Wait, U> InternalLock<V, W, U> {
     #[inline]
     pub(crate) fn new(value: V, unguarded: U) -> Self {
         Self {
@@ -66,7 +66,7 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
 
     /// As `lock`, but gives up rather than wait for a holder that was preempted.
     #[inline]
-    pub(super) fn try_lock(&self) -> Option<Guard<'_, V, W, U>> {
+    pub(crate) fn try_lock(&self) -> Option<Guard<'_, V, W, U>> {
         for _ in 0..sys::SPINLOCK_TRIES_WITHOUT_WAITING {
             if self.raw.try_lock_public() {
                 return Some(Guard { lock: self });
@@ -78,18 +78,18 @@ impl<V, W: Wait, U> SpinLock<V, W, U> {
 
     /// # Safety
     /// The caller has locked it and forgotten the guard, and holds no other.
-    pub(super) unsafe fn assume_locked(&self) -> Guard<'_, V, W, U> {
+    pub(crate) unsafe fn assume_locked(&self) -> Guard<'_, V, W, U> {
         Guard { lock: self }
     }
 
     /// If it is not, the caller sees all that the last holder did.
     #[inline]
-    pub(super) fn is_locked(&self) -> bool {
+    pub(crate) fn is_locked(&self) -> bool {
         let is_free = |value| (value != CLAIMED).then_some(());
         self.raw.word().acquire(is_free).is_err()
     }
 
-    pub(super) fn address(&self) -> Address {
+    pub(crate) fn address(&self) -> Address {
         self.raw.word().address()
     }
 
