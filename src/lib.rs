@@ -30,7 +30,8 @@
 //! # Holding a key
 //!
 //! Any Rust move may leave a copy behind, and so does a cipher or a hash. So keep a key at one
-//! address, and work on it inside a *scrub*, which zeroes the stack and the registers afterwards.
+//! address, and work on it inside a *scrub*, which afterwards zeroes 64 KiB of stack and, on x86-64
+//! and AArch64, the registers.
 //!
 //! | to | use |
 //! |---|---|
@@ -76,10 +77,11 @@
 //! # What is promised
 //!
 //! The locks, `rel_acq` and `rel_cas` follow P. Yan and T. Murray, [*SecRSL: Security Separation
-//! Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA 2021. Their
-//! protocols, and those of `oneshot` and `ring`, are proved in Coq. The Rust is checked against them,
-//! and is not itself proved (`docs/proof.md`). `mpmc` is proved in three separate parts, and of
-//! `watch` only the lock is. Every lock and channel but `RawSpinLock` is model-checked with loom, within the bounds given in
+//! Logic for C11 Release-Acquire Concurrency*](https://doi.org/10.1145/3485476), OOPSLA 2021 (*the paper*).
+//! Their protocols, and those of `oneshot` and `ring`, are proved in Coq. The Rust is checked against
+//! them, and is not itself proved (`docs/proof.md`). `mpmc` is proved in three separate parts. That
+//! they work together is not proved, and neither are `Select`, `watch` and the calling of wakers.
+//! Every lock and channel but `RawSpinLock` is model-checked with loom, within the bounds given in
 //! `docs/security.md`.
 //!
 //! A message's level, length and timing are public. What you do after [`Secret::expose`] is yours

@@ -8,15 +8,7 @@
 //! assert_eq!(rx.recv().unwrap().level(), Level::Secret);
 //! ```
 //!
-//! # Protocol
-//!
-//! It is the paper's message passing.
-//!
-//! | step | who | accesses |
-//! |---|---|---|
-//! | Filling, Releasing | sender | write the slot; store `Release` 1 (public) or 2 (secret) |
-//! | LookingForMessage, AwaitingMessage | receiver | load `Acquire` until not 0 |
-//! | Reading, Wiping | receiver | read the slot; wipe a secret |
+//! It is the paper's message passing. `docs/protocols.md` lists its accesses.
 
 use core::pin::Pin;
 use core::task::{Context, Poll};
@@ -37,7 +29,8 @@ pub struct Sender<T, W: Wait = Park> {
 ///
 /// Awaiting `&mut receiver` is cancel-safe: the message stays until a poll returns it. After that,
 /// the channel counts as disconnected. It never spends a tokio task's budget, so a loop whose
-/// replies are always ready does not yield: [`sync::oneshot`](crate::sync::oneshot)'s does.
+/// replies are always ready does not yield. With feature `tokio`,
+/// [`sync::oneshot`](crate::sync::oneshot)'s receiver spends it.
 ///
 /// ```
 /// use secrsl_prims::{Labeled, channel::oneshot};

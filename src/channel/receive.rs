@@ -17,7 +17,7 @@ macro_rules! receiving_methods {
             use $crate::channel::iter::Messages;
 
             impl<$($a,)? T, $(const $size: usize,)? W: Wait> Receiver<$($a,)? T, $($size,)? W> {
-                /// Waits for each message in turn, until the channel is disconnected.
+                /// Waits for each message in turn, until the channel is disconnected and empty.
                 #[track_caller]
                 pub fn iter(& $($mut)? self) -> impl Iterator<Item = Labeled<T>> {
                     self.into_iter()
@@ -54,7 +54,7 @@ macro_rules! receiving_methods {
                 /// Waits for a message.
                 ///
                 /// # Errors
-                /// The channel is disconnected.
+                /// The channel is disconnected and empty.
                 #[inline]
                 #[track_caller]
                 pub fn recv(& $($mut)? self) -> Result<$message, RecvError> {
@@ -66,7 +66,7 @@ macro_rules! receiving_methods {
                 /// a buffer, it does wait for a thread that was preempted inside the channel.
                 ///
                 /// # Errors
-                /// None is available, or the channel is disconnected.
+                /// None is available, or the channel is disconnected and empty.
                 #[inline]
                 #[track_caller]
                 pub fn try_recv(& $($mut)? self) -> Result<$message, TryRecvError> {
@@ -77,7 +77,7 @@ macro_rules! receiving_methods {
                 /// Waits for a message for at most `timeout`.
                 ///
                 /// # Errors
-                /// None came in time, or the channel is disconnected.
+                /// None came in time, or the channel is disconnected and empty.
                 #[cfg(feature = "std")]
                 #[track_caller]
                 pub fn recv_timeout(
@@ -92,7 +92,7 @@ macro_rules! receiving_methods {
                 /// Waits for a message until `deadline`.
                 ///
                 /// # Errors
-                /// None came in time, or the channel is disconnected.
+                /// None came in time, or the channel is disconnected and empty.
                 #[cfg(feature = "std")]
                 #[track_caller]
                 pub fn recv_deadline(

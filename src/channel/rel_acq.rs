@@ -15,8 +15,7 @@
 //! assert_eq!(levels, [Level::Public, Level::Secret]);
 //! ```
 //!
-//! It is the paper's Release/Acquire channel. `docs/protocols.md` lists its accesses, under the
-//! names of the steps that the comments here use.
+//! It is the paper's Release/Acquire channel. `docs/protocols.md` lists its accesses.
 
 use super::receive::receiving_methods;
 use super::{SendError, opaque_debug, put_back};
@@ -67,8 +66,6 @@ receiving_methods!(&mut);
 
 impl<T, W: Wait> Sender<T, W> {
     /// Waits until the receiver has taken `message`.
-    ///
-    /// In the paper's terms, `{Sender(n)} send {Sender(n + 3)}`.
     ///
     /// # Errors
     /// The receiver is gone. The error holds the message.

@@ -15,7 +15,7 @@
 //! ```
 //!
 //! It meets the specification of the paper's Release/CAS channel, whose code the paper leaves out.
-//! `docs/protocols.md` lists its accesses, under the names of the steps that the comments here use.
+//! `docs/protocols.md` lists its accesses.
 
 use super::receive::receiving_methods;
 use super::send::sending_methods;

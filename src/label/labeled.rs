@@ -25,7 +25,7 @@ impl Level {
     }
 }
 
-/// A value that is public or secret. Every message is one.
+/// A value that is public or secret. Every message in [`channel`](crate::channel) is one.
 ///
 /// ```
 /// use secrsl_prims::{Labeled, Level};

@@ -15,10 +15,7 @@ use crate::wait::{Park, Wait};
 /// from one thread never returns. A mutex that must [cross a `fork`](super#locks-and-fork) waits with
 /// [`Spin`](crate::wait::Spin).
 ///
-/// | operation | accesses (0 is held, 1 is free and public, 2 is free and secret) |
-/// |---|---|
-/// | lock | load `Relaxed` until some x ≠ 0; CAS x → 0, `Acquire`/`Relaxed`; x is the level |
-/// | unlock | store `Release` 1 or 2, by the level of what is there now |
+/// `docs/protocols.md` lists its accesses.
 ///
 /// ```
 /// use secrsl_prims::lock::{MixedGuard, MixedMutex};

@@ -12,10 +12,7 @@ use crate::wait::Spin;
 /// It is not fair, and locking it twice from one thread never returns. For a value that is always
 /// secret, use a `SpinLock<Secret<T>>`.
 ///
-/// | operation | accesses (1 is free, 0 is held) | specification |
-/// |---|---|---|
-/// | lock | load `Relaxed` until not 0; CAS 1 → 0, `Acquire`/`Relaxed` | `{Lock} lock {J ∗ Lock}` |
-/// | unlock | store `Release` 1 | `{J ∗ Lock} unlock {Lock}` |
+/// `docs/protocols.md` lists its accesses.
 ///
 /// ```
 /// use secrsl_prims::lock::SpinLock;

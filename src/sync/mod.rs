@@ -31,8 +31,9 @@
 //! | the latest value for many readers, such as a key that is rotated | [`watch`] | `alloc` |
 //! | to change a value in place | [`Mutex`] | |
 //!
-//! A plain name, such as `recv`, blocks the thread. A task uses the one that ends in `_async`, which
-//! works on any executor. Threads and tasks can share one channel.
+//! A plain name, such as `recv`, blocks the thread. A task calls the `_async` form, or awaits a
+//! `oneshot` receiver, on any executor. `Mutex` and `Select` only block. Threads and tasks can share
+//! one channel.
 //!
 //! # What is zeroed
 //!

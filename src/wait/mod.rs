@@ -35,13 +35,15 @@ pub(crate) trait Sealed {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Spin;
 
-/// The default: spin briefly, yield, then sleep until woken.
+/// The default: spin briefly, then sleep until woken.
 ///
-/// It sleeps on a futex on Linux, and on a condition variable elsewhere. Each thread leaves out
-/// whichever step has not been paying off: the spin on a shared core, the yield on a busy machine,
-/// and both when messages are rare. It stays awake for at most 0.4 ms, or 3 ms for a peer that it
-/// has just woken in mid-stream. It makes no system call while both sides keep up on cores of their
-/// own. Without feature `std` it only spins.
+/// It sleeps on a futex on Linux, and on a condition variable elsewhere. Without feature `std` it only
+/// spins.
+///
+/// In a channel, a thread also yields before it sleeps, and leaves out whichever step has not been
+/// paying off: the spin on a shared core, the yield on a busy machine, and both when messages are
+/// rare. It stays awake for at most 0.4 ms, or 3 ms for a peer that it has just woken in mid-stream.
+/// It makes no system call while both sides keep up on cores of their own.
 ///
 /// A timeout runs from the moment at which a call finds that it must wait, and no clock is read
 /// before. Where a Unix sandbox refuses the clock, untimed calls work, and a timed one does not wait.

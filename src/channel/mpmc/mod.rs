@@ -36,11 +36,11 @@
 //! | polls for each message between tasks | two | one for each run of messages |
 //!
 //! `Full`, `Empty` and `len` account for every call that happens before them. They are not `SeqCst`.
-//! On x86-64, two threads that each send and then poll the other's channel are tested not to both find
-//! it empty, but that is not promised on other processors.
+//! So if two threads each send and then poll the other's channel, both may find it empty. On x86-64,
+//! a test checks that this does not happen.
 //!
-//! The order has one exception. In a rendezvous, a send that finds a thread waiting hands its message
-//! over at once, even if older senders still wait for futures to take theirs.
+//! The order of messages has one exception. In a rendezvous, a send that finds a thread waiting hands
+//! its message over at once, even if older senders still wait for futures to take theirs.
 //!
 //! Timed calls wait for a preempted thread too, and can be late by that much. When its time is up,
 //! a timed call ends as a `try_` call would.
@@ -58,7 +58,8 @@
 //! A receive future takes its message only in the poll that returns it. Until then one message is
 //! set aside for it, which in a rendezvous keeps a sender waiting. So a future that has been polled,
 //! and is then neither polled nor dropped, holds up one message. Later ones pass it by, and it gets
-//! its turn back when it is polled.
+//! its turn back when it is polled. With a buffer, `try_recv` or a timed receive whose time is up
+//! may take the message that was set aside, and the future then waits again.
 //!
 //! A stream holds up nobody, because it has no turn: the channel cannot see that a `next()` was
 //! dropped. That has two costs. Waiting threads and futures are always served first. And a message
@@ -199,7 +200,8 @@ impl<T, W: Wait> Sender<T, W> {
     }
 
     /// Puts `message` in the buffer, or hands it to a thread that is waiting to receive. Without a
-    /// buffer it [never reaches a task](self#with-a-buffer-or-without).
+    /// buffer it [never reaches a task](self#with-a-buffer-or-without). With one, it waits for a
+    /// thread that was preempted inside the channel.
     ///
     /// # Errors
     /// There is no room and no such thread, or the channel is disconnected. The error holds the

@@ -17,9 +17,10 @@ use crate::wait::Wait;
 /// ends of one channel. Arms can be added in a loop. The thread waits with
 /// [`Park`](crate::wait::Park).
 ///
-/// An arm is ready if its `try_` call would succeed. So a send arm on a rendezvous is ready only for
-/// a waiting *thread*, and reaches a task while the select waits. If just one arm is ready and it is
-/// a receive future's [turn](super#async-and-cancellation), a select that can wait respects that.
+/// An arm is ready if its `try_` call would succeed, so a send on a rendezvous is ready only if a
+/// *thread* waits. While the select waits, a task can take its message too. A select that can wait,
+/// and has only one ready arm, does not go ahead of a receive future whose
+/// [turn](super#async-and-cancellation) it is.
 ///
 /// The winning closure runs before the others are dropped. A select allocates its list of arms, and
 /// a box for each closure that is large or has a destructor. It allocates more only if it has to wait.

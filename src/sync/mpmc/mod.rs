@@ -45,12 +45,13 @@
 //! | [`SendFuture::cancel`] returned | it gave the message back, or the message was delivered |
 //!
 //! A receive future that has been woken has one message set aside until it is polled or dropped.
+//! With a buffer, `try_recv` or a timed receive whose time is up may still take that message. The
+//! future then waits again, and keeps its turn.
+//!
 //! A stream has none set aside, so waiting threads and futures are served before it, and a message
 //! wakes *every* waiting stream. For a large pool of workers, loop over [`Receiver::recv_async`].
 //!
-//! With feature `tokio`, a task that always finds a message or room still yields to other tasks now
-//! and then, as it does on tokio's channels. Without it, a backlog keeps other tasks of the same
-//! thread waiting, timers included. See [`sync`](crate::sync) for what the feature rules out.
+//! Without feature `tokio`, a backlog keeps other tasks waiting: see [On tokio](crate::sync#on-tokio).
 //!
 //! [`channel::mpmc`](crate::channel::mpmc) is the same channel, and its page has the finer points:
 //! the exceptions to the order, what happens when a waker panics, and when a `try_` call waits for a preempted thread.
@@ -184,7 +185,8 @@ impl<T> Sender<T> {
     }
 
     /// Sends `message` if that takes no waiting. In a rendezvous it reaches only a thread that is
-    /// waiting to receive, and never a task.
+    /// waiting to receive, and never a task. With a buffer, it does wait for a thread that was
+    /// preempted inside the channel.
     ///
     /// # Errors
     /// The channel is full or disconnected. The error holds the message.

@@ -31,7 +31,10 @@ const HEADLINES: [(&str, &[&str]); 12] = [
     ("make and drop a channel", &["server/make/time/"]),
     ("`sync::Mutex`, alone or with 8 threads", &["server/mutex/"]),
     ("a `watch` wakes 100 tasks", &["server/watch/change/"]),
-    ("a `ring` between two threads", &["ring/park/"]),
+    (
+        "a `ring` between two threads, under `Park`",
+        &["ring/park/"],
+    ),
     ("no buffer, between threads", &["peers/"]),
     ("no buffer, between tasks", &["async/"]),
 ];
