@@ -10,7 +10,7 @@
 From Secrsl Require Import Model.Secrecy Lock.Promises Channel.Promises Ring.Promises.
 From Secrsl Require Lock.Waking Channel.OneshotProof Channel.RelAcqProof Channel.RelCasProof.
 From Secrsl Require Ring.Correct.
-From Secrsl Require Mpmc.Queues.Correct Mpmc.Buffer.Contents Mpmc.Buffer.Chunks Mpmc.Node.Correct.
+From Secrsl Require Mpmc.Queues.Order Mpmc.Buffer.Contents Mpmc.Buffer.Chunks Mpmc.Node.Correct.
 From Secrsl Require Logic.Adequacy Logic.Shipped Logic.Studies.Gateway.
 
 (** * [SpinLock], [MixedMutex] and [sync::Mutex] *)
@@ -160,7 +160,7 @@ End Rings.
 
 (** ** The wait queues, after any [operations] at any [capacity]. [None] is unbounded. *)
 Module MpmcQueues.
-Import Mpmc.Queues.Correct.
+Import Mpmc.Queues.Order.
 Local Open Scope nat_scope.
 
 Section Queues.
@@ -182,6 +182,37 @@ Theorem mpmc_keeps_the_order :
               (offered (log s)).
 Proof. apply the_order_is_kept. Qed.
 
+(** With the same exception, no message in the buffer or with a waiting sender is older than one that
+    has been received or dropped, and none with a sender is older than one in the buffer. So no sender
+    is passed over. [live] leaves out the selects that have been won, which send nothing more. *)
+Theorem mpmc_serves_senders_in_turn :
+  subsequence ((if has_buffer capacity then received else received_after_waiting) (log s) ++
+               dropped (log s) ++ buffer s ++ live (selected s) (queue s Senders))
+              (offered (log s)).
+Proof. apply senders_are_served_in_turn. Qed.
+
+(** A closed channel stays closed and sends nothing more, so once its buffer is empty it stays so. *)
+Theorem mpmc_closes_for_good : is_closed s = true -> forall later,
+  let s' := fold_left (perform capacity) later s in
+  is_closed s' = true /\ sent (log s') = sent (log s) /\ (buffer s = [] -> buffer s' = []).
+Proof. intros Closed later. now apply closing_is_final. Qed.
+
+(** A receive on a closed channel takes the buffer's oldest message, and so fails only if there is
+    none. By the theorem above, none comes later. *)
+Theorem mpmc_disconnects_after_the_last_message : forall op,
+  is_closed s = true -> may_give_disconnected op = true ->
+  taken_by_callers (log (perform capacity s op)) = taken_by_callers (log s) ++ firstn 1 (buffer s).
+Proof. intros op. apply a_closed_receive_takes_the_oldest. Qed.
+
+Theorem mpmc_drops_only_with_the_last_receiver : forall op, op <> DropLastReceiver ->
+  dropped (log (perform capacity s op)) = dropped (log s).
+Proof. apply only_the_last_receiver_drops. Qed.
+
+(** This holds whatever operations follow the drop. *)
+Theorem mpmc_keeps_nothing_after_the_last_receiver : In DropLastReceiver operations ->
+  buffer s = [] /\ Permutation (sent (log s)) (received (log s) ++ dropped (log s)).
+Proof. apply the_last_receiver_leaves_nothing. Qed.
+
 Theorem a_rendezvous_has_delivered_what_it_has_sent :
   capacity = Some 0 -> Permutation (sent (log s)) (received (log s)).
 Proof. apply a_rendezvous_delivers. Qed.
@@ -192,7 +223,8 @@ Theorem a_cancelled_receive_takes_nothing : gives_no_message_to_a_task s /\ fora
 Proof. split; [apply no_task_is_given_a_message|apply a_cancel_takes_nothing]. Qed.
 
 (** The thread or future that is served has the oldest ticket of all that wait, and a stream is woken
-    only if none waits. The exception is a [try_send] on a rendezvous, which passes futures by. *)
+    only if none waits. The exception is a send with [Skip] on a rendezvous, such as a [try_send],
+    which passes futures by. *)
 Theorem mpmc_serves_receivers_in_turn : Forall (is_in_turn capacity) (log s).
 Proof. apply turns_are_kept. Qed.
 
@@ -201,7 +233,9 @@ Proof. apply turns_are_kept. Qed.
 Theorem mpmc_leaves_nobody_waiting_in_vain : leaves_nobody_waiting_in_vain capacity s.
 Proof. apply nobody_waits_in_vain. Qed.
 
-(** A waiter that leaves its queue is woken, unless it left by itself or is a select that has been won. *)
+(** A waiter that leaves its queue is woken, unless it left by itself, or was woken earlier: a select
+    that has been won, or a future with a reservation. This is about those who waited before [op]. A
+    sender that joins and is served within [op] is its caller, and is awake. *)
 Theorem mpmc_wakes_whoever_leaves_a_queue : forall op,
   wakes_whoever_leaves op s (perform capacity s op).
 Proof. apply whoever_leaves_is_woken. Qed.

@@ -99,6 +99,17 @@ Proof.
                       acquires_the_count sender; sends 3; receives]). now vm_compute.
 Qed.
 
+Theorem a_slot_has_a_residue_until_the_next_step : exists s, reachable (bounded 1) s /\
+  content_of s (SlotOf 0) = Residue (Message Secret 1) /\
+  match step (bounded 1) s (picking receiver 0 0) with
+  | Some wiped => content_of wiped (SlotOf 0) = Blank
+  | None => False
+  end.
+Proof.
+  apply (exists_by _ [sends 1; acquires_the_count receiver; calls receiver Recv; steps receiver 1]).
+  now vm_compute.
+Qed.
+
 Theorem chunks_are_added_and_freed : exists s, reachable in_chunks_of_two s /\
   (payloads (received (history s)), newest s (SlotOf 1), newest s (link 2)) = ([1; 2; 3], FREED,
     FREED).

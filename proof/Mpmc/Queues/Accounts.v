@@ -40,10 +40,6 @@ Proof. induction a; cbn; intros []; [easy|]. split; [eapply without_one|]; eauto
 Lemma older_than_the_first w v q : is_sorted (v :: q) -> ticket w <= ticket v -> is_oldest w (v :: q).
 Proof. intros [Oldest _] ?. constructor; [easy|]. eapply Forall_impl, Oldest. cbn. lia. Qed.
 
-(** The messages of the senders that can still be served. *)
-Definition live won (q : list waiter) : list message :=
-  flat_map (fun w => if is_among won (kind_of w) then [] else [message_of w]) q.
-
 Lemma fewer_live more won q : subsequence (live (more ++ won) q) (live won q).
 Proof.
   induction q as [|w q IH]; cbn; [auto|]. apply subsequence_app; [|easy].
@@ -60,9 +56,10 @@ Section Accounts.
 Context (capacity : option nat) (op : operation) (before : state).
 Notation count := (count_occ Nat.eq_dec).
 
+(** The messages that have left the line, in the order in which they left. *)
 Definition in_order : list event -> list message :=
   messages (fun e => match e with
-                     | Received _ m => [m]
+                     | Received _ m | Dropped m => [m]
                      | Passed _ m => if has_buffer capacity then [m] else []
                      | _ => [] end).
 
@@ -87,7 +84,8 @@ Record adds_up (place : list message) s : Prop := {
   futures_sorted : is_sorted (queue s Futures);
   leavers_woken : wakes_whoever_leaves op before s;
   cancel_takes_nothing :
-    is_a_cancel op = true -> taken_by_callers (log s) = taken_by_callers (log before) }.
+    is_a_cancel op = true -> taken_by_callers (log s) = taken_by_callers (log before);
+  drops_nothing : op <> DropLastReceiver -> dropped (log s) = dropped (log before) }.
 
 Definition may_leave id w s : Prop :=
   id = Reserved \/ In w (woken s) \/ is_selected s (kind_of w) = true \/ is_by_its_owner op id w.
@@ -98,7 +96,7 @@ Definition may_receive (r : receiver) : Prop :=
 (** Splits [adds_up], and settles the counts and whatever is unchanged. *)
 Local Ltac each_field :=
   let Offered := fresh in let Sent := fresh in
-  intros [Offered Sent Line Right NoTask ? ? Woken Nothing];
+  intros [Offered Sent Line Right NoTask ? ? Woken Nothing Kept];
   split; try assumption;
   unfold offered, sent, came_back, received, dropped, taken_by_callers, in_order, push in *;
   cbn [queue buffer log selected note set_queue set_buffer queue_id_beq messages] in *;
@@ -152,9 +150,9 @@ Proof.
   - destruct r; [cbn in May; congruence|now rewrite app_nil_r].
 Qed.
 
-Lemma dropping m rest s : has_buffer capacity = true -> buffer s = m :: rest ->
-  adds_up [] s -> adds_up [] (note (Dropped m) (set_buffer rest s)).
-Proof. intros Buffered Buffer. each_field. shorter_line Line. auto. Qed.
+Lemma dropping m rest s : op = DropLastReceiver -> has_buffer capacity = true ->
+  buffer s = m :: rest -> adds_up [] s -> adds_up [] (note (Dropped m) (set_buffer rest s)).
+Proof. intros Last Buffered Buffer. each_field. now rewrite <- app_assoc. Qed.
 
 Lemma taking_a_turn place id w how s :
   is_in_turn capacity (HasTurn id w how (queue s Threads) (queue s Futures)) ->

@@ -145,9 +145,10 @@ Qed.
 Lemma closing s : adds_up [] s -> adds_up [] (close s).
 Proof. intros []. now apply dispatching. Qed.
 
-Lemma dropping_all s : is_bounded capacity s -> adds_up [] s -> adds_up [] (drop_all s).
+Lemma dropping_all s : op = DropLastReceiver -> is_bounded capacity s ->
+  adds_up [] s -> adds_up [] (drop_all s).
 Proof.
-  unfold drop_all, is_bounded. intros Bounded. destruct (has_buffer capacity) eqn:Buffered.
+  unfold drop_all, is_bounded. intros Last Bounded. destruct (has_buffer capacity) eqn:Buffered.
   2: { destruct capacity as [[|]|], (buffer s); easy. }
   clear Bounded. remember (buffer s) as messages eqn:Buffer. revert s Buffer.
   induction messages as [|m rest IH]; intros s Buffer Holds; [easy|]. now apply IH, dropping.
@@ -186,8 +187,8 @@ Proof.
     eapply removing in Remove; [| |exact Holds]; [|now left].
     destruct id; try easy; [now apply reserving|now apply dispatching].
   - destruct (may_register _ _ _ _); [now apply registering|easy].
-  - destruct (is_closed s); [apply dropping_all, Holds; apply Good|].
-    apply dropping_all, closing, Holds. apply dispatch_is_good, closing_is_sound, Good.
+  - destruct (is_closed s); [apply dropping_all, Holds; [easy|apply Good]|].
+    apply dropping_all, closing, Holds; [easy|]. apply dispatch_is_good, closing_is_sound, Good.
   - apply dispatching. now destruct Holds.
   - now destruct Holds.
 Qed.
@@ -214,14 +215,6 @@ Proof.
   rewrite app_nil_r in Offered. split; now apply (Permutation_count_occ Nat.eq_dec).
 Qed.
 
-Lemma the_order_is_kept : keeps_the_order capacity s.
-Proof.
-  destruct (always_adds_up ops) as (? & ? & [_ _ Line]). eapply subsequence_trans; [exact Line|].
-  rewrite <- (app_nil_r ((if has_buffer capacity then _ else _) _)).
-  apply subsequence_app; [|apply subsequence_nil].
-  unfold in_order. destruct (has_buffer capacity); apply subsequence_refl.
-Qed.
-
 Lemma each_event_is_right e : In e (log s) -> is_right capacity e.
 Proof.
   destruct (always_adds_up ops) as (? & ? & [_ _ _ Right]). revert e. now apply Forall_forall.
@@ -244,6 +237,10 @@ Proof. apply the_next_adds_up. Qed.
 Lemma a_cancel_takes_nothing id t :
   taken_by_callers (log (perform capacity s (Cancel id t))) = taken_by_callers (log s).
 Proof. now apply the_next_adds_up. Qed.
+
+Lemma only_the_last_receiver_drops op : op <> DropLastReceiver ->
+  dropped (log (perform capacity s op)) = dropped (log s).
+Proof. apply the_next_adds_up. Qed.
 
 Lemma the_batch_fits : batch s <= BATCH.
 Proof. apply (always_good capacity). Qed.

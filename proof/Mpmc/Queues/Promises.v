@@ -31,9 +31,34 @@ Definition accounts_for_each_message s : Prop :=
   Permutation (sent (log s)) (received (log s) ++ dropped (log s) ++ buffer s).
 
 (** In a rendezvous, a send that finds a thread waiting may pass senders that wait already. *)
+Definition received_in_line capacity : list event -> list message :=
+  if has_buffer capacity then received else received_after_waiting.
+
 Definition keeps_the_order capacity s : Prop :=
-  subsequence ((if has_buffer capacity then received else received_after_waiting) (log s))
+  subsequence (received_in_line capacity (log s)) (offered (log s)).
+
+(** The messages of the senders that can still be served: a select that has been [won] cannot. *)
+Definition live won (q : list waiter) : list message :=
+  flat_map (fun w => if is_among won (kind_of w) then [] else [message_of w]) q.
+
+Definition serves_senders_in_turn capacity s : Prop :=
+  subsequence (received_in_line capacity (log s) ++ dropped (log s) ++ buffer s ++
+               live (selected s) (queue s Senders))
               (offered (log s)).
+
+(** The operations that give [Disconnected] if they take nothing from a closed channel. The fast
+    path and a [PollEnqueued] give no such answer: one of these follows them. *)
+Definition may_give_disconnected (op : operation) : bool :=
+  match op with TryReceive _ | BlockingReceive | PollReceive _ | PollStream => true | _ => false end.
+
+Definition takes_the_oldest_if_any (before s : state) : Prop :=
+  taken_by_callers (log s) = taken_by_callers (log before) ++ firstn 1 (buffer before).
+
+Definition has_sent_nothing_since (before s : state) : Prop :=
+  is_closed s = true /\ sent (log s) = sent (log before) /\ (buffer before = [] -> buffer s = []).
+
+Definition keeps_no_message s : Prop :=
+  buffer s = [] /\ Permutation (sent (log s)) (received (log s) ++ dropped (log s)).
 
 Definition gives_no_message_to_a_task s : Prop :=
   forall w m, In (Received (Waiting w) m) (log s) \/ In (Passed w m) (log s) -> kind_of w <> Task.
@@ -72,7 +97,8 @@ Definition leaves_nobody_waiting_in_vain capacity s : Prop :=
 Definition is_by_its_owner (op : operation) id (w : waiter) : Prop :=
   op = Cancel id (ticket w) \/ op = PollEnqueued id (ticket w).
 
-(** A future is woken as it enters [Reserved], so it may leave that queue unwoken. *)
+(** A future is woken as it enters [Reserved], so it may leave that queue unwoken. A sender that
+    joins and is served within [op] was not in a queue [before]: it is the caller, and is awake. *)
 Definition wakes_whoever_leaves (op : operation) (before s : state) : Prop :=
   forall id w, id <> Reserved -> In w (queue before id) ->
     In w (queue s id) \/ In w (woken s) \/ is_selected s (kind_of w) = true \/
