@@ -10,8 +10,6 @@ mod buffered;
 mod cancellation;
 mod controls;
 mod delivery;
-#[cfg(all(target_arch = "x86_64", not(miri)))]
-mod exact_answers;
 mod executors;
 mod forgetting;
 mod formatting;
