@@ -45,6 +45,7 @@
 //! | `waiter` | the owner's side of a wait node |
 //! | `blocking`, `future`, `select` | waiting as a thread, as a task, and on several channels |
 //! | `newtypes` | the public futures, which wrap those of `future` |
+//! | `tests` | unit tests of what is read without the locks |
 //! | `transcript` | only for tests: random calls, which are compared with the proved state machine |
 
 mod blocking;
@@ -58,6 +59,8 @@ mod place;
 mod queue;
 mod select;
 mod state;
+#[cfg(all(test, not(loom)))]
+mod tests;
 #[cfg(all(loom, secrsl_test_hooks))]
 pub mod transcript;
 mod waiter;

@@ -17,6 +17,7 @@ mod zeroing;
 use std::pin::pin;
 use std::task::{Context, Waker};
 
+use secrsl_prims::Secret;
 use secrsl_prims::channel::{mpmc, oneshot, ring};
 use secrsl_prims::wait::Wait;
 
@@ -198,4 +199,18 @@ fn a_select_that_need_not_wait_allocates_once_for_a_dozen_arms() {
         assert_eq!(arms.recv(&ready, |_| 11).wait(), 11);
     };
     assert_eq!(allocated_and_freed_by(select), (1, 1));
+}
+
+#[test]
+fn a_boxed_secret_is_one_allocation_and_is_freed_unless_it_has_no_size() {
+    assert_eq!(
+        allocated_and_freed_by(|| drop(Secret::boxed([7_u8; 32]))),
+        (1, 1)
+    );
+    assert_eq!(
+        allocated_and_freed_by(|| drop(Secret::boxed_copy(b"key"))),
+        (1, 1)
+    );
+    assert_no_allocation(|| drop(Secret::boxed([0_u8; 0])));
+    assert_no_allocation(|| drop(Secret::boxed_copy(b"")));
 }

@@ -1,4 +1,4 @@
-//! Nothing that holds a secret prints it.
+//! What each type prints. Nothing that holds a secret prints it.
 
 use std::error::Error;
 use std::fmt::Debug;
@@ -9,7 +9,7 @@ use secrsl_prims::channel::{
     mpmc, oneshot, rel_acq, rel_cas, ring,
 };
 use secrsl_prims::lock::{MixedMutex, SpinLock};
-use secrsl_prims::{Labeled, Secret, sync, typestate};
+use secrsl_prims::{Labeled, PoolFull, Secret, sync, typestate};
 
 use crate::support::locks::public;
 use crate::support::payload::{LEVELS, Payload};
@@ -132,6 +132,58 @@ fn an_end_prints_no_waiting_message() {
     let _send = Task::waiting(tx.send_async(Labeled::secret(CONTENT)));
     let mut message = Some(Labeled::secret(CONTENT));
     assert_hidden(&[&tx, &rx, &Select::new().send(&tx, &mut message, drop)]);
+}
+
+#[track_caller]
+fn assert_prints(value: impl Debug, expected: &str) {
+    assert_eq!(format!("{value:?}"), expected);
+}
+
+#[test]
+fn a_lock_prints_its_name_and_a_guard_its_value() {
+    let spin_lock = SpinLock::new(7);
+    assert_prints(&spin_lock, "SpinLock(7)");
+    assert_prints((spin_lock.lock(), &spin_lock), "(7, SpinLock(<locked>))");
+    #[cfg(feature = "lock_api")]
+    assert_prints(
+        <secrsl_prims::lock::RawSpinLock as lock_api::RawMutex>::INIT,
+        "RawSpinLock { is_locked: false }",
+    );
+
+    let mutex = MixedMutex::new(7);
+    assert_prints(&mutex, "MixedMutex { .. }");
+    assert_prints(public(mutex.lock()), "7");
+    assert_prints(public(mutex.lock()).classify(), "Secret(..)");
+}
+
+#[test]
+fn each_part_of_a_channel_prints_its_name() {
+    let ring = ring::Ring::<u8, 1>::new();
+    assert_prints(&ring, "Ring { .. }");
+    assert_prints(ring.split().unwrap(), "(Sender { .. }, Receiver { .. })");
+    assert_prints(mpmc::channel::<u8>().1.into_iter(), "Messages { .. }");
+
+    let (tx, rx) = sync::mpmc::unbounded::<u8>();
+    assert_prints(tx.downgrade(), "WeakSender { .. }");
+    let select = sync::mpmc::Select::biased().recv(&rx, drop);
+    assert_prints(select, "Select { arms: 1, is_fair: false }");
+    #[cfg(feature = "sink")]
+    assert_prints(tx.into_sink(), "SendSink { .. }");
+    #[cfg(feature = "stream")]
+    assert_prints(rx.into_stream(), "RecvStream { .. }");
+}
+
+#[test]
+#[cfg_attr(miri, ignore = "locks memory")]
+fn a_pool_prints_its_name() {
+    let pool = secrsl_prims::LockedPool::<u8>::new(1).unwrap();
+    assert_prints(pool, "LockedPool { .. }");
+}
+
+#[test]
+fn an_error_with_no_variants_says_what_went_wrong() {
+    assert!(RecvError.to_string().contains("disconnected"));
+    assert!(PoolFull.to_string().contains("full"));
 }
 
 /// These types cannot print a payload, because they are `Debug` when it is not.

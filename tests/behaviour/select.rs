@@ -21,6 +21,7 @@ run_on!(mpmc_apis:
     a_biased_select_takes_the_first_ready_arm_and_only_that,
     a_fair_select_spreads_over_ready_arms,
     a_fair_select_spreads_over_copies_of_one_arm,
+    a_fair_select_that_waits_is_served_through_each_copy_of_an_arm,
     fair_selects_that_face_each_other_use_both_channels,
     a_send_arm_without_a_message_is_disabled,
     a_losing_send_arm_keeps_its_message,
@@ -168,6 +169,15 @@ fn a_fair_select_spreads_over_copies_of_one_arm<M: MpmcApi>() {
             .send(&tx, &mut first, |_| 0)
             .send(&tx, &mut second, |_| 1)
             .wait()
+    });
+}
+
+/// `try_send` succeeds only once the select waits, and serves the arm that joined the queue first.
+fn a_fair_select_that_waits_is_served_through_each_copy_of_an_arm<M: MpmcApi>() {
+    let (tx, rx) = M::rendezvous();
+    assert_spread(3, || {
+        let send = || eventually(|| tx.try_send(numbered(2)).ok());
+        both(send, || receive_any::<M>([&rx; 3]).wait().0).1
     });
 }
 

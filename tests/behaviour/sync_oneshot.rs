@@ -32,6 +32,7 @@ fn each_way_of_receiving_gets_the_bare_message() {
     ];
     for receive in ways {
         let (tx, rx) = oneshot::channel();
+        assert!(!rx.is_disconnected());
         tx.send("hello".to_owned()).unwrap();
         assert!(rx.is_disconnected());
         assert_eq!(receive(rx).as_deref(), Some("hello"));

@@ -82,3 +82,11 @@ fn an_mpmc_receive_or_drop_wakes_a_sending_task() {
     drop(rx);
     assert_eq!(number_of(sending.finish().unwrap_err().0), 2);
 }
+
+#[test]
+fn a_fair_select_takes_each_ready_arm() {
+    let (_, rx) = mpmc::channel::<u32>();
+    let choose = |_| mpmc::Select::new().recv(&rx, |_| 0).recv(&rx, |_| 1).wait();
+    let seconds: u32 = (0..200).map(choose).sum();
+    assert!((50..150).contains(&seconds), "{seconds} of 200");
+}

@@ -130,6 +130,24 @@ fn a_race_on_an_untraced_atomic_for_one_secret_leaks() {
     }
 }
 
+/// Both searches outlast the early comparison, and the shorter is the start of the longer.
+#[test]
+fn a_longer_race_on_an_untraced_atomic_for_one_secret_leaks() {
+    let race = |steps: u32| {
+        let word = Rc::new(loom::sync::atomic::AtomicU32::new(0));
+        let add = move || (0..steps).for_each(|_| _ = word.fetch_add(1, Relaxed));
+        thread::spawn(add.clone());
+        add();
+    };
+    let mut checker = check::Builder::new();
+    checker.preemption_bound = None;
+    assert!(checker.noninterference([6, 6], race).unwrap().executions() > 256);
+    for steps in [[6, 7], [7, 6]] {
+        let leak = checker.noninterference(steps, race).unwrap_err();
+        assert!(leak.to_string().contains("the number of executions"));
+    }
+}
+
 #[test]
 fn a_secret_in_an_atomic_of_any_width_leaks() {
     leaks(ATOMIC_VALUE, |secret| {

@@ -8,6 +8,7 @@ mod outputs;
 mod primitives;
 mod public_values;
 mod releases;
+mod reports;
 mod ring;
 mod schedules;
 mod secure;

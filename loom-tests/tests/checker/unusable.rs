@@ -194,3 +194,31 @@ fn a_check_inside_a_check_is_refused() {
         drop(check::noninterference(SECRETS, observe))
     });
 }
+
+#[test]
+fn a_program_whose_search_grows_in_its_last_repeat_differs_from_itself() {
+    static RUNS: AtomicU32 = AtomicU32::new(0);
+    let check = |first_racy_run: u32| {
+        RUNS.store(0, Relaxed);
+        _ = check::noninterference(SECRETS, move |_| {
+            if RUNS.fetch_add(1, Relaxed) >= first_racy_run {
+                // Untraced, so the first execution looks the same as before.
+                let word = Rc::new(loom::sync::atomic::AtomicBool::new(false));
+                let theirs = word.clone();
+                thread::spawn(move || theirs.swap(true, Relaxed));
+                word.swap(true, Relaxed);
+            }
+        });
+    };
+    fails_with(DIFFERS, || {
+        check(u32::MAX);
+        check(RUNS.load(Relaxed) - 1);
+    });
+}
+
+#[test]
+fn a_check_that_has_panicked_leaves_the_thread_fit_for_another() {
+    let check = |program: fn(u32)| check::noninterference(SECRETS, program);
+    assert!(std::panic::catch_unwind(|| check(|_| panic!("a deliberate panic"))).is_err());
+    assert!(check(observe).is_err() && check(drop).is_ok());
+}

@@ -137,3 +137,17 @@ fn a_sender_that_times_out_leaves_the_queue_to_the_next() {
             })
     });
 }
+
+/// Cloning an end holds the lock, for which a `try_` call on a rendezvous does not wait.
+#[test]
+fn a_try_call_sees_that_the_channel_is_closed_while_another_thread_holds_the_lock() {
+    TWO_THREADS.reaches(&["closed S1, closed | ok"], || {
+        let (tx, rx) = mpmc::channel_with(Park);
+        tx.close();
+        Threads::new()
+            .holding(tx.clone(), move |tx| {
+                (tx.try_send(secret(1)), rx.try_recv())
+            })
+            .holding(tx, |tx| drop(tx.clone()))
+    });
+}

@@ -173,3 +173,14 @@ fn of_two_senders_that_race_for_a_select_one_wins() {
             })
     });
 }
+
+/// Or a user's model would never run the other arm.
+#[test]
+fn the_choices_of_fair_selects_vary_within_an_execution() {
+    loom::model(|| {
+        let (_, rx) = mpmc::channel::<u8>();
+        let choose = |_| Select::new().recv(&rx, |_| 0).recv(&rx, |_| 1).wait();
+        let choices: Vec<u8> = (0..16).map(choose).collect();
+        assert!(choices.contains(&0) && choices.contains(&1), "{choices:?}");
+    });
+}

@@ -8,7 +8,7 @@ use std::task::{Context, Waker};
 
 use futures_core::Stream;
 use loom_tests::{Task, Threads, for_each_wait, public, secret};
-use secrsl_prims::wait::Wait;
+use secrsl_prims::wait::{Park, Wait};
 
 use super::{MODEL, ONE_PREEMPTION, at_each_capacity, holding, newest_if_full};
 use crate::futures::{receiving, sending};
@@ -114,3 +114,16 @@ for_each_wait!(
     a_stream_gets_a_racing_message_or_is_woken_for_it,
     a_close_returns_a_crowds_messages_while_the_buffer_drains,
 );
+
+/// The waiting future closes the fast path, and cloning an end holds the lock of the slow one.
+#[test]
+fn try_send_finds_room_while_another_thread_holds_the_lock() {
+    MODEL.reaches(&["ok | ok | S1"], || {
+        let (tx, rx) = holding(0, 2, Park);
+        let mut task = Task::waiting(async move { rx.recv_async().await });
+        Threads::new()
+            .holding(tx.clone(), |tx| tx.try_send(secret(1)))
+            .holding(tx, |tx| drop(tx.clone()))
+            .finally(move || task.poll_if_woken())
+    });
+}

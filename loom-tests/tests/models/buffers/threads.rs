@@ -198,3 +198,15 @@ fn the_length_is_exact_while_a_send_and_a_receive_take_the_fast_path() {
             .holding(watcher, |watcher| watcher.len().to_string())
     });
 }
+
+/// A whole round can pass between the loads of the two counts.
+#[test]
+fn the_length_is_exact_while_a_message_passes_right_through() {
+    MODEL.reaches(&["ok, S1 | 0", "ok, S1 | 1"], || {
+        let (tx, rx) = holding(0, 2, Park);
+        let watcher = tx.clone();
+        Threads::new()
+            .holding((tx, rx), |(tx, rx)| (tx.send(secret(1)), rx.recv()))
+            .holding(watcher, |watcher| watcher.len().to_string())
+    });
+}
