@@ -1,5 +1,6 @@
 //! A thread that sends and then finds another channel empty cannot miss a thread that does the same
-//! the other way round. Acquire and release alone would allow that, and x86-64 then does it.
+//! the other way round, and likewise for a receive and a full channel. Acquire and release alone would
+//! allow that, and x86-64 then does it.
 //!
 //! Only optimised code polls soon enough after its send to show it, so run this with `--release`.
 #![cfg(all(target_arch = "x86_64", not(debug_assertions), not(loom)))]
@@ -8,15 +9,17 @@ use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread;
 
-use secrsl_prims::sync::mpmc::{self, Receiver, Select};
+use secrsl_prims::sync::mpmc::{self, Receiver, Select, Sender};
+
+type Channel = (Sender<()>, Receiver<()>);
 
 const ROUNDS: usize = 20_000;
 
-/// In how many rounds both threads found the other's channel empty. Each round has new channels.
+/// In how many rounds both threads missed the other's change. Each round has new channels.
 fn rounds_in_which_both_miss<C: Sync>(
     open: impl Fn() -> C,
-    send: impl Fn(&C) + Sync,
-    seems_empty: impl Fn(&C) -> bool + Sync,
+    change: impl Fn(&C) + Sync,
+    seems_unchanged: impl Fn(&C) -> bool + Sync,
 ) -> usize {
     let channels = [(); 2].map(|()| (0..ROUNDS).map(|_| open()).collect::<Vec<_>>());
     let reached = [const { AtomicUsize::new(0) }; 2];
@@ -27,8 +30,8 @@ fn rounds_in_which_both_miss<C: Sync>(
             while !(0..10_000).any(|_| reached[1 - me].load(SeqCst) > round) {
                 thread::yield_now();
             }
-            send(&channels[me][round]);
-            seems_empty(&channels[1 - me][round])
+            change(&channels[me][round]);
+            seems_unchanged(&channels[1 - me][round])
         };
         (0..ROUNDS).map(round).collect::<Vec<_>>()
     };
@@ -53,7 +56,7 @@ fn two_flags_are_both_missed() -> bool {
 }
 
 #[test]
-fn two_threads_that_send_and_then_poll_do_not_both_find_nothing() {
+fn two_threads_that_each_change_a_channel_and_poll_the_other_do_not_both_miss() {
     // Two threads that share a core see each other's stores at once.
     if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
         assert!(
@@ -61,20 +64,30 @@ fn two_threads_that_send_and_then_poll_do_not_both_find_nothing() {
             "the control was not caught"
         );
     }
-    let polls: [fn(&Receiver<()>) -> bool; 3] = [
-        |rx| rx.is_empty(),
-        |rx| rx.try_recv().is_err(),
-        |rx| Select::new().recv(rx, drop).try_wait().is_none(),
+    let seems_empty: [fn(&Channel) -> bool; 3] = [
+        |(_, rx)| rx.is_empty(),
+        |(_, rx)| rx.try_recv().is_err(),
+        |(_, rx)| Select::new().recv(rx, drop).try_wait().is_none(),
     ];
+    let seems_full: [fn(&Channel) -> bool; 2] =
+        [|(tx, _)| tx.is_full(), |(tx, _)| tx.try_send(()).is_err()];
+    let empty = || mpmc::bounded(2);
+    let send = |(tx, _): &Channel| tx.send(()).unwrap();
+    let receive = |(_, rx): &Channel| rx.recv().unwrap();
+    let full = || {
+        let channel = empty();
+        (0..2).for_each(|_| send(&channel));
+        channel
+    };
     // The window is narrow, and some runs never hit it.
     for _ in 0..10 {
-        let missed = polls.map(|poll| {
-            rounds_in_which_both_miss(
-                || mpmc::bounded(2),
-                |(tx, _)| tx.send(()).unwrap(),
-                |(_, rx)| poll(rx),
-            )
-        });
-        assert_eq!(missed, [0; 3]);
+        assert_eq!(
+            seems_empty.map(|poll| rounds_in_which_both_miss(empty, send, poll)),
+            [0; 3]
+        );
+        assert_eq!(
+            seems_full.map(|poll| rounds_in_which_both_miss(full, receive, poll)),
+            [0; 2]
+        );
     }
 }

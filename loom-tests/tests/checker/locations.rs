@@ -170,3 +170,8 @@ fn a_fence_chosen_by_a_secret_leaks() {
         check::fence(culprit([Release, SeqCst][secret as usize]))
     });
 }
+
+#[test]
+fn a_cell_prints_no_content() {
+    loom::model(|| assert_eq!(format!("{:?}", UnsafeCell::new(7)), "UnsafeCell { .. }"));
+}

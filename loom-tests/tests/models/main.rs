@@ -6,6 +6,7 @@
 mod buffers;
 mod channels;
 mod controls;
+mod futex;
 mod futures;
 mod lend;
 mod locks;

@@ -18,6 +18,13 @@ pub fn cases() -> Vec<Case> {
         Case::alone("a nested scrub", Clean, |usage| {
             scrub(|| far_down(|| scrub(|| batch(usage))))
         }),
+        Case::alone("work as deep as its scrub", Clean, |usage| {
+            let key = boxed_key();
+            let output = key.expose_and_scrub(|key| usage.apply(key));
+            scrub(|| leave_at_the_bottom(key.expose()));
+            output
+        })
+        .only(&[Usage::Unused]),
         Case::alone("work too deep for its scrub", Found, |usage| {
             scrub(|| far_down(|| batch(usage)))
         }),
@@ -83,6 +90,14 @@ fn batch(usage: Usage) -> Output {
 /// Runs `work` below all that an enclosing scrub zeroes.
 fn far_down<R>(work: impl FnOnce() -> R) -> R {
     below::<{ 128 << 10 }, _>(work)
+}
+
+/// Leaves the key at the end of a scrub's 64 KiB, less a little for the frames around the array.
+#[inline(never)]
+fn leave_at_the_bottom(key: &Key) {
+    let mut frame = [0; (64 << 10) - 128];
+    frame[..key.len()].copy_from_slice(key);
+    black_box(&frame);
 }
 
 fn ratchet(key: &mut Key, usage: Usage) -> Output {
