@@ -295,3 +295,26 @@ fn arms_can_differ_in_type_direction_and_way_of_waiting() {
         assert_eq!((arms, number), (["word", "number"], Ok(2)));
     });
 }
+
+/// A closure with no destructor is kept inside its arm, but only if it fits there.
+#[test]
+fn a_closure_of_any_size_or_alignment_keeps_what_it_captured() {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[repr(align(64))]
+    struct Aligned(u8);
+
+    fn check<T: Copy + PartialEq + std::fmt::Debug>(captured: T) {
+        let (_, rx) = mpmc::channel::<u64>();
+        let select = Select::biased().recv(&rx, move |_| (0, captured));
+        assert_eq!(
+            select.recv(&rx, move |_| (1, captured)).wait(),
+            (0, captured)
+        );
+    }
+    check([7_usize; 1]);
+    check([7_usize; 2]);
+    check([7_usize; 3]);
+    check([7_usize; 100]);
+    check(7_u128);
+    check(Aligned(7));
+}

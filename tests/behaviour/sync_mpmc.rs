@@ -198,6 +198,16 @@ fn closed_async_is_neither_a_sender_nor_a_receiver() {
 }
 
 #[test]
+fn closed_async_leaves_a_message_that_is_already_there() {
+    for (tx, rx) in each_kind() {
+        let mut send = Task::new(tx.send_async(2));
+        send.poll();
+        let _closed = Task::waiting(tx.closed_async());
+        assert_eq!(rx.try_recv(), Ok(2));
+    }
+}
+
+#[test]
 fn closed_async_is_woken_by_a_drop_that_races_its_first_poll() {
     must_finish(|| {
         for round in rounds() {
