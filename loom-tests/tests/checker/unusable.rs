@@ -54,6 +54,12 @@ fn a_program_that_tosses_a_coin_differs_from_itself() {
 }
 
 #[test]
+fn a_program_that_differs_once_in_thirty_runs_differs_from_itself() {
+    static RUNS: AtomicU32 = AtomicU32::new(0);
+    is_refused(DIFFERS, |_| observe(RUNS.fetch_add(1, Relaxed) == 30));
+}
+
+#[test]
 fn a_program_that_outputs_a_hash_order_differs_from_itself() {
     is_refused(DIFFERS, |_| observe((0..20).collect::<HashSet<u32>>()));
 }

@@ -28,13 +28,16 @@ fn waking_one_sleeper_leaves_the_other_asleep() {
         SLEEPS.set(0);
         let mutex = Rc::new(Mutex::new(()));
         let guard = mutex.lock();
-        for mutex in [mutex.clone(), mutex.clone()] {
-            thread::spawn(move || drop(mutex.lock()));
-        }
+        let threads = [mutex.clone(), mutex.clone()].map(|mutex| {
+            thread::spawn(move || {
+                let _guard = mutex.lock();
+                thread::park();
+            })
+        });
         assert_eq!(settle(), 2);
-        // Whoever is woken finds the lock taken again, and goes back to sleep.
+        // One takes the lock and keeps it. If the other were woken too, it would sleep again.
         drop(guard);
-        let _guard = mutex.lock();
-        assert_eq!(settle(), 3);
+        assert_eq!(settle(), 2);
+        threads.iter().for_each(|it| it.thread().unpark());
     });
 }
