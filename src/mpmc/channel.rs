@@ -285,7 +285,7 @@ impl<M, W: Wait> Locked<'_, M, W> {
         wakeups: &mut Wakeups<'_>,
         work: impl FnOnce(&mut Step<'_, '_, '_, M, W>) -> R,
     ) -> R {
-        let readiness = &self.state.lock.unguarded;
+        let readiness = self.state.unguarded();
         self.state.with(
             #[inline(always)]
             |state| {

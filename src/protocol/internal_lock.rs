@@ -42,7 +42,7 @@ unsafe impl<V: Send, W: Wait, U: Sync> Sync for InternalLock<V, W, U> {}
 
 /// Unlocks when it is dropped.
 pub(crate) struct Guard<'a, V, W, U> {
-    pub(crate) lock: &'a InternalLock<V, W, U>,
+    lock: &'a InternalLock<V, W, U>,
 }
 
 impl<V, W: Wait, U> InternalLock<V, W, U> {
@@ -123,7 +123,13 @@ fn pause(times: u32) {
     (0..times).for_each(|_| sys::spin(&Deadline::Now));
 }
 
-impl<V, W, U> Guard<'_, V, W, U> {
+impl<'a, V, W, U> Guard<'a, V, W, U> {
+    /// The lock's atomics, which stay usable during a call of `with`.
+    #[inline(always)]
+    pub(crate) fn unguarded(&self) -> &'a U {
+        &self.lock.unguarded
+    }
+
     /// Gives access to the value. It takes a closure so that loom sees when the access ends.
     #[inline(always)]
     pub(crate) fn with<R>(&mut self, work: impl FnOnce(&mut V) -> R) -> R {

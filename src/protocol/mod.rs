@@ -3,7 +3,8 @@
 //! An atomic word guards a plain slot, and the word's value says who owns the slot and at what
 //! level. A thread that owns the slot holds a token. A `Release` write (the paper's rule Rel-W)
 //! consumes the token, and an `Acquire` load (Acq-R) or a successful CAS yields one. What this
-//! module gives to the rest of the crate is safe, so the primitives need no `unsafe`.
+//! module gives to the rest of the crate is safe, so the primitives need no `unsafe`. The one
+//! exception is `InternalLock::assume_locked`, which `mpmc`'s select uses to hold several locks.
 //!
 //! | rule | who may acquire | tokens | used by |
 //! |---|---|---|---|

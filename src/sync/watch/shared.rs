@@ -42,7 +42,7 @@ impl Version {
 }
 
 pub(super) struct Shared<T> {
-    /// `mpmc`'s lock, whose unlock is a plain store. A mutex would add a third to each `borrow`.
+    /// Its unlock is a plain store. A mutex would add a third to each `borrow`.
     state: InternalLock<State<T>, Park, ()>,
     version: AtomicUsize,
     /// Blocked threads sleep on this. Each version is released to it once, so it always changes.
