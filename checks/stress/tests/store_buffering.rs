@@ -3,7 +3,7 @@
 //! allow that, and x86-64 then does it.
 //!
 //! Only optimised code polls soon enough after its send to show it, so run this with `--release`.
-#![cfg(all(target_arch = "x86_64", not(debug_assertions), not(loom)))]
+#![cfg(all(target_arch = "x86_64", not(loom)))]
 
 use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -56,6 +56,7 @@ fn two_flags_are_both_missed() -> bool {
 }
 
 #[test]
+#[cfg_attr(debug_assertions, ignore = "needs --release")]
 fn two_threads_that_each_change_a_channel_and_poll_the_other_do_not_both_miss() {
     // Two threads that share a core see each other's stores at once.
     if thread::available_parallelism().is_ok_and(|cores| cores.get() > 1) {
