@@ -174,7 +174,7 @@ fn of_two_senders_that_race_for_a_select_one_wins() {
     });
 }
 
-/// Or a user's model would never run the other arm.
+/// If a fair select always chose the same arm, a user's model would never run the other.
 #[test]
 fn the_choices_of_fair_selects_vary_within_an_execution() {
     loom::model(|| {

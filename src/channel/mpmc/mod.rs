@@ -58,8 +58,9 @@
 //! A receive future takes its message only in the poll that returns it. Until then one message is
 //! set aside for it, which in a rendezvous keeps a sender waiting. So a future that has been polled,
 //! and is then neither polled nor dropped, holds up one message. Later ones pass it by, and it gets
-//! its turn back when it is polled. With a buffer, `try_recv` or a timed receive whose time is up
-//! may take the message that was set aside, and the future then waits again.
+//! its turn back when it is polled. With a buffer, the message that was set aside may be taken by
+//! `try_recv`, by a timed receive whose time is up, or by a select that cannot wait or has several
+//! ready arms. The future then waits again.
 //!
 //! A stream holds up nobody, because it has no turn: the channel cannot see that a `next()` was
 //! dropped. That has two costs. Waiting threads and futures are always served first. And a message

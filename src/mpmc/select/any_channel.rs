@@ -13,7 +13,7 @@ pub(super) trait AnyChannel {
     fn seems_ready(&self, side: Side) -> bool;
     fn version(&self, side: Side) -> usize;
     fn address(&self) -> Address;
-    /// False of a rendezvous.
+    /// `false` for a rendezvous.
     fn has_buffer(&self) -> bool;
     /// Takes the locks, and keeps them until `unlock`.
     fn keep_locked(&self);

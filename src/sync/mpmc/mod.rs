@@ -45,8 +45,9 @@
 //! | [`SendFuture::cancel`] returned | it gave the message back, or the message was delivered |
 //!
 //! A receive future that has been woken has one message set aside until it is polled or dropped.
-//! With a buffer, `try_recv` or a timed receive whose time is up may still take that message. The
-//! future then waits again, and keeps its turn.
+//! With a buffer, that message may still be taken by `try_recv`, by a timed receive whose time is up,
+//! or by a select that cannot wait or has several ready arms. The future then waits again, and keeps
+//! its turn.
 //!
 //! A stream has none set aside, so waiting threads and futures are served before it, and a message
 //! wakes *every* waiting stream. For a large pool of workers, loop over [`Receiver::recv_async`].

@@ -120,7 +120,7 @@ for_each_wait!(
 fn try_send_finds_room_while_another_thread_holds_the_lock() {
     MODEL.reaches(&["ok | ok | S1"], || {
         let (tx, rx) = holding(0, 2, Park);
-        let mut task = Task::waiting(async move { rx.recv_async().await });
+        let mut task = receiving(&rx);
         Threads::new()
             .holding(tx.clone(), |tx| tx.try_send(secret(1)))
             .holding(tx, |tx| drop(tx.clone()))
